@@ -1,0 +1,35 @@
+"""Conflict-free V2V resource allocation: exact solvers, proofs and benchmarks.
+
+The names in ``__all__`` are the public interface. Submodules are internal.
+"""
+
+from v2vmatch.calls import compare, generate, solve, solve_batch, verify
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.certificate import (
+    Certificate,
+    InfeasibilityCertificate,
+    MaxMinCertificate,
+)
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.labels import Labels
+from v2vmatch.formulations.verdict import Verdict
+from v2vmatch.solvers.result import Result, Status
+
+__all__ = [
+    "Allocation",
+    "Certificate",
+    "InfeasibilityCertificate",
+    "InputError",
+    "Instance",
+    "Labels",
+    "MaxMinCertificate",
+    "Result",
+    "Status",
+    "Verdict",
+    "compare",
+    "generate",
+    "solve",
+    "solve_batch",
+    "verify",
+]

@@ -1,0 +1,122 @@
+"""The public functions. Each imports what it needs when it is first called."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.certificate import AnyCertificate
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.verdict import Verdict
+from v2vmatch.solvers import dispatch
+from v2vmatch.solvers.result import Result
+
+if TYPE_CHECKING:
+    from v2vmatch.bench.comparison import Comparison
+    from v2vmatch.solvers.batch import Batch
+
+
+def solve(
+    instance: Instance | ArrayLike,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    exact: bool = False,
+    *,
+    objective: str = "sum",
+    threads: int | None = None,
+    seed: int = 0,
+    warm_start: Result | None = None,
+) -> Result:
+    """Allocate one resource to each vehicle.
+
+    Parameters
+    ----------
+    instance
+        An instance, or bare weights to maximize in one cluster.
+    solver
+        A name from ``v2vmatch solvers``, or ``module:function``.
+    time_limit
+        Seconds for building and solving. Compilation does not count.
+    exact
+        Finish in exact arithmetic, so that the certificate's gap is 0.
+    objective
+        ``"sum"``, or ``"max-min"``: the best worst weight, then the best sum.
+    threads
+        By default disjoint clusters use all cores, and the ILP and CP-SAT one.
+    seed
+        For the solver ``random``.
+    warm_start
+        The result of a similar instance, whose prices the search starts from.
+    """
+    plain = time_limit is None and threads is None and warm_start is None and not exact
+    if plain and type(instance) is np.ndarray and solver == "auto" and objective == "sum":
+        result = dispatch.solve_array(instance)
+        if result is not None:
+            return result
+    options = dispatch.checked_options(time_limit, threads, seed, warm_start)
+    return dispatch.solve(_as_instance(instance), solver, options, exact, objective)
+
+
+def verify(
+    instance: Instance | ArrayLike,
+    allocation: Allocation,
+    certificate: AnyCertificate | None = None,
+    *,
+    objective: str = "sum",
+) -> Verdict:
+    """Judge an allocation in exact arithmetic. Without a certificate, make one."""
+    from v2vmatch.solvers import verification
+
+    return verification.verify(_as_instance(instance), allocation, certificate, objective)
+
+
+def compare(
+    instance: Instance | ArrayLike,
+    solvers: Sequence[str] | None = None,
+    time_limit: float | None = None,
+    *,
+    objective: str = "sum",
+) -> "Comparison":
+    """Run PuLP, CP-SAT and Hungarian (or ``solvers``), and judge each by one certificate."""
+    from v2vmatch.bench import comparison
+
+    return comparison.compare(_as_instance(instance), solvers, time_limit, objective)
+
+
+def solve_batch(weights: ArrayLike, sense: str = "max", *, threads: int | None = None) -> "Batch":
+    """Solve instances × vehicles × subframes × subchannels, on all cores by default."""
+    from v2vmatch.solvers import batch
+
+    return batch.solve_batch(weights, sense, threads)
+
+
+def generate(
+    family: str,
+    vehicles: int = 100,
+    subchannels: int = 7,
+    seed: int = 0,
+    *,
+    subframes: int | None = None,
+    clusters: int | None = None,
+    overlap: float = 0.3,
+    whole: bool = True,
+) -> Instance:
+    """A seeded instance of a family, with ``vehicles`` in each cluster."""
+    from v2vmatch.instances import families
+    from v2vmatch.instances.recipe import Recipe
+
+    return families.generate(
+        Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, whole)
+    )
+
+
+def _as_instance(given: Any) -> Instance:
+    if isinstance(given, Instance):
+        return given
+    if hasattr(given, "columns"):
+        from v2vmatch.instances.files.reading import read_instance
+
+        return read_instance(given)
+    return Instance(given)

@@ -1,0 +1,1 @@
+"""Runs experiments and stores their records."""

@@ -1,0 +1,1 @@
+"""Fits and verdicts computed from stored records."""

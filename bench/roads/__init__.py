@@ -1,0 +1,1 @@
+"""Allocation period by period on a road."""

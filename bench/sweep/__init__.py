@@ -1,0 +1,1 @@
+"""Sweeps of solvers, families, sizes and seeds in worker processes."""

@@ -1,0 +1,1 @@
+"""What the problem is: instances, allocations, models, certificates and their checker."""

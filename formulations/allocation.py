@@ -1,0 +1,54 @@
+"""One resource for each vehicle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.errors import InputError
+
+UNALLOCATED = -1
+_INT64 = np.dtype(np.int64)
+
+
+@dataclass(frozen=True, eq=False, init=False, slots=True)
+class Allocation:
+    """The subframe and subchannel of each vehicle. A subframe of -1 means no resource."""
+
+    subframe: Ints
+    subchannel: Ints
+
+    def __init__(self, subframe: ArrayLike, subchannel: ArrayLike) -> None:
+        subframes, subchannels = _indices(subframe, "subframe"), _indices(subchannel, "subchannel")
+        if len(subframes) != len(subchannels):
+            raise InputError(
+                f"allocation: {len(subframes)} subframes but {len(subchannels)} subchannels. "
+                "Give one of each for every vehicle."
+            )
+        object.__setattr__(self, "subframe", subframes)
+        object.__setattr__(self, "subchannel", subchannels)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Allocation)
+            and np.array_equal(self.subframe, other.subframe)
+            and np.array_equal(self.subchannel, other.subchannel)
+        )
+
+    def pick(self, weights: Floats) -> Floats:
+        """Each vehicle's weight on its own resource."""
+        return weights[np.arange(len(self.subframe)), self.subframe, self.subchannel]
+
+
+def _indices(given: ArrayLike, name: str) -> Ints:
+    if type(given) is np.ndarray and given.dtype is _INT64 and given.ndim == 1:
+        return given
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        array = np.empty(())
+    usable = array.ndim == 1 and array.dtype.kind in "iuf"
+    if not usable or not np.all((np.abs(array) < 2.0**62) & (array == np.round(array))):
+        raise InputError(f"allocation: {name} must be a list of whole numbers, one a vehicle.")
+    return array.astype(np.int64)

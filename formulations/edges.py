@@ -1,0 +1,68 @@
+"""The allowed edges of an instance: the variables of the ILP and of the CP-SAT model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
+from v2vmatch.formulations.arrays import Bools, Floats, Ints
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
+
+MAX_MODEL_EDGES = 2_000_000
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Edge ``e`` joins ``vehicle[e]`` to ``(subframe[e], subchannel[e])``. Sorted by vehicle."""
+
+    instance: Instance
+    vehicle: Ints
+    subframe: Ints
+    subchannel: Ints
+    weight: Floats
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    def vehicle_starts(self) -> Ints:
+        """Where each vehicle's edges begin, and the last one's end."""
+        return np.searchsorted(self.vehicle, np.arange(self.instance.vehicles + 1))
+
+    def by_vehicle(self) -> Iterator[range]:
+        starts = self.vehicle_starts().tolist()
+        return map(range, starts, starts[1:])
+
+    def by_macro_vertex(self) -> Iterator[tuple[int, int, list[int]]]:
+        """Each cluster and subframe that has edges, with those edges."""
+        starts = self.vehicle_starts()
+        for g, cluster in enumerate(self.instance.clusters):
+            edges = np.concatenate([np.arange(starts[i], starts[i + 1]) for i in cluster])
+            edges = edges[np.argsort(self.subframe[edges], kind="stable")]
+            subframes, firsts = np.unique(self.subframe[edges], return_index=True)
+            for a, group in zip(subframes.tolist(), np.split(edges, firsts)[1:], strict=True):
+                yield g, a, group.tolist()
+
+    def allocation(self, chosen: Bools) -> Allocation:
+        """The chosen edges. A vehicle with none, or with several, is left unallocated."""
+        subframe, subchannel = np.full((2, self.instance.vehicles), UNALLOCATED)
+        vehicles = self.vehicle[chosen]
+        subframe[vehicles], subchannel[vehicles] = self.subframe[chosen], self.subchannel[chosen]
+        subframe[np.bincount(vehicles, minlength=len(subframe)) > 1] = UNALLOCATED
+        return Allocation(subframe, subchannel)
+
+
+def allowed_edges(instance: Instance, reduced: bool = False) -> Edges:
+    """Every allowed edge, or with ``reduced`` only each macro-vertex's best one."""
+    allowed = np.isfinite(instance.weights)
+    if reduced:
+        allowed &= instance.gains().argmax(axis=2)[:, :, None] == np.arange(instance.subchannels)
+    if (count := np.count_nonzero(allowed)) > MAX_MODEL_EDGES:
+        way_round = "lagrangian" if instance.overlapping else "auto"
+        raise InputError(
+            f"The model would have {count:,} binaries; the limit for PuLP and CP-SAT is "
+            f"{MAX_MODEL_EDGES:,}. Use --solver {way_round}, which builds no such model."
+        )
+    vehicle, subframe, subchannel = np.nonzero(allowed)
+    return Edges(instance, vehicle, subframe, subchannel, instance.weights[allowed])

@@ -1,0 +1,30 @@
+"""Problem (3) as a PuLP integer program, for PuLP 3.3 and PuLP 4."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pulp
+
+from v2vmatch.formulations.edges import Edges
+
+
+def build_ilp(edges: Edges, coefficients: Sequence[float], sense: str) -> tuple[Any, list[Any]]:
+    """The problem, and its binary for each edge."""
+    problem = pulp.LpProblem("v2vmatch", pulp.LpMaximize if sense == "max" else pulp.LpMinimize)
+    indices = (edges.vehicle.tolist(), edges.subframe.tolist(), edges.subchannel.tolist())
+    x = [
+        problem.add_variable(f"x_{i}_{a}_{k}", 0, 1, pulp.LpInteger)  # (3d)
+        for i, a, k in zip(*indices, strict=True)
+    ]
+    problem += _linear(zip(x, coefficients, strict=True))  # (3a)
+    for i, vehicle_edges in enumerate(edges.by_vehicle()):
+        problem += _linear((x[e], 1) for e in vehicle_edges) == 1, f"vehicle_{i}"  # (3b)
+    for g, a, macro_vertex in edges.by_macro_vertex():
+        # (3c); dummy vehicles take the rest
+        problem += _linear((x[e], 1) for e in macro_vertex) <= 1, f"subframe_{g}_{a}"
+    return problem, x
+
+
+def _linear(terms: Iterable[tuple[Any, float]]) -> Any:
+    # Either version's direct constructor is several times faster than lpSum.
+    return getattr(pulp, "lpSum_vars_coefs", pulp.LpAffineExpression)(list(terms))

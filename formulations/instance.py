@@ -1,0 +1,140 @@
+"""The data of problem (3)."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+
+from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.labels import AXES, Labels
+from v2vmatch.formulations.weights import as_weights
+
+Sense = Literal["max", "min"]
+Clusters = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Instance:
+    """Weights, a sense and clusters.
+
+    Parameters
+    ----------
+    weights
+        ``weights[i, a, k]`` is what vehicle ``i`` gains on subchannel ``k`` of subframe ``a``.
+        Two dimensions mean one subchannel. ``-inf`` (``+inf`` when minimizing), ``None`` or a
+        mask forbids an edge. A C-ordered float64 array is viewed, not copied.
+    sense
+        ``"max"`` or ``"min"``.
+    clusters
+        Vehicle indices per cluster; they may overlap. One cluster by default.
+    labels
+        Names to use in messages and solution files.
+    """
+
+    weights: Floats
+    sense: Sense
+    clusters: Clusters
+    labels: Labels
+
+    def __init__(
+        self,
+        weights: object,
+        sense: str = "max",
+        clusters: Iterable[Iterable[int]] | None = None,
+        labels: Labels | None = None,
+    ) -> None:
+        check_sense(sense)
+        object.__setattr__(self, "weights", as_weights(weights, sense))
+        object.__setattr__(self, "sense", sense)
+        object.__setattr__(self, "clusters", _as_clusters(clusters, self.vehicles))
+        object.__setattr__(self, "labels", labels or Labels())
+        _check_labels(self.labels, (*self.weights.shape, len(self.clusters)))
+
+    def __repr__(self) -> str:
+        shape = " × ".join(map(str, self.weights.shape))
+        return f"Instance({shape}, {self.sense}, {len(self.clusters)} cluster(s))"
+
+    @property
+    def vehicles(self) -> int:
+        return int(self.weights.shape[0])
+
+    @property
+    def subframes(self) -> int:
+        return int(self.weights.shape[1])
+
+    @property
+    def subchannels(self) -> int:
+        return int(self.weights.shape[2])
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns weights into gains to maximize."""
+        return 1 if self.sense == "max" else -1
+
+    @property
+    def overlapping(self) -> bool:
+        """Whether some vehicle belongs to several clusters."""
+        return sum(map(len, self.clusters)) > self.vehicles
+
+    def gains(self) -> Floats:
+        """The weights as gains to maximize, with ``-inf`` on forbidden edges."""
+        return self.weights if self.sense == "max" else -self.weights
+
+    def with_weights(self, weights: object) -> "Instance":
+        """The same sense, clusters and labels with other weights."""
+        return Instance(weights, self.sense, self.clusters, self.labels)
+
+    def digest(self) -> str:
+        """SHA-256 of the shape, sense, clusters and weights. Labels do not count."""
+        digest = hashlib.sha256(
+            json.dumps([self.weights.shape, self.sense, self.clusters]).encode()
+        )
+        for row in self.weights:
+            digest.update((row + 0.0).astype("<f8", copy=False).tobytes())  # -0.0 becomes 0.0
+        return digest.hexdigest()
+
+
+def check_sense(sense: object) -> None:
+    """Refuse anything but the two senses."""
+    if not isinstance(sense, str) or sense not in ("max", "min"):
+        raise InputError(f'sense: found {sense!r}. Give "max" or "min".')
+
+
+def _as_clusters(given: Iterable[Iterable[int]] | None, vehicles: int) -> Clusters:
+    if given is None:
+        return (tuple(range(vehicles)),)
+    try:
+        clusters = [c.tolist() if isinstance(c, np.ndarray) else list(c) for c in given]
+    except TypeError:
+        raise InputError("clusters: give a list of vehicle indices for each cluster.") from None
+    for g, cluster in enumerate(clusters):
+        if not cluster:
+            raise InputError(f"clusters[{g}] is empty. Remove it.")
+        for i in cluster:
+            whole = type(i) is int or (isinstance(i, Integral) and not isinstance(i, bool))
+            if not whole or not 0 <= i < vehicles:
+                raise InputError(
+                    f"clusters[{g}] holds {i!r}. Give vehicle indices from 0 to {vehicles - 1}."
+                )
+        if len(set(cluster)) < len(cluster):
+            repeated = Counter(cluster).most_common(1)[0][0]
+            raise InputError(f"clusters[{g}] lists vehicle {repeated} twice. List it once.")
+    if left_out := set(range(vehicles)).difference(*clusters):
+        raise InputError(
+            f"clusters: vehicle {min(left_out)} is in no cluster. "
+            "Add it to one, or give it a cluster of its own."
+        )
+    return tuple(tuple(map(int, cluster)) for cluster in clusters)
+
+
+def _check_labels(labels: Labels, sizes: tuple[int, ...]) -> None:
+    for axis, size in zip(AXES, sizes, strict=True):
+        names = getattr(labels, axis)
+        if names is not None and not len(names) == len(set(names)) == size:
+            raise InputError(f"labels: give {size} distinct {axis} names.")

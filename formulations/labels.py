@@ -1,0 +1,27 @@
+"""The user's own names for vehicles, subframes, subchannels and clusters."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Axis = Literal["vehicle", "subframe", "subchannel", "cluster"]
+AXES: tuple[Axis, ...] = ("vehicle", "subframe", "subchannel", "cluster")
+Label = str | int
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A name for each index of an axis. An axis left at None goes by its indices."""
+
+    vehicle: tuple[Label, ...] | None = None
+    subframe: tuple[Label, ...] | None = None
+    subchannel: tuple[Label, ...] | None = None
+    cluster: tuple[Label, ...] | None = None
+
+    def of(self, axis: Axis, index: int) -> Label:
+        """The label of one index."""
+        names: tuple[Label, ...] | None = getattr(self, axis)
+        return int(index) if names is None else names[index]
+
+    def describe(self, axis: Axis, index: int) -> str:
+        """A phrase for messages, such as ``vehicle 'bus 7'``."""
+        return f"{axis} {self.of(axis, index)!r}"

@@ -1,0 +1,1 @@
+"""Where weights come from: generated families, files and roads."""

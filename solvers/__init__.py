@@ -1,0 +1,1 @@
+"""Runs a model and returns a result. One file a solver, one registry."""
