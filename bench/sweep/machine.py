@@ -1,0 +1,40 @@
+"""Describing this machine without naming it."""
+
+import hashlib
+import os
+import platform
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from v2vmatch.bench.sweep.records import Machine
+
+
+@cache
+def this_machine() -> Machine:
+    """The hardware and system, under an id that differs between equally equipped hosts."""
+    facts = (
+        _processor(),
+        os.cpu_count() or 1,
+        psutil.virtual_memory().total,
+        f"{platform.system()} {platform.machine()}",
+        f"{platform.python_implementation()} {platform.python_version()}",
+    )
+    # The memory that the kernel reports moves by a few pages from one boot to the next.
+    identity = (platform.node(), _read("/etc/machine-id"), *facts[:2], *facts[3:])
+    return Machine(hashlib.sha256(repr(identity).encode()).hexdigest()[:12], *facts)
+
+
+def _processor() -> str:
+    for line in _read("/proc/cpuinfo").splitlines():
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def _read(path: str) -> str:
+    with suppress(OSError):
+        return Path(path).read_text(errors="replace")
+    return ""
