@@ -1,0 +1,71 @@
+"""Numbers as people read them, and text that stays text in each format."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_LATEX = {
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"},
+    **{"×": r"$\times$", "µ": r"$\mu$", "²": "$^2$", "³": "$^3$", "−": "$-$", "–": "--"},
+    **{"≥": r"$\geq$", "≤": r"$\leq$", "Θ": r"$\Theta$", "·": r"$\cdot$", "±": r"$\pm$"},
+    **{"σ": r"$\sigma$", "α": r"$\alpha$", "ε": r"$\varepsilon$", "≈": r"$\approx$"},
+    **{"→": r"$\rightarrow$", "\u00a0": "~"},
+}
+
+
+def printable(text: str) -> str:
+    """One line, with control characters and undecodable bytes spelt out."""
+    unprintable = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
+    return re.sub(unprintable, lambda found: ascii(found[0])[1:-1], text)
+
+
+def markdown(text: str) -> str:
+    """Text that Markdown, with a git host's tables, maths and emoji, shows as typed."""
+    markup = r"[\\`*_\[\]<>|&$~#]|:(?=\w+:)|^[-+](?= )|(?<=^\d)[.)](?= )"
+    return re.sub(markup, r"\\\g<0>", printable(text))
+
+
+def latex(text: str) -> str:
+    """Text that LaTeX shows as typed."""
+    return "".join(_LATEX.get(char, char) for char in printable(text))
+
+
+def spreadsheet(text: str) -> str:
+    """A CSV cell that a spreadsheet will not run as a formula."""
+    shown = printable(text)
+    is_formula = re.match(r"\s*[=+\-@]", shown) and not re.fullmatch(r"[-+][\d.,e+\- ]*%?", shown)
+    return f"'{shown}" if is_formula else shown
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """A number rounded to ``digits``, with thousands separated and no exponent unless extreme."""
+    rounded = float(f"{value:.{digits}g}")
+    if not 1e-4 <= abs(rounded) < 1e12:
+        return f"{rounded:g}"
+    return f"{rounded:,.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
+
+
+def duration(seconds: float, digits: int | None = 3) -> str:
+    """Seconds in the unit that suits them. ``digits=None`` drops trailing zeros, for ticks."""
+    rounded = float(f"{seconds:.{digits or 6}g}")
+    units = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
+    size, unit = next((pair for pair in units if rounded >= pair[0]), units[0])
+    return f"{significant(rounded / size, digits) if digits else f'{rounded / size:g}'} {unit}"
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """A share as a percentage."""
+    return f"{significant(100 * share, digits)}%"
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """``1 run``, ``1,200 runs``."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(names: Iterable[str]) -> str:
+    """``a``, ``a and b``, ``a, b and c``."""
+    items = list(names)
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
