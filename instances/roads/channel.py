@@ -1,0 +1,95 @@
+"""The clusters and the radio channel of each period."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from v2vmatch.formulations.arrays import Bools, Floats, Ints
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.families import MAX_EDGES
+from v2vmatch.instances.roads import radio
+from v2vmatch.instances.roads.clustering import form_clusters
+from v2vmatch.instances.roads.draws import Draw, stream
+from v2vmatch.instances.roads.scenario import Scenario
+from v2vmatch.instances.roads.shadowing import Shadowing, shadow
+from v2vmatch.instances.roads.snapshot import Snapshot
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One period, the same for every scheduler. Each part is worked out when first used.
+
+    Attributes
+    ----------
+    earlier
+        Each vehicle's index in the period before, or -1 if it was not on the road.
+    """
+
+    snapshot: Snapshot
+    scenario: Scenario
+    shadowing: Shadowing
+    earlier: Ints
+
+    @property
+    def distance(self) -> Floats:
+        return self.shadowing.distance
+
+    @cached_property
+    def member(self) -> Bools:
+        """Whether each cluster (row) holds each vehicle (column)."""
+        return form_clusters(self.snapshot.xy, self.distance, self.scenario)
+
+    @cached_property
+    def power(self) -> Floats:
+        """The mean mW that each vehicle receives from each other one."""
+        power = radio.received(self.scenario.path_loss.loss(self.distance) + self.shadowing.db)
+        np.fill_diagonal(power, 0.0)
+        return power
+
+    @cached_property
+    def listener(self) -> Ints:
+        """Whom each vehicle's rate is measured to: the farthest within reach, else the nearest."""
+        rank = np.where(self.distance <= self.scenario.reach, self.distance, -self.distance)
+        np.fill_diagonal(rank, -np.inf)
+        listener: Ints = rank.argmax(axis=1)
+        return listener
+
+    @cached_property
+    def signal(self) -> Floats:
+        """The mW at each vehicle's listener on each resource, with Rayleigh fading."""
+        shape = (len(self.earlier), self.scenario.subframes, self.scenario.subchannels)
+        if (edges := shape[0] * shape[1] * shape[2]) > MAX_EDGES:
+            raise InputError(
+                f"road: {edges:,} edges are more than the {MAX_EDGES:,} that can be generated. "
+                "Ask for fewer vehicles, subframes or subchannels."
+            )
+        mean = self.power[np.arange(shape[0]), self.listener]
+        if shape[0] == 1:  # alone on the road: imagine a listener at the edge of reach
+            mean = radio.received(self.scenario.path_loss.loss(np.array([self.scenario.reach])))
+        signal = self.draws(Draw.RESOURCE_FADING).standard_exponential(shape)
+        signal *= mean[:, None, None]
+        return signal
+
+    @cached_property
+    def faded(self) -> Floats:
+        """The mW from each vehicle (row) at each other one, on whichever resource it uses."""
+        return self.power * self.draws(Draw.LINK_FADING).standard_exponential(self.power.shape)
+
+    def draws(self, draw: Draw) -> np.random.Generator:
+        """This period's generator for one purpose."""
+        return stream(self.scenario.seed, draw, self.snapshot.period)
+
+
+def channels(snapshots: Iterable[Snapshot], scenario: Scenario) -> Iterator[Channel]:
+    """The channel of each snapshot. Only the period before is remembered."""
+    shadowing, index, expected = None, dict[str, int](), 0
+    for snapshot in snapshots:
+        if snapshot.period != expected:  # the road was empty in between
+            index = {}
+        earlier = np.array([index.get(name, -1) for name in snapshot.ids])
+        rng = stream(scenario.seed, Draw.SHADOWING, snapshot.period)
+        shadowing = shadow(snapshot.distances(), shadowing, earlier, scenario.path_loss, rng)
+        yield Channel(snapshot, scenario, shadowing, earlier)
+        index, expected = {name: i for i, name in enumerate(snapshot.ids)}, snapshot.period + 1
