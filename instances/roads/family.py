@@ -1,17 +1,22 @@
 """One period of a road as an instance."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.instances.roads.channel import channels
+from v2vmatch.instances.roads.fixes import Trace
 from v2vmatch.instances.roads.freeway import drive
 from v2vmatch.instances.roads.path_loss import find_model
 from v2vmatch.instances.roads.scenario import Scenario
 from v2vmatch.instances.roads.sensing import random_start, sensed_instance
+from v2vmatch.instances.roads.snapshot import Snapshot
+from v2vmatch.instances.roads.trace import read_trace
 
 _CLUSTERS = 2  # the fewest that interfere with each other
+_LAST_FREEWAY_PERIOD = 10_000  # shadowing has memory, so all periods before are worked out
 
 
 def freeway(recipe: Recipe) -> Instance:
@@ -20,13 +25,12 @@ def freeway(recipe: Recipe) -> Instance:
 
 
 def period_instance(
-    trace: Path | None,
+    trace: Path | Trace | None,
     period: int,
     recipe: Recipe,
     overlapping: bool,
     *,
     path_loss: str = "winner-b1",
-    coordinates: str | None = None,
 ) -> Instance:
     """A period of a trace or of the freeway, counted from 0, with vehicle ids as labels.
 
@@ -43,19 +47,24 @@ def period_instance(
         path_loss=find_model(path_loss),
         seed=recipe.seed,
     )
-    if trace is None:
-        snapshots = drive(recipe.seed, vehicles=(recipe.clusters or _CLUSTERS) * recipe.vehicles)
-    elif recipe.clusters is not None:
-        raise InputError("clusters: a trace's positions decide their number. Leave it out.")
-    else:
-        from v2vmatch.instances.roads.trace import read_trace
-
-        snapshots = read_trace(trace, coordinates)
-    last = 0
-    for channel in channels(snapshots, scenario):
+    source = Trace(trace) if isinstance(trace, Path) else trace
+    name, last = source.path if source else "freeway", 0
+    for channel in channels(_snapshots(source, period, recipe), scenario):
         last = channel.snapshot.period
         if last == period:
             return sensed_instance(channel, random_start(channel), recipe.whole)
         if last > period:
-            raise InputError(f"{trace}: the road is empty in period {period}. Try period {last}.")
-    raise InputError(f"{trace}: there is no period {period}. Give one from 0 to {last}.")
+            raise InputError(f"{name}: the road is empty in period {period}. Try period {last}.")
+    raise InputError(f"{name}: there is no period {period}. Give one from 0 to {last}.")
+
+
+def _snapshots(trace: Trace | None, period: int, recipe: Recipe) -> Iterator[Snapshot]:
+    if trace is not None:
+        if recipe.clusters is not None:
+            raise InputError("clusters: a trace's positions decide their number. Leave it out.")
+        return read_trace(trace)
+    if period > _LAST_FREEWAY_PERIOD:
+        raise InputError(
+            f"period: found {period}. Give at most {_LAST_FREEWAY_PERIOD}, or take another seed."
+        )
+    return drive(recipe.seed, vehicles=(recipe.clusters or _CLUSTERS) * recipe.vehicles)

@@ -33,12 +33,12 @@ def received(loss_db: Floats) -> Floats:
 def leakage(subchannels: int) -> Floats:
     """The share of a transmission on one subchannel that lands on each: in-band emission.
 
-    This is the general term of the LTE emission mask with its floor, averaged over the resource
-    blocks of the subchannel that suffers it.
+    This is the general term of the LTE emission mask, with LTEV2Vsim's parameters, averaged over
+    the resource blocks of the subchannel that suffers it.
     """
     blocks_between = np.arange((subchannels - 1) * _BLOCKS)
     skirt_db = 20 * math.log10(_EVM) - 3 - 5 * blocks_between / _BLOCKS - _W_DB
-    floor_db = max(-25 - 10 * math.log10(_BLOCKS_IN_BAND / _BLOCKS), -30) - _X_DB
+    floor_db = -25 - 10 * math.log10(_BLOCKS_IN_BAND / _BLOCKS) - _X_DB
     share = 10 ** (np.maximum(skirt_db, floor_db) / 10)
     by_offset = np.concatenate([[1.0], share.reshape(-1, _BLOCKS).mean(axis=1)])
     index = np.arange(subchannels)

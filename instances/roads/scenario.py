@@ -1,11 +1,12 @@
 """Everything besides positions that determines the clusters and the channel."""
 
-import math
 from dataclasses import dataclass
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.roads import radio
 from v2vmatch.instances.roads.path_loss import MODELS, PathLoss
+
+MAX_SUBCHANNELS = 1000  # every two leak into each other
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,20 @@ class Scenario:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if not 20 <= self.reach <= 2000:
-            raise InputError(f"reach: found {self.reach:g}. Give metres from 20 to 2000.")
-        if not (math.isfinite(self.threshold_db) and abs(self.threshold_db) <= 100):
+        for name, least in (("subframes", 1), ("subchannels", 1), ("cluster_size", 1), ("seed", 0)):
+            if (value := getattr(self, name)) < least:
+                raise InputError(
+                    f"{name.replace('_', ' ')}: found {value}. Give a whole number from {least} up."
+                )
+        if self.subchannels > MAX_SUBCHANNELS:
+            raise InputError(
+                f"subchannels: found {self.subchannels}. A road takes at most {MAX_SUBCHANNELS}."
+            )
+        if not 0 <= self.overlap <= 1:
+            raise InputError(f"overlap: found {self.overlap:g}. Give a share from 0 to 1.")
+        if not 20 <= self.reach <= 1000:
+            raise InputError(f"reach: found {self.reach:g}. Give metres from 20 to 1000.")
+        if not -100 <= self.threshold_db <= 100:
             raise InputError(f"threshold: found {self.threshold_db:g}. Give dB from -100 to 100.")
 
     @property
