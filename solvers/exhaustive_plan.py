@@ -55,8 +55,7 @@ def _worst_steps(
         if steps > budget or stored > MAX_STORED:
             raise InputError(
                 f"exhaustive: {instance.vehicles} vehicles on {instance.subframes} × "
-                f"{instance.subchannels} resources are too many to enumerate. "
-                "Use --solver auto, which proves its optimum by certificate."
+                f"{instance.subchannels} resources are too many to enumerate. Use --solver auto."
             )
         waiting.subtract(clusters_of[i])
         placed[frozenset(clusters_of[i])] += 1
