@@ -1,0 +1,66 @@
+"""Who decodes whom, under the interference that an allocation really causes."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.arrays import Floats
+from v2vmatch.instances.rates import rate
+from v2vmatch.instances.roads import radio
+from v2vmatch.instances.roads.channel import Channel
+
+
+class Fate(IntEnum):
+    """In the order of the fields of ``Fates``."""
+
+    RECEIVED = 0
+    HALF_DUPLEX = 1
+    INTERFERENCE = 2
+    RANGE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Reception:
+    """The fate of each sender's (row) message at each receiver, and its rate to its listener."""
+
+    fate: NDArray[np.int8]
+    rate: Floats
+
+
+def transmit(channel: Channel, allocation: Allocation) -> Reception:
+    """Send one message from every vehicle."""
+    power = channel.faded.copy()
+    # The link to the listener fades as the weights foresaw.
+    power[np.arange(len(power)), channel.listener] = allocation.pick(channel.signal)
+    scenario = channel.scenario
+    return receive(power, allocation, channel.listener, scenario.subchannels, scenario.threshold_db)
+
+
+def receive(
+    power: Floats,
+    allocation: Allocation,
+    listener: NDArray[np.int64],
+    subchannels: int,
+    threshold_db: float,
+) -> Reception:
+    """Judge every link, given the mW that arrive from each sender (row) at each receiver.
+
+    A loss goes to the first cause that is enough alone: the receiver is sending, the signal is
+    too weak even without interference, or else interference.
+    """
+    together = allocation.subframe[:, None] == allocation.subframe
+    np.fill_diagonal(together, False)
+    sender, other = np.nonzero(together)
+    share = radio.leakage(subchannels)[allocation.subchannel[sender], allocation.subchannel[other]]
+    interference = sparse.csr_array((share, (sender, other)), shape=power.shape) @ power
+    sinr, threshold = power / (radio.NOISE + interference), 10 ** (threshold_db / 10)
+    fate = np.full(power.shape, Fate.RECEIVED, dtype=np.int8)
+    fate[sinr < threshold] = Fate.INTERFERENCE
+    fate[power < threshold * radio.NOISE] = Fate.RANGE
+    fate[together] = Fate.HALF_DUPLEX
+    link = np.arange(len(power)), listener
+    return Reception(fate, np.where(together[link], 0.0, rate(sinr[link])))

@@ -1,0 +1,138 @@
+"""Running one scheduler on one period, and having the checker judge what it returns."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from time import perf_counter
+
+import numpy as np
+
+from v2vmatch.bench.roads.reuse_distance import reuse_distance
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.certificate import Certificate
+from v2vmatch.formulations.checker import check, conflicts, violation
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.verdict import Verdict
+from v2vmatch.instances.roads.channel import Channel
+from v2vmatch.instances.roads.clustering import shared_first
+from v2vmatch.instances.roads.draws import Draw
+from v2vmatch.instances.roads.sensing import random_start
+from v2vmatch.solvers import dispatch, registry
+from v2vmatch.solvers.certify import certify
+from v2vmatch.solvers.result import Options, Result, Status
+
+REUSE_DISTANCE = "reuse-distance"
+LAGRANGIAN = "lagrangian"
+BASELINES = ("greedy", "random", REUSE_DISTANCE)
+
+
+@dataclass(frozen=True)
+class Scheduler:
+    """A name for the report, and the solver that the registry knows it by."""
+
+    name: str
+    solver: str
+    time_limit: float | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One period of one scheduler.
+
+    Attributes
+    ----------
+    allocation, verdict
+        What goes on the air, and the checker's word on it. After a ``fault`` it is random.
+    conflicts, rejected
+        The conflicts in the scheduler's own answer, and whether the fault is a wrong answer.
+    """
+
+    result: Result
+    seconds: float
+    allocation: Allocation
+    verdict: Verdict
+    conflicts: int = 0
+    fault: str = ""
+    rejected: bool = False
+
+
+def line_up(solver: str | None, overlap: bool, time_limit: float | None) -> list[Scheduler]:
+    """The solver that maximizes the sum rate, then the baselines."""
+    solver = solver or (LAGRANGIAN if overlap else "auto")
+    found = None if solver in BASELINES else registry.find(solver)
+    if found is None or found.name in BASELINES:
+        raise InputError(f"--solver {solver}: the baselines always run. Name another solver.")
+    if found.kind is registry.Kind.RELAXATION:
+        raise InputError(f"--solver {solver}: it allows conflicts. Name another solver.")
+    if overlap and not found.overlap:
+        raise InputError(
+            f"--solver {solver}: it needs disjoint clusters. Drop --overlap, or use {LAGRANGIAN}."
+        )
+    limit = dispatch.checked_options(time_limit).time_limit
+    return [Scheduler(found.name, solver, limit), *(Scheduler(name, name) for name in BASELINES)]
+
+
+def decide(
+    scheduler: Scheduler, instance: Instance, channel: Channel, last: Result | None = None
+) -> Decision:
+    """Allocate one period, and prove how far the allocation is from the best one."""
+    result, seconds = allocate(scheduler, instance, channel, last)
+    certificate, answer = _certificate(scheduler, instance, result), result.allocation
+    fault = None if answer is None else violation(instance, answer)
+    if answer is not None and fault is None:
+        return Decision(result, seconds, answer, check(instance, answer, certificate))
+    whole = answer is not None and len(answer.subframe) == instance.vehicles
+    stand_in = random_start(channel)
+    return Decision(
+        result,
+        seconds,
+        stand_in,
+        check(instance, stand_in, certificate),
+        conflicts=len(conflicts(instance, answer)) if answer is not None and whole else 0,
+        fault=fault or result.message,
+        # A road's clusters always have an allocation, so "infeasible" is a wrong answer too.
+        rejected=answer is not None or result.status is not Status.TIMEOUT,
+    )
+
+
+def allocate(
+    scheduler: Scheduler, instance: Instance, channel: Channel, last: Result | None = None
+) -> tuple[Result, float]:
+    """A scheduler's answer, and the wall-clock seconds from the weights to it."""
+    rng = channel.draws(Draw.SCHEDULER)
+    warm_start = last if scheduler.solver == LAGRANGIAN else None
+    options = Options(scheduler.time_limit, 1, int(rng.integers(2**31)), warm_start)
+    if scheduler.solver == REUSE_DISTANCE:
+        started, grid = perf_counter(), (instance.subframes, instance.subchannels)
+        allocation = reuse_distance(channel.distance, channel.member, *grid, rng)
+        return Result(Status.FEASIBLE, allocation), perf_counter() - started
+    if scheduler.solver not in BASELINES:
+        return _timed(instance, scheduler.solver, options)
+    # Greedy and random never go back, so in another order they could strand a shared vehicle.
+    order = shared_first(channel.member, rng)
+    clusters = [np.flatnonzero(row) for row in channel.member[:, order]]
+    queue = Instance(instance.weights[order], clusters=clusters)
+    result, seconds = _timed(queue, scheduler.solver, options)
+    if (served := result.allocation) is not None:
+        place = np.argsort(order)
+        restored = Allocation(served.subframe[place], served.subchannel[place])
+        result = replace(result, allocation=restored)
+    return result, seconds
+
+
+def _timed(instance: Instance, solver: str, options: Options) -> tuple[Result, float]:
+    started = perf_counter()
+    return dispatch.run(instance, solver, options), perf_counter() - started
+
+
+def _certificate(scheduler: Scheduler, instance: Instance, result: Result) -> Certificate:
+    if not instance.overlapping:
+        found = certify(instance).certificate
+    elif scheduler.solver == LAGRANGIAN:
+        found = result.certificate
+    else:
+        found = dispatch.run(instance, LAGRANGIAN, Options(threads=1)).certificate
+    if isinstance(found, Certificate):
+        return found
+    # Prices of zero bound the optimum too, if loosely.
+    return Certificate(((Fraction(0),) * instance.subframes,) * len(instance.clusters))

@@ -1,0 +1,105 @@
+"""The figures of a road's report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, Distribution, Fates, Simulation
+from v2vmatch.reports import style
+from v2vmatch.reports.text import duration
+
+CAUSES = {"half_duplex": style.INDIGO, "interference": style.VERMILION, "range": "#b8c0cc"}
+
+
+def cause_name(cause: str) -> str:
+    return cause.replace("_", "-")
+
+
+def _filled(bins: Sequence[Fates]) -> tuple[list[float], list[Fates]]:
+    """The middle of each bin that holds a pair, and its counts."""
+    used = [index for index, fates in enumerate(bins) if fates.pairs]
+    return [(index + 0.5) * BIN_WIDTH for index in used], [bins[index] for index in used]
+
+
+def _in_percent(axes: Axes) -> None:
+    style.label_ticks(axes.yaxis, lambda share: f"{100 * share:g}%")
+
+
+def reception(simulation: Simulation) -> Figure:
+    """Reception ratio by distance: all of it, and the part within reach close up."""
+    reach = simulation.settings.reach
+    with style.canvas(1, 2, (9.0, 3.8)) as (figure, (whole, near)):
+        for outcome in simulation.outcomes:
+            metres, bins = _filled(outcome.by_distance)
+            ratios, look = [f.received / f.pairs for f in bins], style.line(outcome.scheduler)
+            whole.plot(metres, ratios, markevery=max(1, len(metres) // 12), **look)
+            close = sum(middle - BIN_WIDTH / 2 < reach for middle in metres)
+            near.plot(metres[:close], ratios[:close], **look)
+        whole.set(title="At all distances", ylabel="Packet reception ratio", ylim=(-0.02, 1.02))
+        near.set(title=f"Within the reach of {reach:g} m")
+        low, high = near.get_ylim()
+        near.set_ylim(max(min(low, 0.99), -0.02), min(high, 1 + (1 - min(low, 0.99)) / 20))
+        for axes in (whole, near):
+            axes.set_xlabel("Distance from the sender (m)")
+            axes.set_xlim(left=0)
+            _in_percent(axes)
+        style.legend_below(figure)
+    return figure
+
+
+def losses(simulation: Simulation) -> Figure:
+    """The share of messages lost to each cause, by distance, in a panel for each scheduler."""
+    outcomes = simulation.outcomes
+    with style.canvas(1, len(outcomes), (9.0, 3.2), sharey=True) as (figure, panels):
+        for axes, outcome in zip(panels, outcomes, strict=True):
+            used = max(i for i, fates in enumerate(outcome.by_distance) if fates.pairs) + 1
+            bins, below = outcome.by_distance[:used], np.zeros(used)
+            for cause, colour in CAUSES.items():
+                top = below + [getattr(fates, cause) / (fates.pairs or 1) for fates in bins]
+                edges, label = np.arange(used + 1) * BIN_WIDTH, cause_name(cause)
+                axes.stairs(top, edges, baseline=below, fill=True, color=colour, label=label)
+                below = top
+            axes.set(title=style.literal(outcome.scheduler), xlabel="Distance (m)")
+            axes.set_xlim(0, used * BIN_WIDTH)
+        panels[0].set_ylabel("Messages lost")
+        panels[0].set_ylim(0, min(1.0, max(0.001, panels[0].get_ylim()[1])))
+        _in_percent(panels[0])
+        style.legend_below(figure)
+    return figure
+
+
+def _cumulative(axes: Axes, sample: Distribution, scheduler: str, unit: float) -> None:
+    shares = np.cumsum([0, *sample.counts]) / sum(sample.counts)
+    values = np.array([sample.values[0], *sample.values]) / unit
+    every = max(1, len(values) // 10)
+    axes.plot(values, shares, drawstyle="steps-post", markevery=every, **style.line(scheduler))
+    _in_percent(axes)
+
+
+def rates(simulation: Simulation) -> Figure:
+    """The distribution of the vehicles' rates, as planned and as achieved."""
+    with style.canvas(1, 2, (9.0, 3.6), sharex=True, sharey=True) as (figure, panels):
+        planned, achieved = panels
+        for outcome in simulation.outcomes:
+            _cumulative(planned, outcome.planned_rate, outcome.scheduler, 1e6)
+            _cumulative(achieved, outcome.achieved_rate, outcome.scheduler, 1e6)
+        planned.set(title="Planned, under the sensed interference", xlabel="Rate (Mbit/s)")
+        achieved.set(title="Achieved, under the actual interference", xlabel="Rate (Mbit/s)")
+        planned.set_ylabel("Messages at this rate or less")
+        style.legend_below(figure)
+    return figure
+
+
+def times(simulation: Simulation) -> Figure:
+    """The distribution of the time to allocate, against the period."""
+    with style.canvas(size=(9.0, 3.0)) as (figure, (axes,)):
+        for outcome in simulation.outcomes:
+            _cumulative(axes, outcome.seconds, outcome.scheduler, 1.0)
+        axes.axvline(PERIOD, color=style.VERMILION, linewidth=1)
+        axes.text(PERIOD, 0.5, "the period ", color=style.VERMILION, ha="right")
+        axes.set(xscale="log", xlabel="Time to allocate one period", ylabel="Periods done")
+        style.label_ticks(axes.xaxis, lambda seconds: duration(seconds, None))
+        style.legend_below(figure)
+    return figure

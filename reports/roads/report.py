@@ -1,0 +1,97 @@
+"""A simulation as a document."""
+
+from v2vmatch.bench.roads.records import BIN_WIDTH, BINS, Simulation
+from v2vmatch.reports.document import Answers, Block, Document, Heading, Paragraph, Picture
+from v2vmatch.reports.roads import figures, tables
+from v2vmatch.reports.roads.findings import answers
+from v2vmatch.reports.roads.model import model_blocks
+from v2vmatch.reports.roads.road_map import road_map, shared_vehicles, to_scale
+from v2vmatch.reports.text import counted
+
+
+def road_report(simulation: Simulation) -> Document:
+    blocks = [
+        Answers(answers(simulation)),
+        *_reception(simulation),
+        *_rates(simulation),
+        Heading("Allocation time"),
+        Picture(
+            "allocation-time",
+            "The share of periods allocated within a given time. Working out the weights, "
+            "checking the answer and a first call that compiles are not counted.",
+            figures.times(simulation),
+        ),
+        tables.times(simulation),
+        *_map(simulation),
+        *model_blocks(simulation),
+    ]
+    return Document("Allocation on a road", summary(simulation), blocks)
+
+
+def summary(simulation: Simulation) -> str:
+    """What was simulated, in one line."""
+    settings = simulation.settings
+    road = settings.trace or f"The 3GPP freeway at {settings.speed:g} km/h"
+    return (
+        f"{road}: {counted(simulation.vehicles, 'vehicle')}, "
+        f"{counted(simulation.periods, 'period')}, "
+        f"{'overlapping' if shared_vehicles(simulation.map) else 'disjoint'} clusters of up to "
+        f"{simulation.largest_cluster:,}."
+    )
+
+
+def _reception(simulation: Simulation) -> list[Block]:
+    if not any(fates.pairs for fates in simulation.outcomes[0].by_distance):
+        nobody = f"No two vehicles came within {BINS * BIN_WIDTH:,} m of each other."
+        return [Heading("Reception"), Paragraph(nobody)]
+    return [
+        Heading("Reception"),
+        Picture(
+            "reception",
+            f"Receivers that decode a message, as a share of the vehicles in each {BIN_WIDTH} m of "
+            "distance, under the interference that the allocation really causes.",
+            figures.reception(simulation),
+        ),
+        tables.reception(simulation),
+        Heading("Losses"),
+        Paragraph(
+            "A lost message goes to the first cause that is enough alone. Half-duplex: the "
+            "receiver, of another cluster, was sending in that subframe. Range: the signal was "
+            "too weak even without interference. Interference: all the rest."
+        ),
+        Picture("losses", "The share of messages lost to each cause.", figures.losses(simulation)),
+        tables.by_distance(simulation),
+    ]
+
+
+def _rates(simulation: Simulation) -> list[Block]:
+    return [
+        Heading("Rates"),
+        Paragraph(
+            "A weight is the rate on one link, under last period's interference. Reception counts "
+            "every link, under this period's, and gains nothing from a rate above the threshold. "
+            "So the two can rank schedulers differently."
+        ),
+        Picture(
+            "rates",
+            "Each vehicle's rate to its listener in each period. It is 0 if the listener is "
+            "sending too.",
+            figures.rates(simulation),
+        ),
+        tables.rates(simulation),
+    ]
+
+
+def _map(simulation: Simulation) -> list[Block]:
+    road = simulation.map
+    caption = (
+        f"Period {road.period:,}, the busiest: {counted(len(road.x), 'vehicle')} in "
+        f"{counted(len(road.clusters), 'cluster')}."
+    )
+    if shared := shared_vehicles(road):
+        caption += f" Rings mark the {len(shared):,} that are shared."
+    if simulation.settings.trace is None:
+        caption += " The two ends of the freeway are joined."
+    if not to_scale(road):
+        caption += " The road is drawn wider than it is."
+    return [Heading("Map"), Picture("map", caption, road_map(road))]
