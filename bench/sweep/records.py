@@ -70,6 +70,9 @@ class Record:
         The certificate's bound on the optimum, and the objective's proven distance from it.
     rounding_bound
         How far the solver says that its rounding may leave it from the optimum.
+    resources, rivals
+        Only where clusters overlap, and a certificate may leave the optimum open: each vehicle's
+        resource ``a*K + k``, and how many other solvers' answers this one has been held against.
     build, solve, recover, total
         Medians over the ``repeats``, so the stages need not add up to ``total`` exactly. None
         if the solver never answered.
@@ -115,6 +118,8 @@ class Record:
     gap: float | None = None
     relative_gap: float | None = None
     rounding_bound: float = 0.0
+    resources: tuple[int, ...] | None = None
+    rivals: int = 0
 
     build: float | None = None
     solve: float | None = None

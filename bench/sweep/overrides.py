@@ -1,0 +1,32 @@
+"""The plan that a preset or a file, the flags and a user's instances make together."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from v2vmatch.bench.sweep.plan import Block, Plan
+from v2vmatch.bench.sweep.presets import preset
+from v2vmatch.bench.sweep.sources import UserFile
+
+
+def planned(
+    base: Plan | None,
+    axes: Mapping[str, Any],
+    limits: Mapping[str, Any],
+    files: tuple[UserFile, ...],
+) -> Plan:
+    """A flag replaces its key in every block, and files add a block. None is a flag left out."""
+    axes, limits = (
+        {name: value for name, value in flags.items() if value is not None}
+        for flags in (axes, limits)
+    )
+    if base is None and not axes and not files:
+        base = preset("quick")
+    elif base is None:
+        generated = not files or "families" in axes or "sizes" in axes
+        base = Plan((Block(),) if generated else ())
+    blocks = [replace(block, **axes) for block in base.blocks]
+    if files:
+        solvers = axes.get("solvers") or (blocks[0] if blocks else Block()).solvers
+        blocks.append(Block(solvers, families=(), files=files))
+    return Plan(tuple(blocks), replace(base.limits, **limits))

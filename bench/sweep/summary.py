@@ -1,0 +1,76 @@
+"""What a sweep came to, in a few lines or as JSON."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from v2vmatch.bench.sweep.records import Outcome, Record
+
+_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The records of a plan, and how many of them were in the folder before."""
+
+    folder: Path
+    records: Sequence[Record]
+    resumed: int
+
+    @property
+    def wrong(self) -> list[Record]:
+        return [record for record in self.records if record.wrong]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "agree": not self.wrong,
+            "runs": len(self.records),
+            "resumed": self.resumed,
+            "outcomes": Counter(record.outcome.value for record in self.records),
+            "standings": Counter(record.standing for record in self.records),
+            "disagreements": [
+                {"solver": r.solver, "reason": r.reason, "instance": self._saved(r)}
+                for r in self.wrong
+            ],
+        }
+
+    def lines(self) -> Iterator[str]:
+        outcomes = Counter(record.outcome for record in self.records)
+        parts = ", ".join(f"{outcomes[o]} {o.value}" for o in Outcome if outcomes[o])
+        earlier = f" ({self.resumed} from before)" if self.resumed else ""
+        yield f"Runs: {len(self.records)}{earlier}; {parts}."
+        yield from _shortened(self._failures())
+        yield from _shortened(
+            [
+                f"DISAGREEMENT: {r.solver} on {_case(r)}. {r.reason} Instance: {self._saved(r)}"
+                for r in self.wrong
+            ]
+        )
+        answers = [record for record in self.records if record.standing != "no-answer"]
+        if answers and not self.wrong:
+            proven = sum(record.standing == "exact" for record in answers)
+            yield f"No disagreement. Proven exactly optimal: {proven} of {len(answers)} answers."
+
+    def _failures(self) -> list[str]:
+        """The first failure of each solver in each way."""
+        first: dict[tuple[str, Outcome], Record] = {}
+        for record in self.records:
+            if record.outcome not in (Outcome.FINISHED, Outcome.SKIPPED):
+                first.setdefault((record.solver, record.outcome), record)
+        return [f"{r.outcome}: {r.solver} on {_case(r)}. {r.message}" for r in first.values()]
+
+    def _saved(self, record: Record) -> str:
+        return str(self.folder / (record.saved or ""))
+
+
+def _case(record: Record) -> str:
+    seed = "" if record.seed is None else f", seed {record.seed}"
+    return f"{record.family}, N = {record.size}, K = {record.subchannels}{seed}"
+
+
+def _shortened(lines: list[str]) -> Iterator[str]:
+    yield from (f"  {line}" for line in lines[:_SHOWN])
+    if len(lines) > _SHOWN:
+        yield f"  … and {len(lines) - _SHOWN} more."
