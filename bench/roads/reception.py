@@ -56,7 +56,8 @@ def receive(
     np.fill_diagonal(together, False)
     sender, other = np.nonzero(together)
     share = radio.leakage(subchannels)[allocation.subchannel[sender], allocation.subchannel[other]]
-    interference = sparse.csr_array((share, (sender, other)), shape=power.shape) @ power
+    coupling = sparse.csr_array((share, (sender, other)), shape=power.shape)
+    interference = np.asarray(coupling @ power)
     sinr, threshold = power / (radio.NOISE + interference), 10 ** (threshold_db / 10)
     fate = np.full(power.shape, Fate.RECEIVED, dtype=np.int8)
     fate[sinr < threshold] = Fate.INTERFERENCE

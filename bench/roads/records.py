@@ -5,6 +5,7 @@ from dataclasses import dataclass
 BIN_WIDTH = 20  # m
 BINS = 50
 PERIOD = 0.1  # s
+IN_TURNS = "in-turns"
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,11 @@ from time import perf_counter
 
 import numpy as np
 
+from v2vmatch.bench.roads.in_turns import in_turns
+from v2vmatch.bench.roads.records import IN_TURNS
 from v2vmatch.bench.roads.reuse_distance import reuse_distance
 from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import Certificate
 from v2vmatch.formulations.checker import check, conflicts, violation
 from v2vmatch.formulations.errors import InputError
@@ -16,14 +19,19 @@ from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.roads.channel import Channel
 from v2vmatch.instances.roads.clustering import shared_first
 from v2vmatch.instances.roads.draws import Draw
-from v2vmatch.instances.roads.sensing import random_start
+from v2vmatch.instances.roads.sensing import (
+    as_instance,
+    carried_over,
+    random_start,
+    sensed_instance,
+)
 from v2vmatch.solvers import dispatch, registry
 from v2vmatch.solvers.certify import certify
 from v2vmatch.solvers.result import Options, Result, Status
 
 REUSE_DISTANCE = "reuse-distance"
 LAGRANGIAN = "lagrangian"
-BASELINES = ("greedy", "random", REUSE_DISTANCE)
+BASELINES = ("greedy", "random", REUSE_DISTANCE, IN_TURNS)
 
 
 @dataclass(frozen=True)
@@ -41,8 +49,9 @@ class Decision:
 
     Attributes
     ----------
-    allocation, verdict
-        What goes on the air, and the checker's word on it. After a ``fault`` it is random.
+    allocation, planned, verdict
+        What goes on the air, its weights, and the checker's word on it. After a ``fault`` it is
+        a random allocation.
     conflicts, rejected
         The conflicts in the scheduler's own answer, and whether the fault is a wrong answer.
     """
@@ -50,6 +59,7 @@ class Decision:
     result: Result
     seconds: float
     allocation: Allocation
+    planned: Floats
     verdict: Verdict
     conflicts: int = 0
     fault: str = ""
@@ -72,35 +82,44 @@ def line_up(solver: str | None, overlap: bool, time_limit: float | None) -> list
     return [Scheduler(found.name, solver, limit), *(Scheduler(name, name) for name in BASELINES)]
 
 
-def decide(
-    scheduler: Scheduler, instance: Instance, channel: Channel, last: Result | None = None
-) -> Decision:
+def decide(scheduler: Scheduler, channel: Channel, last: Decision | None) -> Decision:
     """Allocate one period, and prove how far the allocation is from the best one."""
-    result, seconds = allocate(scheduler, instance, channel, last)
-    certificate, answer = _certificate(scheduler, instance, result), result.allocation
-    fault = None if answer is None else violation(instance, answer)
-    if answer is not None and fault is None:
-        return Decision(result, seconds, answer, check(instance, answer, certificate))
-    whole = answer is not None and len(answer.subframe) == instance.vehicles
-    stand_in = random_start(channel)
-    return Decision(
-        result,
-        seconds,
-        stand_in,
-        check(instance, stand_in, certificate),
-        conflicts=len(conflicts(instance, answer)) if answer is not None and whole else 0,
-        fault=fault or result.message,
+    if last is None:  # importing and compiling are not allocation time
+        _attempt(scheduler, channel, None)
+    instance, result, seconds = _attempt(scheduler, channel, last)
+    answer = result.allocation
+    fault = result.message if answer is None else violation(instance, answer)
+    aired = random_start(channel) if answer is None or fault else answer
+    verdict = check(instance, aired, _certificate(scheduler, instance, result))
+    decision = Decision(result, seconds, aired, aired.pick(instance.weights), verdict)
+    if aired is answer:
+        return decision
+    if answer is None:
         # A road's clusters always have an allocation, so "infeasible" is a wrong answer too.
-        rejected=answer is not None or result.status is not Status.TIMEOUT,
-    )
+        return replace(decision, fault=result.message, rejected=result.status is not Status.TIMEOUT)
+    found = conflicts(instance, answer) if len(answer.subframe) == instance.vehicles else []
+    return replace(decision, conflicts=len(found), fault=fault or "", rejected=True)
 
 
-def allocate(
-    scheduler: Scheduler, instance: Instance, channel: Channel, last: Result | None = None
+def _attempt(
+    scheduler: Scheduler, channel: Channel, last: Decision | None
+) -> tuple[Instance, Result, float]:
+    """The period's problem as the scheduler sees it, its answer, and the seconds that took."""
+    if scheduler.solver == IN_TURNS:
+        started = perf_counter()
+        weights, allocation = in_turns(channel)
+        seconds = perf_counter() - started
+        return as_instance(channel, weights), Result(Status.FEASIBLE, allocation), seconds
+    heard = random_start(channel) if last is None else carried_over(channel, last.allocation)
+    instance = sensed_instance(channel, heard)
+    warm_start = last.result if last and scheduler.solver == LAGRANGIAN else None
+    return instance, *_allocate(scheduler, instance, channel, warm_start)
+
+
+def _allocate(
+    scheduler: Scheduler, instance: Instance, channel: Channel, warm_start: Result | None
 ) -> tuple[Result, float]:
-    """A scheduler's answer, and the wall-clock seconds from the weights to it."""
     rng = channel.draws(Draw.SCHEDULER)
-    warm_start = last if scheduler.solver == LAGRANGIAN else None
     options = Options(scheduler.time_limit, 1, int(rng.integers(2**31)), warm_start)
     if scheduler.solver == REUSE_DISTANCE:
         started, grid = perf_counter(), (instance.subframes, instance.subchannels)

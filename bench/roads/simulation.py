@@ -10,12 +10,11 @@ import numpy as np
 from v2vmatch.bench.roads.reception import transmit
 from v2vmatch.bench.roads.records import Map, Settings, Simulation
 from v2vmatch.bench.roads.road import Road
-from v2vmatch.bench.roads.schedulers import Decision, Scheduler, allocate, decide, line_up
-from v2vmatch.bench.roads.tally import Pairs, Roll, Tally, pairs_of
+from v2vmatch.bench.roads.schedulers import Decision, Scheduler, decide, line_up
+from v2vmatch.bench.roads.tally import Roll, Tally, pairs_of
 from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.instances.roads.channel import Channel, channels
 from v2vmatch.instances.roads.scenario import Scenario
-from v2vmatch.instances.roads.sensing import carried_over, random_start, sensed_instance
 
 
 def simulate(
@@ -34,7 +33,8 @@ def simulate(
         for channel in channels(road.snapshots(scenario.seed), scenario):
             pairs = pairs_of(channel.distance, scenario.reach)
             for scheduler, tally in tallies.items():
-                last[scheduler] = _play(scheduler, channel, last.get(scheduler), tally, pairs)
+                decision = last[scheduler] = decide(scheduler, channel, last.get(scheduler))
+                tally.add(decision, transmit(channel, decision.allocation), pairs)
             roll.add(itertools.compress(channel.snapshot.ids, channel.earlier < 0))
             largest = max(largest, int(channel.member.sum(axis=1).max()))
             if len(channel.earlier) > len(busiest.x):
@@ -45,20 +45,6 @@ def simulate(
     outcomes = tuple(tally.outcome() for tally in tallies.values())
     settings = _settings(road, scenario, schedulers[0].time_limit)
     return Simulation(settings, machine_summary(), periods, vehicles, largest, busiest, outcomes)
-
-
-def _play(
-    scheduler: Scheduler, channel: Channel, last: Decision | None, tally: Tally, pairs: Pairs
-) -> Decision:
-    """Sense, allocate, transmit and count one period."""
-    heard = random_start(channel) if last is None else carried_over(channel, last.allocation)
-    instance = sensed_instance(channel, heard)
-    if last is None:  # importing and compiling are not allocation time
-        allocate(scheduler, instance, channel)
-    decision = decide(scheduler, instance, channel, None if last is None else last.result)
-    planned = decision.allocation.pick(instance.weights)
-    tally.add(decision, planned, transmit(channel, decision.allocation), pairs)
-    return decision
 
 
 def machine_summary() -> str:

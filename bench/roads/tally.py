@@ -62,14 +62,14 @@ class Tally:
         self._events: Counter[str] = Counter()
         self._gap_sum = self._worst_gap = 0.0
 
-    def add(self, decision: Decision, planned: Floats, reception: Reception, pairs: Pairs) -> None:
+    def add(self, decision: Decision, reception: Reception, pairs: Pairs) -> None:
         """Count one period."""
         fate = reception.fate.ravel()[pairs.index]
         cells = np.bincount(pairs.bin * len(Fate) + fate, minlength=self._by_distance.size)
         self._by_distance += cells.reshape(BINS, -1)
         self._extend_stretches(np.bincount(fate[pairs.near], minlength=len(Fate)))
-        for histogram, rates in ((self._planned, planned), (self._achieved, reception.rate)):
-            histogram.add(rates, np.round(rates, -5).tolist())
+        self._planned.add(decision.planned, np.round(decision.planned, -5).tolist())
+        self._achieved.add(reception.rate, np.round(reception.rate, -5).tolist())
         self._seconds.add(np.array([decision.seconds]), [float(f"{decision.seconds:.2g}")])
         gap = decision.verdict.relative_gap or 0.0
         self._gap_sum += gap

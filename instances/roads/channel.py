@@ -49,6 +49,14 @@ class Channel:
         return power
 
     @cached_property
+    def foreign(self) -> Floats:
+        """``power`` between vehicles that have no cluster in common, and 0 between the others."""
+        foreign = self.power.copy()
+        for cluster in self.member:
+            foreign[np.ix_(cluster, cluster)] = 0.0
+        return foreign
+
+    @cached_property
     def listener(self) -> Ints:
         """Whom each vehicle's rate is measured to: the farthest within reach, else the nearest."""
         rank = np.where(self.distance <= self.scenario.reach, self.distance, -self.distance)

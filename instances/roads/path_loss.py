@@ -27,17 +27,22 @@ def winner_b1(distance: Floats, frequency: float) -> Floats:
 
 def highway(distance: Floats, frequency: float) -> Floats:
     """TR 37.885 highway in line of sight."""
-    return 32.4 + 20 * np.log10(distance) + 20 * math.log10(frequency)
+    return _log_law(distance, 20, 32.4 + 20 * math.log10(frequency))
 
 
 def urban(distance: Floats, frequency: float) -> Floats:
     """TR 37.885 urban in line of sight."""
-    return 38.77 + 16.7 * np.log10(distance) + 18.2 * math.log10(frequency)
+    return _log_law(distance, 16.7, 38.77 + 18.2 * math.log10(frequency))
 
 
 def urban_blocked(distance: Floats, frequency: float) -> Floats:
     """TR 37.885 blocked by buildings."""
-    return 36.85 + 30 * np.log10(distance) + 18.9 * math.log10(frequency)
+    return _log_law(distance, 30, 36.85 + 18.9 * math.log10(frequency))
+
+
+def _log_law(distance: Floats, db_a_decade: float, db_at_one_metre: float) -> Floats:
+    loss: Floats = db_at_one_metre + db_a_decade * np.log10(distance)
+    return loss
 
 
 @dataclass(frozen=True)

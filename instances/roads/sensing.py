@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
-from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Labels
 from v2vmatch.instances.rates import rate
@@ -13,30 +13,31 @@ from v2vmatch.instances.roads.channel import Channel
 from v2vmatch.instances.roads.clustering import shared_first
 from v2vmatch.instances.roads.draws import Draw
 
+_ALL = slice(None)
+
 
 def sensed_instance(channel: Channel, heard: Allocation, whole: bool = True) -> Instance:
     """The period's problem, after the vehicles were heard on the resources in ``heard``."""
-    weights = rate(channel.signal / (radio.NOISE + sensed_interference(channel, heard)))
-    if whole:
-        np.rint(weights, out=weights)
+    weights = sensed_rates(channel, heard)
+    return as_instance(channel, np.rint(weights, out=weights) if whole else weights)
+
+
+def as_instance(channel: Channel, weights: Floats) -> Instance:
+    """The period's clusters and vehicle ids around these weights."""
     clusters = [np.flatnonzero(row) for row in channel.member]
     return Instance(weights, "max", clusters, Labels(vehicle=channel.snapshot.ids))
 
 
-def sensed_interference(channel: Channel, heard: Allocation) -> Floats:
-    """The mean mW on each resource at each vehicle, from vehicles in none of its clusters."""
-    vehicles, subframes, subchannels = channel.signal.shape
-    foreign = channel.power.copy()
-    for cluster in channel.member:
-        foreign[np.ix_(cluster, cluster)] = 0.0
+def sensed_rates(channel: Channel, heard: Allocation, vehicles: Ints | slice = _ALL) -> Floats:
+    """The bit/s on each resource, under the mean power sensed on it from other clusters."""
+    signal = channel.signal[vehicles]
+    _, subframes, subchannels = signal.shape
     senders = np.flatnonzero(heard.subframe != UNALLOCATED)
     resource = heard.subframe[senders] * subchannels + heard.subchannel[senders]
-    uses = sparse.csr_array(
-        (np.ones(len(senders)), (resource, senders)), shape=(subframes * subchannels, vehicles)
-    )
-    direct = (uses @ foreign).T.reshape(vehicles, subframes, subchannels)
-    sensed: Floats = direct @ radio.leakage(subchannels)
-    return sensed
+    shape = subframes * subchannels, len(heard.subframe)
+    uses = sparse.csr_array((np.ones(len(senders)), (resource, senders)), shape=shape)
+    direct = np.asarray(uses @ channel.foreign[:, vehicles]).T.reshape(signal.shape)
+    return rate(signal / (radio.NOISE + direct @ radio.leakage(subchannels)))
 
 
 def carried_over(channel: Channel, last: Allocation) -> Allocation:

@@ -98,7 +98,7 @@ def times(simulation: Simulation) -> Figure:
         for outcome in simulation.outcomes:
             _cumulative(axes, outcome.seconds, outcome.scheduler, 1.0)
         axes.axvline(PERIOD, color=style.VERMILION, linewidth=1)
-        axes.text(PERIOD, 0.5, "the period ", color=style.VERMILION, ha="right")
+        axes.text(0.95 * PERIOD, 0.5, "the period", color=style.VERMILION, ha="right")
         axes.set(xscale="log", xlabel="Time to allocate one period", ylabel="Periods done")
         style.label_ticks(axes.xaxis, lambda seconds: duration(seconds, None))
         style.legend_below(figure)

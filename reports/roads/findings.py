@@ -5,13 +5,22 @@ import statistics
 
 from scipy.special import stdtrit
 
-from v2vmatch.bench.roads.records import PERIOD, Outcome, Simulation
+from v2vmatch.bench.roads.records import IN_TURNS, PERIOD, Outcome, Simulation
 from v2vmatch.reports.document import Answer, Tone
 from v2vmatch.reports.text import counted, duration, percent, significant
 
+# By whether the first of two schedulers delivers more, and whether that is beyond chance.
+_RULINGS: dict[tuple[bool, bool], tuple[str, Tone]] = {
+    (True, True): ("Yes", "good"),
+    (True, False): ("In this run, but it may be chance", "plain"),
+    (False, False): ("Not in this run, but it may be chance", "plain"),
+    (False, True): ("No", "warn"),
+}
+
 
 def answers(simulation: Simulation) -> list[Answer]:
-    return [reception_answer(simulation), proof_answer(simulation), time_answer(simulation)]
+    found = (reception_answer, turns_answer, proof_answer, time_answer)
+    return [answer(simulation) for answer in found]
 
 
 def ratio_text(ratio: float) -> str:
@@ -21,39 +30,54 @@ def ratio_text(ratio: float) -> str:
 
 def reception_answer(simulation: Simulation) -> Answer:
     """Whether the scheduler with the highest sum of weights delivers the most messages."""
-    question = "Does the best sum rate give the best reception?"
-    reach = f"{simulation.settings.reach:g} m"
-    leader = max(simulation.outcomes, key=lambda outcome: outcome.planned_rate.mean)
-    others = (outcome for outcome in simulation.outcomes if outcome is not leader)
+    rivals = [outcome for outcome in simulation.outcomes if outcome.scheduler != IN_TURNS]
+    leader = max(rivals, key=lambda outcome: outcome.planned_rate.mean)
+    return _against_the_best(
+        "Does the best sum rate give the best reception?",
+        f"With all clusters allocating at once, {leader.scheduler} plans the best sum rate. It",
+        leader,
+        [outcome for outcome in rivals if outcome is not leader],
+        simulation.settings.reach,
+    )
+
+
+def turns_answer(simulation: Simulation) -> Answer:
+    """The same question, once each cluster knows where the ones before it went."""
+    question = "Does it when clusters take turns?"
+    if len(simulation.map.clusters) == 1:
+        return Answer(question, "There is only one cluster", "So nothing changes.")
+    (turns,) = (outcome for outcome in simulation.outcomes if outcome.scheduler == IN_TURNS)
+    return _against_the_best(
+        question,
+        f"With {IN_TURNS}, each cluster maximizes its sum rate after hearing the earlier ones. It",
+        turns,
+        [outcome for outcome in simulation.outcomes if outcome is not turns],
+        simulation.settings.reach,
+    )
+
+
+def _against_the_best(
+    question: str, opening: str, one: Outcome, others: list[Outcome], reach: float
+) -> Answer:
     rival = max(others, key=lambda outcome: outcome.within_reach.received)
-    ours, theirs = leader.within_reach.ratio, rival.within_reach.ratio
+    ours, theirs = one.within_reach.ratio, rival.within_reach.ratio
     if ours is None or theirs is None:
-        return Answer(question, "Nothing to tell", f"No two vehicles came within {reach}.")
+        return Answer(question, "Nothing to tell", f"No two vehicles came within {reach:g} m.")
     detail = (
-        f"{leader.scheduler} has the best sum rate and delivers {ratio_text(ours)} of messages "
-        f"within {reach}. The best of the others, {rival.scheduler}, delivers {ratio_text(theirs)}."
+        f"{opening} delivers {ratio_text(ours)} of messages within {reach:g} m, and its best "
+        f"rival, {rival.scheduler}, {ratio_text(theirs)}."
     )
     if ours == theirs:
         return Answer(question, "It is a tie", detail)
-    margin = noise(leader, rival)
-    if margin is None:
+    if (margin := noise(one, rival)) is None:
         detail += " The run is too short to tell that from chance."
     else:
         detail += (
             f" The difference is {significant(100 * abs(ours - theirs), 2)} ± "
-            f"{significant(100 * margin, 2)} points at 95% confidence."
+            f"{significant(100 * margin, 1)} points at 95% confidence."
         )
-    clear = margin is not None and abs(ours - theirs) > margin
-    headline, tone = _RULINGS[ours > theirs, clear]
+    headline, tone = _RULINGS[ours > theirs, margin is not None and abs(ours - theirs) > margin]
     return Answer(question, headline, detail, tone)
-
-
-_RULINGS: dict[tuple[bool, bool], tuple[str, Tone]] = {
-    (True, True): ("Yes", "good"),
-    (True, False): ("In this run, but within chance", "plain"),
-    (False, False): ("Not in this run, but within chance", "plain"),
-    (False, True): ("No", "warn"),
-}
 
 
 def noise(one: Outcome, other: Outcome) -> float | None:

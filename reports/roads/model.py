@@ -8,7 +8,8 @@ _LEFT_OUT = (
     "Buildings and vehicles in the way: one path-loss formula serves every link.",
     "The cost and the age of channel knowledge. The scheduler knows this period's fading on every "
     "resource, which favours those that use the weights.",
-    "Coordination. Clusters reallocate at the same moment, so none sees where the others go.",
+    "The signalling between clusters. reuse-distance and in-turns know what other clusters have "
+    "just chosen, at no cost. The others know only the period before.",
     "Error curves, retransmissions, control channels, Doppler shift and a receiver's saturation.",
     "Movement within a period, and delay: a late allocation is counted, but still goes on the air.",
 )
@@ -74,6 +75,7 @@ def _parts(settings: Settings) -> list[Text]:
             f"{'' if limit is None else f', within {duration(limit, None)}'}. greedy gives each "
             "vehicle its best free resource, random any free one, and reuse-distance the one whose "
             "nearest user is farthest away. These three visit vehicles in random order, shared "
-            "ones first.",
+            "ones first. in-turns solves one cluster after another exactly, with weights from "
+            "what the earlier ones have just chosen.",
         ],
     ]

@@ -18,7 +18,8 @@ def road_report(simulation: Simulation) -> Document:
         Picture(
             "allocation-time",
             "The share of periods allocated within a given time. Working out the weights, "
-            "checking the answer and a first call that compiles are not counted.",
+            "checking the answer and a first call that compiles are not counted, except that "
+            "in-turns works out weights between turns. The baselines are plain Python loops.",
             figures.times(simulation),
         ),
         tables.times(simulation),
