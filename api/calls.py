@@ -1,5 +1,6 @@
 """The public functions. Each imports what it needs when it is first called."""
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +11,13 @@ from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
+from v2vmatch.instances.rates import BANDWIDTH
 from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.result import Result
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from v2vmatch.bench.comparison import Comparison
     from v2vmatch.solvers.batch import Batch
 
@@ -112,11 +116,69 @@ def generate(
     )
 
 
+def read_instance(
+    path: "str | os.PathLike[str] | DataFrame",
+    subchannels: int | None = None,
+    sense: str | None = None,
+    *,
+    missing: str = "error",
+    values: str | None = None,
+    bandwidth: float = BANDWIDTH,
+    variable: str | None = None,
+    header: bool | None = None,
+    names: bool | None = None,
+    layout: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Read a table, an array file, JSON, OR-Library or DIMACS text, or a DataFrame.
+
+    Each keyword is also a flag of the commands, and messages name it as one.
+
+    Parameters
+    ----------
+    path
+        A file, perhaps gzipped; ``"-"`` for standard input; or a pandas DataFrame.
+    subchannels
+        K, where column ``a*K + k`` of a matrix is subchannel ``k`` of subframe ``a``.
+    sense
+        ``"max"`` or ``"min"``, in place of what the file says.
+    missing
+        ``"forbid"`` takes an empty or NaN cell for a forbidden edge.
+    values
+        ``"rate"``, ``"weight"``, ``"cost"``, ``"sinr"`` or ``"sinr_db"``.
+    bandwidth
+        Hertz, for turning SINR into a rate.
+    variable
+        The array, or the sheet of a workbook.
+    header, names
+        Whether the first row, and the first column, of a wide table hold labels.
+    layout
+        ``"wide"``, ``"long"`` or ``"orlib"``.
+    decimal, encoding
+        The decimal mark and the encoding of text.
+    """
+    from v2vmatch.instances.files import reading
+
+    return reading.read_instance(
+        path,
+        subchannels,
+        sense,
+        missing=missing,
+        values=values,
+        bandwidth=bandwidth,
+        variable=variable,
+        header=header,
+        names=names,
+        layout=layout,
+        decimal=decimal,
+        encoding=encoding,
+    )
+
+
 def _as_instance(given: Any) -> Instance:
     if isinstance(given, Instance):
         return given
     if hasattr(given, "columns"):
-        from v2vmatch.instances.files.reading import read_instance
-
         return read_instance(given)
     return Instance(given)

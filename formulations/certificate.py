@@ -24,10 +24,8 @@ class Certificate:
     def prices(self) -> tuple[tuple[Fraction, ...], ...]:
         """``prices[cluster][subframe]`` as exact rationals, in terms of gains to maximize."""
         try:
-            return tuple(
-                tuple(map(Fraction, row.tolist() if isinstance(row, np.ndarray) else row))
-                for row in self._given
-            )
+            rows = (row.tolist() if isinstance(row, np.ndarray) else row for row in self._given)
+            return tuple(tuple(Fraction(price) for price in row) for row in rows)
         except (TypeError, ValueError, ArithmeticError):
             raise InputError(
                 "certificate: give a list of finite prices for each cluster."
@@ -37,7 +35,7 @@ class Certificate:
         """The prices as floats, cut off at 1e300."""
         if isinstance(self._given, np.ndarray):
             return self._given
-        return np.array([[float(min(price, 1e300)) for price in row] for row in self.prices])
+        return np.array([[float(min(p, 10**300)) for p in row] for row in self.prices])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Certificate) and self.prices == other.prices

@@ -44,6 +44,11 @@ class Edges:
             for a, group in zip(subframes.tolist(), np.split(edges, firsts)[1:], strict=True):
                 yield g, a, group.tolist()
 
+    def stranded(self) -> int | None:
+        """A vehicle without any edge, if there is one. No model can be built for it."""
+        empty = np.flatnonzero(np.diff(self.vehicle_starts()) == 0)
+        return int(empty[0]) if len(empty) else None
+
     def allocation(self, chosen: Bools) -> Allocation:
         """The chosen edges. A vehicle with none, or with several, is left unallocated."""
         subframe, subchannel = np.full((2, self.instance.vehicles), UNALLOCATED)
@@ -55,14 +60,22 @@ class Edges:
 
 def allowed_edges(instance: Instance, reduced: bool = False) -> Edges:
     """Every allowed edge, or with ``reduced`` only each macro-vertex's best one."""
+    check_model_size(instance, reduced)
     allowed = np.isfinite(instance.weights)
     if reduced:
         allowed &= instance.gains().argmax(axis=2)[:, :, None] == np.arange(instance.subchannels)
-    if (count := np.count_nonzero(allowed)) > MAX_MODEL_EDGES:
+    vehicle, subframe, subchannel = np.nonzero(allowed)
+    return Edges(instance, vehicle, subframe, subchannel, instance.weights[allowed])
+
+
+def check_model_size(instance: Instance, reduced: bool = False) -> None:
+    """Refuse a model that would take minutes and gigabytes to build."""
+    if instance.weights.size <= MAX_MODEL_EDGES:
+        return
+    allowed = np.isfinite(instance.weights)
+    if (count := np.count_nonzero(allowed.any(axis=2) if reduced else allowed)) > MAX_MODEL_EDGES:
         way_round = "lagrangian" if instance.overlapping else "auto"
         raise InputError(
             f"The model would have {count:,} binaries; the limit for PuLP and CP-SAT is "
             f"{MAX_MODEL_EDGES:,}. Use --solver {way_round}, which builds no such model."
         )
-    vehicle, subframe, subchannel = np.nonzero(allowed)
-    return Edges(instance, vehicle, subframe, subchannel, instance.weights[allowed])

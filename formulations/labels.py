@@ -1,7 +1,8 @@
 """The user's own names for vehicles, subframes, subchannels and clusters."""
 
+import operator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, SupportsIndex
 
 Axis = Literal["vehicle", "subframe", "subchannel", "cluster"]
 AXES: tuple[Axis, ...] = ("vehicle", "subframe", "subchannel", "cluster")
@@ -17,11 +18,11 @@ class Labels:
     subchannel: tuple[Label, ...] | None = None
     cluster: tuple[Label, ...] | None = None
 
-    def of(self, axis: Axis, index: int) -> Label:
+    def of(self, axis: Axis, index: SupportsIndex) -> Label:
         """The label of one index."""
         names: tuple[Label, ...] | None = getattr(self, axis)
-        return int(index) if names is None else names[index]
+        return operator.index(index) if names is None else names[index]
 
-    def describe(self, axis: Axis, index: int) -> str:
+    def describe(self, axis: Axis, index: SupportsIndex) -> str:
         """A phrase for messages, such as ``vehicle 'bus 7'``."""
         return f"{axis} {self.of(axis, index)!r}"

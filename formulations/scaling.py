@@ -37,7 +37,7 @@ def scaled_regrets(gains: Floats, starts: Ints, bits: int) -> Scaled:
     with np.errstate(over="ignore"):
         widest = float((best - gains).max())
     top = math.frexp(widest)[1] if math.isfinite(widest) else 1025
-    finest = min(_lowest_bit(best), _lowest_bit(gains))
+    finest = min(lowest_bit(best), lowest_bit(gains))
     exponent = max(finest, top - bits)
     # Subtract as integers: a float difference would round.
     whole_high, whole_low = np.rint(np.ldexp(best, -exponent)), np.rint(np.ldexp(gains, -exponent))
@@ -50,7 +50,7 @@ def scaled_regrets(gains: Floats, starts: Ints, bits: int) -> Scaled:
     return Scaled(costs, exponent, float(error))
 
 
-def _lowest_bit(values: Floats) -> int:
+def lowest_bit(values: Floats) -> int:
     """The largest e for which all values are multiples of ``2**e``."""
     mantissa, exponent = np.frexp(values[values != 0])
     whole = np.ldexp(mantissa, 53).astype(np.int64)

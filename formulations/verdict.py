@@ -38,6 +38,13 @@ class Verdict:
             return None
         return float(self.gap / max(abs(self.bound), abs(self.objective), self.gap or 1))
 
+    @property
+    def distance(self) -> str:
+        """A sentence on how far the allocation may be from the optimum."""
+        if self.relative_gap is None:
+            return self.reason
+        return f"Within {100 * self.relative_gap:.3g}% of a proven bound."
+
 
 def plain(value: Fraction) -> int | float:
     """An exact value as a JSON number: an integer if it is one or outgrows float64."""

@@ -106,12 +106,12 @@ _BUILT_IN = (
            "A seeded conflict-free allocation", (), True),
     Solver("unconstrained", "unconstrained:run", Kind.RELAXATION,
            "Problem (1) on all resources: a bound, with conflicts", ("scipy",)),
-    Solver("lap", "peers:lap", Kind.REDUCED, "Form (6) by lap.lapjv", ("lap",), install=_PEERS),
-    Solver("lapjv", "peers:lapjv", Kind.REDUCED,
+    Solver("lap", "peer_lap:run", Kind.REDUCED, "Form (6) by lap.lapjv", ("lap",), install=_PEERS),
+    Solver("lapjv", "peer_lapjv:run", Kind.REDUCED,
            "Form (6) by lapjv, in doubles", ("lapjv",), install=_PEERS),
-    Solver("fastlap", "peers:fastlap", Kind.REDUCED,
+    Solver("fastlap", "peer_fastlap:run", Kind.REDUCED,
            "Form (6) by fastlap", ("fastlap",), install=_PEERS),
-    Solver("ortools-lsa", "peers:ortools_lsa", Kind.REDUCED,
+    Solver("ortools-lsa", "ortools_lsa:run", Kind.REDUCED,
            "Form (6) by OR-Tools' linear assignment", _CPSAT),
 )
 # fmt: on

@@ -1,0 +1,103 @@
+"""Several solvers on one instance, each judged by the same certificate."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from v2vmatch.formulations.certificate import Certificate
+from v2vmatch.formulations.edges import check_model_size
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.solvers import dispatch, registry
+from v2vmatch.solvers.certify import finish_exactly
+from v2vmatch.solvers.confirmation import confirm_as
+from v2vmatch.solvers.judgement import Judgement, Standing, judge_together
+from v2vmatch.solvers.max_min import run_max_min
+from v2vmatch.solvers.result import Options, Result, Status
+from v2vmatch.solvers.verification import reference
+
+THREADS = 1
+_FORMULATIONS = ("pulp", "cpsat", "hungarian")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What each solver found, and how that stands against the certificate.
+
+    Attributes
+    ----------
+    agree
+        Every exact solver finished with the optimum, within its rounding bound, and none is wrong.
+    results, judgements
+        By solver name.
+    declined
+        The reason of each solver that does not take this instance.
+    """
+
+    agree: bool
+    results: Mapping[str, Result]
+    judgements: Mapping[str, Judgement]
+    declined: Mapping[str, str]
+
+
+def compare(
+    instance: Instance,
+    names: Sequence[str] | None,
+    time_limit: float | None,
+    objective: str,
+    announce: Callable[[str], None] = lambda name: None,
+) -> Comparison:
+    """Run the solvers one after another, on one thread each."""
+    dispatch.check_objective(objective)
+    options = dispatch.checked_options(time_limit, THREADS)
+    chosen, declined = _line_up(instance, names, objective)
+    raw = {}
+    for given, solver in chosen.items():
+        announce(solver.name)
+        raw[solver.name] = _answer(instance, given, options, objective)
+    best = reference(instance, objective)
+    judgements = judge_together(instance, raw, best)
+    results = {name: confirm_as(raw[name], best, judgements[name]) for name in raw}
+    ended = (Status.OPTIMAL, Status.INFEASIBLE)
+    finished = all(
+        raw[solver.name].status in ended or (solver.plugin and raw[solver.name].allocation)
+        for solver in chosen.values()
+        if solver.exact
+    )
+    wrong = any(judgement.standing is Standing.WRONG for judgement in judgements.values())
+    return Comparison(finished and not wrong, results, judgements, declined)
+
+
+def _line_up(
+    instance: Instance, names: Sequence[str] | None, objective: str
+) -> tuple[dict[str, registry.Solver], dict[str, str]]:
+    """Load every solver and refuse what cannot work, before any time is spent."""
+    if names is None:
+        fast = instance.overlapping and objective == "sum"
+        names = (*_FORMULATIONS, "lagrangian") if fast else _FORMULATIONS
+    solvers = {name: registry.find(name) for name in ([names] if isinstance(names, str) else names)}
+    chosen: dict[str, registry.Solver] = {}
+    declined = {}
+    for given, solver in solvers.items():
+        if reason := dispatch.declining(instance, solver):
+            declined[solver.name] = reason
+            continue
+        if solver.name in (other.name for other in chosen.values()):
+            raise InputError(
+                f"Two solvers are named {solver.name!r}. Rename one: NAME=module:function."
+            )
+        if solver.name.startswith(("pulp", "cpsat")) and not solver.plugin and objective == "sum":
+            check_model_size(instance, solver.name.endswith("-reduced"))
+        chosen[given] = solver
+    if not chosen:
+        raise InputError(next(iter(declined.values()), "solvers: name at least one."))
+    for solver in chosen.values():
+        registry.load(solver)
+    return chosen, declined
+
+
+def _answer(instance: Instance, name: str, options: Options, objective: str) -> Result:
+    if objective == "max-min":
+        return run_max_min(instance, name, options)
+    result = dispatch.run(instance, name, options)
+    own_prices = isinstance(result.certificate, Certificate) and not instance.overlapping
+    return finish_exactly(instance, result) if own_prices else result

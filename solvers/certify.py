@@ -1,0 +1,49 @@
+"""The reference answer that every solver is judged by."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.certificate import Certificate
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.reduced import recover
+from v2vmatch.solvers import dispatch
+from v2vmatch.solvers.exact_finish import finish
+from v2vmatch.solvers.matching import cluster_gains, members
+from v2vmatch.solvers.result import Options, Proof, Result
+
+
+def certify(instance: Instance) -> Result:
+    """The exact optimum with its certificate, or the certificate of infeasibility.
+
+    Where clusters overlap, the certificate is the best bound found and may leave a gap.
+    """
+    if instance.overlapping:
+        from v2vmatch.solvers.overlap_bound import best_bound
+
+        return best_bound(instance)
+    return finish_exactly(instance, dispatch.run(instance, "auto", Options(threads=1)))
+
+
+def finish_exactly(instance: Instance, result: Result) -> Result:
+    """Close the gap that rounding left in a result with prices, on disjoint clusters."""
+    if result.allocation is None or not isinstance(result.certificate, Certificate):
+        return result
+    started = perf_counter()
+    subframe, prices = result.allocation.subframe.copy(), []
+    for vehicles, price in zip(members(instance), result.certificate.rounded(), strict=True):
+        gains, ordinary = cluster_gains(instance.weights, vehicles, instance.sign)
+        subframe[vehicles], exact_price = finish(gains, subframe[vehicles], price, ordinary)
+        prices.append(exact_price)
+    allocation = Allocation(subframe, recover(instance.weights, instance.sense, subframe))
+    floats = all(isinstance(price, np.ndarray) for price in prices)
+    return replace(
+        result,
+        allocation=allocation,
+        objective=dispatch.rounded_sum(allocation.pick(instance.weights)),
+        certificate=Certificate(np.array(prices) if floats else prices),
+        proof=Proof.CERTIFICATE,
+        timings=result.timings._replace(prove=perf_counter() - started),
+    )

@@ -1,0 +1,153 @@
+"""Form (6) in floats: which steps run, in which order."""
+
+import numpy as np
+
+from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.solvers.kernels import lanes
+from v2vmatch.solvers.kernels.bidding import auction
+from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, step, writes
+from v2vmatch.solvers.kernels.lanes import WIDTH
+from v2vmatch.solvers.kernels.market import DUMMY, FREE, Market, occupy, row_lanes, vacate
+from v2vmatch.solvers.kernels.paths import augment
+
+HUNGARIAN, AUCTION, AUTO, WARM = range(4)
+SOLVED, INFEASIBLE, STOPPED, _TOO_SLOW = range(4)
+
+_AUCTION_FROM = 150  # vehicles; below this, paths win whatever the weights
+_AUCTION_SCANS = 20.0  # what an auction and its finish cost, in row scans a column
+
+
+@step
+def _zero_prices(market: Market) -> None:
+    for j in range(len(market.owner)):
+        market.price[j] = 0.0
+
+
+@step
+def _column_maxima(market: Market) -> None:
+    """Price each column at its best gain, which takes out any subframe effect."""
+    for j in range(0, len(market.price), WIDTH):
+        lanes.store(market.toll, j, lanes.splat(-np.inf))
+    for row in range(len(market.column)):
+        for j in range(0, len(market.price), WIDTH):
+            best = lanes.larger(lanes.load(market.toll, j), row_lanes(market.gains, row, j))
+            lanes.store(market.toll, j, best)
+    for j in range(len(market.owner)):
+        market.price[j] = market.toll[j] if market.toll[j] > -np.inf else 0.0
+
+
+@step
+def _lower_prices(market: Market) -> float:
+    """Shift the prices down until the least is 0. Returns the largest size that one had."""
+    low, high = np.inf, -np.inf
+    for j in range(len(market.owner)):
+        low, high = min(low, market.price[j]), max(high, market.price[j])
+    for j in range(len(market.owner)):
+        market.price[j] = 0.0 if market.owner[j] == DUMMY else market.price[j] - low
+    return max(-low, high)
+
+
+@step
+def _seat_dummies(market: Market) -> int:
+    """Give the cheapest columns to dummies. Returns how many dummies still need one."""
+    n, m = market.gains.shape
+    _lower_prices(market)
+    spare, priced = m - n, False
+    for j in range(m):
+        priced |= market.price[j] > 0
+    if not priced:  # from zero prices, paths never charge for a column that stays free
+        return 0
+    for j in range(m):
+        if spare > 0 and market.price[j] == 0:
+            occupy(market, np.int64(DUMMY), j)
+            spare -= 1
+    return spare
+
+
+@step
+def _match(market: Market, patience: float) -> tuple[int, int]:
+    """Match every row from the current prices, unless more than ``patience`` scans lie ahead."""
+    n, m = market.gains.shape
+    vacate(market)
+    rows = n + (_seat_dummies(market) if n < m else 0)
+    total, recent = 0, 0.0
+    for row in range(rows):
+        if lanes.raised(market.stop):
+            return STOPPED, total
+        scans = augment(market, row if row < n else DUMMY)
+        total += abs(scans)
+        if scans < 0:
+            return INFEASIBLE, total
+        recent += (scans - recent) / 16
+        if recent * (rows - row - 1) > patience:
+            return _TOO_SLOW, total
+    return SOLVED, total
+
+
+@step
+def _prices_drown_gains(market: Market) -> bool:
+    """Whether prices grew so large that rounding them may have hidden a better matching."""
+    size = 0.0
+    for row in range(len(market.column)):
+        size += abs(market.gains[row, market.column[row]])
+    return _lower_prices(market) > 64 * size
+
+
+@step
+def _solve(market: Market, method: int) -> tuple[int, int]:
+    n, m = market.gains.shape
+    may_bid = m <= 8 * n + 64  # dummies bid too
+    if method != WARM:
+        _zero_prices(market)
+    if method == HUNGARIAN:
+        return _match(market, np.inf)
+    if method != WARM and n == m:
+        _column_maxima(market)
+    status, scans = _TOO_SLOW, 0
+    if method != AUCTION or not may_bid:
+        patient = n < _AUCTION_FROM or not may_bid
+        status, scans = _match(market, np.inf if patient else _AUCTION_SCANS * m)
+    if status == _TOO_SLOW:
+        bids = auction(market)
+        status, finish = _match(market, np.inf)
+        scans += bids + finish
+    if status == SOLVED and _prices_drown_gains(market):
+        _zero_prices(market)
+        status, again = _match(market, np.inf)
+        scans += again
+    return status, scans
+
+
+@kernel(reads(FLOAT, 2), INT, writes(FLOAT), writes(INT), reads(INT))
+def assign(gains: Floats, method: int, price: Floats, column: Ints, stop: Ints) -> tuple[int, int]:
+    """Maximize the sum of ordinary ``gains``, which has no more rows than columns.
+
+    Fills ``column`` and ``price``; WARM also reads ``price``. Another thread ends the run by
+    setting ``stop[0]``. Returns a status and the number of rows scanned.
+    """
+    m = gains.shape[1]
+    padded = (m + WIDTH - 1) // WIDTH * WIDTH
+    memory, whole = np.empty(6 * padded + WIDTH), np.empty((2, m), np.int64)
+    for j in range(len(memory)):
+        memory[j] = np.inf
+    skip = -np.int64(memory.ctypes.data) // 8 % WIDTH  # vectors should not straddle cache lines
+    real = memory[skip : skip + 6 * padded].reshape(6, padded)
+    market = Market(
+        gains,
+        column,
+        whole[0],
+        real[0],
+        real[1],
+        real[2],
+        real[3],
+        real[4],
+        whole[1],
+        real[5],
+        stop,
+    )
+    for j in range(m):
+        market.price[j], market.owner[j] = price[j], FREE
+    status, scans = _solve(market, method)
+    for j in range(m):
+        price[j] = market.price[j]
+    return status, scans

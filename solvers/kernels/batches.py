@@ -1,0 +1,32 @@
+"""Many instances in one call, so that threads never wait for the interpreter."""
+
+import numpy as np
+
+from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.solvers.kernels.assignment import AUTO, SOLVED, assign
+from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, writes
+from v2vmatch.solvers.kernels.reduction import recover, reduce
+
+
+@kernel(
+    reads(FLOAT, 4), FLOAT, reads(INT), writes(FLOAT), writes(INT, 2), writes(INT, 2), reads(INT)
+)
+def solve_each(
+    weights: Floats,
+    sign: float,
+    everyone: Ints,
+    objective: Floats,
+    subframe: Ints,
+    subchannel: Ints,
+    stop: Ints,
+) -> None:
+    """Solve by ``auto``. The objective is NaN for an instance that needs more than that."""
+    _, n, m, _ = weights.shape
+    gains, price = np.empty((n, m)), np.empty(m)
+    for b in range(len(weights)):
+        objective[b] = np.nan
+        if (
+            reduce(weights[b], everyone, sign, gains)
+            and assign(gains, AUTO, price, subframe[b], stop)[0] == SOLVED
+        ):
+            objective[b] = recover(weights[b], sign, subframe[b], subchannel[b])

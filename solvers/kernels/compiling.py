@@ -1,0 +1,70 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import types
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+INT, FLOAT = types.int64, types.float64
+
+
+def reads(dtype: Any, dimensions: int = 1) -> Any:
+    """The type of a C-ordered array that a kernel only reads."""
+    return types.Array(dtype, dimensions, "C", readonly=True)
+
+
+def writes(dtype: Any, dimensions: int = 1) -> Any:
+    """The type of a C-ordered array that a kernel fills."""
+    return types.Array(dtype, dimensions, "C")
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel. It allocates nothing, so it can skip reference counting."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def kernel(*arguments: Any) -> Callable[[Function], Function]:
+    """Compile at import, or load from the cache, so that no timing includes either."""
+
+    def decorate(function: Function) -> Function:
+        # Numba only watches the kernel's own file. The digest in the cache's file name
+        # also retires it when a step in another file changes.
+        function.__qualname__ += f"_{_sources_digest()}"
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        with event.install_listener("numba:compile", _Announcer()):
+            try:
+                compiled = numba.njit(arguments, cache=True, **options)(function)
+            except (RuntimeError, OSError):  # there is no folder to write a cache to
+                _say_once("no cache folder is writable; set NUMBA_CACHE_DIR to compile only once.")
+                compiled = numba.njit(arguments, **options)(function)
+        return cast(Function, compiled)
+
+    return decorate
+
+
+@cache
+def _sources_digest() -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:8]
+
+
+@cache
+def _say_once(text: str) -> None:
+    print(f"v2vmatch: {text}", file=sys.stderr, flush=True)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        _say_once("compiling the solver for this machine; later runs load it from the cache.")
+
+    def on_end(self, _: object) -> None:
+        pass
