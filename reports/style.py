@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -97,6 +97,12 @@ def line(solver: str) -> dict[str, Any]:
     return {"color": hue, "marker": marker, "linestyle": dashes, "label": literal(solver)}
 
 
+def in_order(solvers: Iterable[str]) -> list[str]:
+    """Each solver once, in the order of every legend and table."""
+    rank = {name: place for place, name in enumerate(_LOOKS)}
+    return sorted(dict.fromkeys(solvers), key=lambda name: rank.get(name, len(rank)))
+
+
 def _look(solver: str) -> tuple[str, str, str]:
     code = zlib.crc32(printable(solver).encode())
     spare = _SPARE_COLOURS[code % len(_SPARE_COLOURS)], _SPARE_MARKERS[code % len(_SPARE_MARKERS)]
@@ -145,9 +151,7 @@ def legend_below(figure: Figure, columns: int = 6) -> None:
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    rank = {name: place for place, name in enumerate(_LOOKS)}
-    labels = sorted(entries, key=lambda label: rank.get(label, len(rank)))
-    if labels:
+    if labels := in_order(entries):
         fitting = int(figure.get_figwidth() / (0.6 + 0.07 * max(map(len, labels))))
         handles = [entries[label] for label in labels]
         ncols = max(1, min(columns, fitting))

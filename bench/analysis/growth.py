@@ -7,13 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from v2vmatch.bench.analysis.records import Finding, PowerLaw, Relation, Ruling
+from v2vmatch.bench.analysis.records import (
+    COUNT_TOLERANCE,
+    LEAST_SIZES,
+    LEAST_SPAN,
+    Finding,
+    PowerLaw,
+    Relation,
+    Ruling,
+)
 from v2vmatch.bench.analysis.regression import fit_line
-
-LEAST_SIZES = 4
-LEAST_SPAN = 4
-COUNT_TOLERANCE = 0.15
-TIME_TOLERANCE = 0.3  # caches and call overhead bend the times of any real machine
 
 
 def fit_power_law(

@@ -1,0 +1,62 @@
+"""What is known of each instance once all solvers have answered."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from v2vmatch.bench.analysis.records import Assurance, Settled, Shortfall
+from v2vmatch.bench.analysis.runs import UPHELD, case_of, ending, grouped, instance_of
+from v2vmatch.bench.sweep.records import Record
+
+_ANSWERS = (*UPHELD, "bounded", "suboptimal")
+
+
+def tally(records: Sequence[Record]) -> dict[str, Counter[str]]:
+    """For each solver, how many runs ended in each way."""
+    by_solver = grouped(records, lambda r: r.solver)
+    return {solver: Counter(map(ending, runs)) for solver, runs in by_solver.items()}
+
+
+def settle(records: Sequence[Record]) -> tuple[Settled, ...]:
+    """One entry for each instance."""
+    return tuple(map(_settle, grouped(records, instance_of).values()))
+
+
+def _settle(runs: Sequence[Record]) -> Settled:
+    answers = [r for r in runs if r.standing in _ANSWERS]
+    compared = len({r.solver for r in answers if r.exact and r.standing in UPHELD})
+    by_level = grouped(answers, lambda r: _assurance(r, compared))
+    assurance = next((level for level in Assurance if level in by_level), Assurance.NONE)
+    best = by_level.get(assurance, [])
+    gap = min((r.relative_gap for r in best if r.relative_gap is not None), default=None)
+    known = assurance not in (Assurance.BOUND, Assurance.NONE)
+    optimum = best[0].objective if known else None
+    shortfalls = {
+        r.solver: Shortfall(r.relative_gap, _distance(r.objective, optimum))
+        for r in answers
+        if r.kind == "heuristic" and r.relative_gap is not None
+    }
+    return Settled(case_of(runs[0]), assurance, compared, gap, shortfalls)
+
+
+def _assurance(record: Record, compared: int) -> Assurance:
+    """What one answer establishes. Where clusters overlap, its standing alone may not say."""
+    match record.standing:
+        case "exact":
+            return Assurance.CERTIFICATE
+        case "agrees":
+            return Assurance.AGREEMENT
+        case "rounding" if not record.overlap or (record.gap or 0) <= record.rounding_bound:
+            return Assurance.ROUNDING
+        case "infeasible" if not record.overlap:
+            return Assurance.CERTIFICATE
+        case "infeasible":
+            return Assurance.AGREEMENT if compared > 1 else Assurance.NONE
+    return Assurance.BOUND
+
+
+def _distance(objective: float | None, optimum: float | None) -> float | None:
+    if objective is None or optimum is None:
+        return None
+    if objective == optimum:
+        return 0.0
+    return abs(objective - optimum) / abs(optimum) if optimum else None

@@ -1,0 +1,70 @@
+"""From stored records to all that a report shows."""
+
+from collections.abc import Sequence
+
+from v2vmatch.bench.analysis import agreement, ranking, scaling
+from v2vmatch.bench.analysis.changes import bench_of, compare_sources, superseded
+from v2vmatch.bench.analysis.claims import judge_claims
+from v2vmatch.bench.analysis.naming import disambiguate
+from v2vmatch.bench.analysis.records import Analysis, Study
+from v2vmatch.bench.analysis.runs import conditions_of, grouped
+from v2vmatch.bench.analysis.sources import Source
+from v2vmatch.bench.sweep.records import Record
+
+_FULL_AND_REDUCED = (("pulp", "pulp-reduced"), ("cpsat", "cpsat-reduced"))
+
+
+def analyse(sources: Sequence[Source]) -> Analysis:
+    """Analyse sources together. Each is compared with the last one that repeats some of it."""
+    found = (
+        next(filter(None, (compare_sources(source, later) for later in sources[:place:-1])), None)
+        for place, source in enumerate(sources)
+    )
+    comparisons = tuple(filter(None, found))
+    current = _current(sources)
+    records = disambiguate(current)
+    overlapping = frozenset(r.family for r in records if r.overlap > 0)
+    groups = sorted(grouped(reversed(records), conditions_of).values(), key=len, reverse=True)
+    notes = [note for source in sources for note in source.notes]
+    if len(sources) > 1 and not comparisons:
+        notes.append("The sources have no run in common, so they are merged and not compared.")
+    if repeated := len(current) - len(records):
+        notes.append(f"Where a run was repeated, its last record counts: {repeated:,} left out.")
+    return Analysis(
+        records=tuple(records),
+        tally=agreement.tally(records),
+        instances=agreement.settle(records),
+        overlapping=overlapping,
+        studies=tuple(_study(group[::-1], overlapping) for group in groups),
+        comparisons=comparisons,
+        notes=tuple(notes),
+    )
+
+
+def _current(sources: Sequence[Source]) -> list[Record]:
+    """Without the solvers that a later source timed again: their code may have changed."""
+    records = []
+    for place, source in enumerate(sources):
+        old = {key for later in sources[place + 1 :] for key in superseded(source, later)}
+        records += [r for r in source.records if (r.solver, bench_of(r)) not in old]
+    return records
+
+
+def _study(records: Sequence[Record], overlapping: frozenset[str]) -> Study:
+    shared = [r for r in records if r.family in overlapping]
+    # Overlap makes it another problem, with other solvers: it has a section of its own.
+    main = [r for r in records if r.family not in overlapping] or shared
+    everyone = ranking.profile(main)
+    reduced = ranking.profile([r for r in main if r.kind == "reduced"])
+    reductions = (ranking.duel(shared, *pair) for pair in _FULL_AND_REDUCED)
+    return Study(
+        conditions=conditions_of(records[0]),
+        timings=scaling.timings(records),
+        curves=scaling.curves(main),
+        showcase=scaling.showcase(main),
+        claims=judge_claims(main),
+        ranking=ranking.rank(main),
+        profiles=tuple(filter(None, (everyone, None if reduced == everyone else reduced))),
+        tuning=ranking.duel(main, "cpsat-default", "cpsat"),
+        reductions=tuple(filter(None, reductions)),
+    )

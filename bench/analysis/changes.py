@@ -1,0 +1,85 @@
+"""Two sources side by side: what got slower, faster, or stopped working."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
+from v2vmatch.bench.analysis.records import MARGIN, Change, Comparison, Ratio
+from v2vmatch.bench.analysis.runs import conditions_of, instance_of, seconds
+from v2vmatch.bench.analysis.sources import Source
+from v2vmatch.bench.sweep.records import Record
+
+Pair = tuple[Record, Record]
+Bench = tuple[str, int, int]
+
+
+def compare_sources(before: Source, after: Source) -> Comparison | None:
+    """Pair the runs of the same solver on the same instance; None if there is no such pair."""
+    pairs = _pairs(before.records, after.records)
+    if not pairs:
+        return None
+    groups: dict[object, list[Pair]] = defaultdict(list)
+    for old, new in pairs:
+        if seconds(old) and seconds(new):
+            groups[new.solver, conditions_of(old), conditions_of(new)].append((old, new))
+    changes = []
+    for group in groups.values():
+        changes.append(_change(group, None))
+        if len(families := dict.fromkeys(new.family for _, new in group)) > 1:
+            changes += [_change([p for p in group if p[1].family == f], f) for f in families]
+    lost = tuple((old, new) for old, new in pairs if _merit(new) < _merit(old))
+    gained = tuple((old, new) for old, new in pairs if _merit(new) > _merit(old))
+    return Comparison(before.name, after.name, tuple(changes), lost, gained)
+
+
+def _pairs(before: Sequence[Record], after: Sequence[Record]) -> list[Pair]:
+    earlier = defaultdict(list)
+    for record in reversed(before):
+        earlier[record.solver, instance_of(record)].append(record)
+    pairs = []
+    for new in {(r.solver, instance_of(r), conditions_of(r)): r for r in after}.values():
+        # One recipe gives other weights if the generator changed between the two sweeps.
+        same = [
+            old
+            for old in earlier[new.solver, instance_of(new)]
+            if old.digest == new.digest or not (old.digest and new.digest)
+        ]
+        if same:
+            pairs.append((next((old for old in same if _alike(old, new)), same[0]), new))
+    return pairs
+
+
+def superseded(before: Source, after: Source) -> set[tuple[str, Bench]]:
+    """The solvers that were timed again, each with where."""
+    pairs = _pairs(before.records, after.records)
+    return {(old.solver, bench_of(old)) for old, new in pairs if _alike(old, new)}
+
+
+def bench_of(record: Record) -> Bench:
+    """Equal for the records whose times can be compared."""
+    return record.machine.id, record.threads, record.jobs
+
+
+def _alike(old: Record, new: Record) -> bool:
+    return bench_of(old) == bench_of(new)
+
+
+def _merit(record: Record) -> int:
+    return -1 if record.wrong else int(seconds(record) is not None)
+
+
+def _change(pairs: Sequence[Pair], family: str | None) -> Change:
+    before, after = ([seconds(pair[side]) or 0.0 for pair in pairs] for side in (0, 1))
+    ratio = paired_ratio(after, before)
+    old, new = pairs[0]
+    if len(pairs) == 1 and old.spread is not None and new.spread is not None:
+        factor = math.exp(1.96 * min(math.hypot(old.spread, new.spread), 10.0))
+        ratio = Ratio(ratio.value, (ratio.value / factor, ratio.value * factor))
+    low, high = ratio.interval or (0.0, math.inf)
+    facts = new.solver, family, len(pairs), shifted_mean(before), shifted_mean(after), ratio
+    if not _alike(old, new):
+        return Change(*facts, "not comparable")
+    if low > MARGIN:
+        return Change(*facts, "slower")
+    return Change(*facts, "faster" if high < 1 / MARGIN else "no clear change")

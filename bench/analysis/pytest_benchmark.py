@@ -1,0 +1,108 @@
+"""Reads the file of pytest-benchmark's ``--benchmark-json`` as records."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from v2vmatch.bench.analysis.runs import instance_of
+from v2vmatch.bench.sweep.records import Machine, Outcome, Record
+from v2vmatch.bench.sweep.sources import shares_vehicles
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.families import FAMILIES
+from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.judgement import Standing
+from v2vmatch.solvers.registry import Kind, registered
+
+_WAY_OUT = "Give a folder that `bench` wrote, or the file of `pytest --benchmark-json`."
+_MALFORMED = (KeyError, TypeError, ValueError, AttributeError, ArithmeticError)
+
+
+def read_benchmarks(path: Path) -> tuple[list[Record], int]:
+    """The benchmarks whose ``extra_info`` describes a run, and the number of the others."""
+    try:
+        document = json.loads(path.read_bytes())
+        benchmarks = list(document["benchmarks"])
+        machine = _machine(document.get("machine_info") or {})
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. {_WAY_OUT}") from None
+    except (*_MALFORMED, RecursionError):
+        raise InputError(f"{path}: this is not pytest-benchmark's JSON. {_WAY_OUT}") from None
+    kinds = {name: solver.kind.value for name, solver in registered().items()}
+    records: dict[tuple[str, str], Record] = {}
+    for benchmark in benchmarks:
+        try:
+            record = _record(benchmark, machine, kinds)
+        except _MALFORMED:
+            continue
+        if (record.solver, instance_of(record)) in records:  # another test times another thing
+            record = replace(record, solver=f"{record.solver} in {record.key.split('[')[0]}")
+        records[record.solver, instance_of(record)] = record
+    if not records:
+        raise InputError(
+            f"{path}: no benchmark has timings and an extra_info with solver, family, vehicles, "
+            "subchannels and standing. Run `pytest bench/suite --benchmark-only --benchmark-json "
+            "FILE`."
+        )
+    return list(records.values()), len(benchmarks) - len(records)
+
+
+def _machine(info: Mapping[str, Any]) -> Machine:
+    cpu = info.get("cpu") or {}
+    processor = str(cpu.get("brand_raw") or info.get("processor") or "unknown processor")
+    system = f"{info.get('system', '')} {info.get('machine', '')}".strip()
+    python = f"{info.get('python_implementation', '')} {info.get('python_version', '')}".strip()
+    identity = ascii((info.get("node"), processor, system, python))
+    digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
+    return Machine(digest, processor, int(cpu.get("count") or 0), 0, system, python)
+
+
+def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, str]) -> Record:
+    info, stats = benchmark["extra_info"], benchmark["stats"]
+    solver, family = str(info["solver"]), str(info["family"])
+    size, subchannels = int(info["vehicles"]), int(info["subchannels"])
+    median, rounds = float(stats["median"]), int(stats.get("rounds", 1))
+    if min(size, subchannels, median) <= 0 or not math.isfinite(median):
+        raise ValueError
+    objective, gap = _number(info.get("objective")), _number(info.get("gap"))
+    overlap = float(info.get("overlap", Recipe.overlap)) if shares_vehicles(family) else 0.0
+    recipe = Recipe(family, size, subchannels, int(info.get("seed") or 0), overlap=overlap)
+    usual = size * (FAMILIES[family].subframes_per_vehicle if family in FAMILIES else 1)
+    if (subframes := int(info.get("subframes") or usual)) != usual:
+        recipe = replace(recipe, subframes=subframes)
+    # For normal noise, the median's standard error is 0.93 interquartile ranges over √n.
+    spread = 0.93 * float(stats["iqr"]) / median / math.sqrt(rounds) if "iqr" in stats else None
+    return Record(
+        key=str(benchmark.get("name", "")),
+        solver=solver,
+        kind=kinds.get(solver, Kind.SEARCH.value),
+        version="",
+        family=family,
+        recipe=asdict(recipe),
+        digest=str(info.get("instance_hash") or ""),
+        size=size,
+        vehicles=size,
+        subframes=subframes,
+        overlap=overlap,
+        subchannels=subchannels,
+        outcome=Outcome.FINISHED,
+        standing=Standing(info["standing"]).value,
+        objective=objective,
+        gap=gap,
+        relative_gap=gap / abs(objective) if gap and objective else (0.0 if gap == 0 else None),
+        total=median,
+        repeats=rounds,
+        spread=spread if rounds > 1 else None,
+        time_limit=math.inf,
+        memory_limit=0,
+        threads=0,
+        machine=machine,
+    )
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None else float(Fraction(value))

@@ -1,0 +1,51 @@
+"""What is known of each instance's optimum."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from v2vmatch.bench.analysis.records.timings import Case
+
+
+class Assurance(StrEnum):
+    """What is known of an instance's best answer, strongest first."""
+
+    CERTIFICATE = "proven by certificate"
+    ROUNDING = "proven up to rounding"
+    AGREEMENT = "two exact solvers agree"
+    BOUND = "within x% of a proven bound"
+    NONE = "open"
+
+
+class Shortfall(NamedTuple):
+    """A heuristic's distance, as a share, from the proven bound and from the optimum if known."""
+
+    proven: float
+    true: float | None
+
+
+@dataclass(frozen=True)
+class Settled:
+    """What all solvers together established about one instance.
+
+    Attributes
+    ----------
+    compared
+        How many exact solvers gave a final answer that was upheld.
+    gap
+        The best answer's distance from the proven bound, as a share. Where that answer is the
+        optimum and clusters overlap, this is the LP gap.
+    shortfalls
+        By heuristic.
+    """
+
+    case: Case
+    assurance: Assurance
+    compared: int
+    gap: float | None
+    shortfalls: Mapping[str, Shortfall]
+
+    @property
+    def optimum_known(self) -> bool:
+        return self.assurance not in (Assurance.BOUND, Assurance.NONE)

@@ -1,0 +1,49 @@
+"""What differs between two sources."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from v2vmatch.bench.analysis.records.timings import Ratio
+from v2vmatch.bench.sweep.records import Record
+
+MARGIN = 1.1  # a smaller change is not worth a regression's alarm
+
+
+@dataclass(frozen=True)
+class Change:
+    """A solver in two sources, on the instances that it solved in both.
+
+    Attributes
+    ----------
+    family
+        None for all families together.
+    before, after
+        Geometric means of the times.
+    verdict
+        ``not comparable`` when machine, threads or jobs differ.
+    """
+
+    solver: str
+    family: str | None
+    instances: int
+    before: float
+    after: float
+    ratio: Ratio
+    verdict: Literal["slower", "faster", "no clear change", "not comparable"]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A later source against an earlier one. ``lost`` and ``gained`` pair their records."""
+
+    before: str
+    after: str
+    changes: tuple[Change, ...]
+    lost: tuple[tuple[Record, Record], ...]
+    gained: tuple[tuple[Record, Record], ...]
+
+    @property
+    def regressed(self) -> list[str]:
+        """The solvers that got slower over all their instances, or lost an answer."""
+        slower = [c.solver for c in self.changes if c.verdict == "slower" and c.family is None]
+        return list(dict.fromkeys([*slower, *(new.solver for _, new in self.lost)]))

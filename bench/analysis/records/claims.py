@@ -1,0 +1,107 @@
+"""Fitted exponents, and what they say of the complexity claims."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+Basis = Literal["counts", "time"]
+
+LEAST_SIZES, LEAST_SPAN = 4, 4  # a verdict needs this many sizes, over at least this factor
+SPAN = 20  # growth is asymptotic, and at small sizes call overhead hides it
+COUNT_TOLERANCE = 0.15
+TIME_TOLERANCE = 0.3  # caches and call overhead bend the times of any real machine
+
+
+class Finding(StrEnum):
+    """What the data say of a claim."""
+
+    CONFIRMED = "confirmed"
+    REFUTED = "refuted"
+    INCONCLUSIVE = "inconclusive"
+
+
+class Relation(StrEnum):
+    """How a claim ties the true exponent to the claimed one."""
+
+    EQUAL = "equal to"  # Θ
+    AT_MOST = "at most"  # O
+    BELOW = "below"  # o
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """``value ≈ coefficient · size ** exponent``.
+
+    Attributes
+    ----------
+    low, high
+        The exponent's 95% confidence interval; infinite when only two sizes were measured.
+    sizes
+        The sizes at which every run finished, in order.
+    censored
+        The further sizes that gave only a lower bound.
+    """
+
+    exponent: float
+    low: float
+    high: float
+    coefficient: float
+    sizes: tuple[float, ...]
+    censored: tuple[float, ...] = ()
+
+    def at(self, size: float) -> float:
+        """The fitted value."""
+        return float(self.coefficient * size**self.exponent)
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """A finding, and a sentence that says why."""
+
+    finding: Finding
+    reason: str
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One test of a claim: on one family, along N or K, by operation counts or by time.
+
+    Attributes
+    ----------
+    held
+        What stayed fixed, such as ``K = 7``.
+    points
+        The median at each size where every run finished.
+    """
+
+    basis: Basis
+    family: str
+    variable: Literal["N", "K"]
+    held: str
+    points: tuple[tuple[int, float], ...]
+    fit: PowerLaw | None
+    ruling: Ruling
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement about complexity, and every test of it that the sweep allows."""
+
+    name: str
+    statement: str
+    evidence: tuple[Evidence, ...]
+
+    def by(self, basis: Basis) -> list[Evidence]:
+        return [item for item in self.evidence if item.basis == basis]
+
+    def finding(self, basis: Basis) -> Finding:
+        """Refuted if one family refutes it, confirmed if all confirm it."""
+        found = {item.ruling.finding for item in self.by(basis)}
+        if Finding.REFUTED in found:
+            return Finding.REFUTED
+        return Finding.CONFIRMED if found == {Finding.CONFIRMED} else Finding.INCONCLUSIVE
+
+    @property
+    def verdict(self) -> Finding:
+        """Operation counts decide where there are any, since they carry no noise."""
+        return self.finding("counts" if self.by("counts") else "time")

@@ -1,0 +1,107 @@
+"""The section on who answered what, and what is proven."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from statistics import mean
+
+from v2vmatch.bench.analysis.records import Analysis, Assurance, Settled
+from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.reports.document import Block, Cell, Heading, Paragraph, SolverName, Table
+from v2vmatch.reports.style import in_order
+from v2vmatch.reports.sweep.cells import ENDINGS, by, instance_name, share, solver_grid
+from v2vmatch.reports.text import counted
+
+_MOST_WRONG = 50
+
+
+def section(analysis: Analysis) -> Iterator[Block]:
+    yield Heading("Agreement")
+    yield Paragraph(
+        "No solver grades itself. Each allocation is checked for conflicts, its objective is "
+        "recomputed from the original weights, and prices that bound the optimum by weak duality "
+        "are checked in exact arithmetic. An allocation that reaches the bound is proven by "
+        "certificate."
+    )
+    if wrong := [record for record in analysis.records if record.wrong]:
+        yield _wrong(wrong)
+    yield _tally(analysis)
+    if any(record.outcome is Outcome.SKIPPED for record in analysis.records):
+        yield Paragraph(
+            "A solver that ran out of time or memory was not tried on larger sizes of that "
+            "family. Such runs count as unsolved, and never as timings."
+        )
+    yield _assurance(analysis.instances)
+    yield from _heuristics([i for i in analysis.instances if not i.case.overlap])
+    if unfinished := [r for r in analysis.records if r.outcome is not Outcome.FINISHED]:
+        yield _unfinished(unfinished)
+
+
+def _wrong(records: Sequence[Record]) -> Table:
+    rows = [[SolverName(r.solver), instance_name(r), r.reason, r.saved] for r in records]
+    caption = "Wrong answers. Saved instances are in the results folder."
+    if len(rows) > _MOST_WRONG:
+        caption += f" These are the first {_MOST_WRONG} of {len(rows):,}."
+    columns = ["Solver", "Instance", "Why", "Saved as"]
+    return Table("disagreements", caption, columns, rows[:_MOST_WRONG])
+
+
+def _tally(analysis: Analysis) -> Table:
+    seen = {ending for counts in analysis.tally.values() for ending in counts} | {"wrong"}
+    endings = [ending for ending in ENDINGS if ending in seen] + sorted(seen - ENDINGS.keys())
+    rows: list[list[Cell]] = []
+    for solver in in_order(analysis.tally):
+        counts = analysis.tally[solver]
+        cells = [counts.get(ending, 0) for ending in endings]
+        rows.append([SolverName(solver), sum(counts.values()), *cells])
+    columns = ["Solver", "Runs", *(ENDINGS.get(end, end).capitalize() for end in endings)]
+    return Table("agreement", "How each solver's runs ended.", columns, rows)
+
+
+def _assurance(instances: Sequence[Settled]) -> Table:
+    always = (Assurance.CERTIFICATE, Assurance.AGREEMENT, Assurance.BOUND)
+    seen = {instance.assurance for instance in instances}
+    levels = [level for level in Assurance if level in seen or level in always]
+    rows: list[list[Cell]] = []
+    for family, members in by(instances, lambda i: i.case.family).items():
+        counts = Counter(member.assurance for member in members)
+        gaps = [m.gap for m in members if m.assurance is Assurance.BOUND and m.gap is not None]
+        widest = share(max(gaps, default=None))
+        rows.append([family, len(members), *(counts[level] for level in levels), widest])
+    columns = [
+        "Family or file",
+        "Instances",
+        *(level.capitalize() for level in levels),
+        "Largest x",
+    ]
+    caption = "What is known of each instance's best answer. It counts once, at its strongest."
+    return Table("proofs", caption, columns, rows)
+
+
+def _heuristics(instances: Sequence[Settled]) -> Iterator[Table]:
+    gaps = by(
+        (
+            (name, i.case.family, gap.proven)
+            for i in instances
+            for name, gap in i.shortfalls.items()
+        ),
+        lambda entry: entry[:2],
+    )
+    if gaps:
+        cells = {key: share(mean(entry[2] for entry in found)) for key, found in gaps.items()}
+        caption = "The heuristics' mean distance from the proven optimum, on disjoint clusters."
+        yield Table("heuristics", caption, *solver_grid(cells))
+
+
+def _unfinished(records: Sequence[Record]) -> Table:
+    rows: list[list[Cell]] = []
+    tried = [record for record in records if record.outcome is not Outcome.SKIPPED]
+    for (solver, family), runs in by(records, lambda r: (r.solver, r.family)).items():
+        own = [run for run in runs if run.outcome is not Outcome.SKIPPED]
+        skipped = len(runs) - len(own)
+        for outcome, same in by(own or runs, lambda r: r.outcome).items():
+            first = min(same, key=lambda run: run.size)
+            facts = [ENDINGS[outcome], first.size, len(same), skipped, first.message or None]
+            rows.append([SolverName(solver), family, *facts])
+    caption = f"Where solvers gave out: {counted(len(tried), 'run')} did not finish."
+    columns = ["Solver", "Family or file", "Ending", "From N", "Runs", "Then not tried", "Message"]
+    return Table("unfinished", caption, columns, rows, folded=True)

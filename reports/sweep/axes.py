@@ -1,0 +1,50 @@
+"""Logarithmic axes that read well over a factor of two and over ten decades."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from v2vmatch.reports import style
+from v2vmatch.reports.text import duration
+
+VEHICLES, SUBCHANNELS = "Vehicles in a cluster, N", "Subchannels, K"
+
+
+def log_ticks(axis: Axis, write: Callable[[float], str] = "{:,.10g}".format, most: int = 9) -> None:
+    """Tick a log axis at round numbers. Call it once all is drawn."""
+    axis.axes.autoscale_view()
+    low, high = sorted(axis.get_view_interval())
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    ladders = [[m * 10.0**d for d in decades for m in steps] for steps in ((1, 2, 5), (1, 3), (1,))]
+    ladders += [[10.0**d for d in decades if d % stride == 0] for stride in (2, 3, 10, 100)]
+    inside = ([tick for tick in ladder if low <= tick <= high] for ladder in ladders)
+    ticks = next(ticks for ticks in inside if len(ticks) <= most)
+    if len(ticks) < 2:
+        ticks = [float(f"{low * (high / low) ** at:.2g}") for at in (0.2, 0.5, 0.8)]
+    axis.set_ticks(ticks)
+    style.label_ticks(axis, write)
+
+
+def time_ticks(axis: Axis, most: int = 9) -> None:
+    log_ticks(axis, lambda seconds: duration(seconds, None), most)
+
+
+def rule(axes: Axes, height: float, label: str) -> None:
+    """A labelled horizontal line."""
+    axes.axhline(height, color=style.MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
+    place = axes.get_yaxis_transform()
+    axes.annotate(label, (0, height), (3, 2), place, "offset points", color=style.MUTED, size=7.5)
+
+
+def drop(spare: Iterable[Axes]) -> None:
+    """Remove the panels that a grid has left over."""
+    for axes in spare:
+        axes.remove()
+
+
+def short(name: str, most: int = 34) -> str:
+    """A name for a figure. A longer one would squeeze the panels; the tables keep it whole."""
+    half = most // 2
+    return style.literal(name if len(name) <= most else f"{name[: half - 1]}…{name[-half:]}")

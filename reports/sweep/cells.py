@@ -1,0 +1,131 @@
+"""The cells and phrases that several sections share."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+from v2vmatch.bench.analysis.records import Case, Conditions, PowerLaw, Ratio, Timing
+from v2vmatch.bench.sweep.records import Record
+from v2vmatch.reports.document import Cell, Number, SolverName, Table
+from v2vmatch.reports.style import in_order
+from v2vmatch.reports.text import counted, duration, percent, significant
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+ENDINGS = {
+    "exact": "proven by certificate",
+    "rounding": "within rounding",
+    "agrees": "agrees with another",
+    "bounded": "within a proven bound",
+    "suboptimal": "below the optimum",
+    "infeasible": "infeasible",
+    "relaxation": "bound only",
+    "no-answer": "no answer",
+    "timeout": "timed out",
+    "skipped": "not tried",
+    "memory": "out of memory",
+    "crash": "crashed",
+    "refused": "declined",
+    "wrong": "wrong",
+}
+
+
+def by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """Items by key, in order of first appearance."""
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def time(seconds: float, prefix: str = "", strong: bool = False) -> Number:
+    return Number(prefix + duration(seconds), seconds, strong)
+
+
+def share(value: float | None) -> Cell:
+    return None if value is None else Number(percent(value), value)
+
+
+def factor(value: float) -> str:
+    return f"{significant(value)}×"
+
+
+def times(ratio: Ratio, prefix: str = "") -> Number:
+    return Number(prefix + factor(ratio.value), ratio.value)
+
+
+def ratio_interval(ratio: Ratio) -> str | None:
+    return None if ratio.interval is None else " to ".join(map(significant, ratio.interval))
+
+
+def exponent(fit: PowerLaw | None) -> Cell:
+    return None if fit is None else Number(f"{fit.exponent:z.2f}", fit.exponent)
+
+
+def fit_interval(fit: PowerLaw | None) -> str | None:
+    if fit is None or math.isinf(fit.high):
+        return None
+    return f"{fit.low:z.2f} to {fit.high:z.2f}"
+
+
+def fitted_sizes(fit: PowerLaw | None) -> str | None:
+    if fit is None:
+        return None
+    late = f", {len(fit.censored)} censored" if fit.censored else ""
+    return f"{fit.sizes[0]:g} to {fit.sizes[-1]:g} ({len(fit.sizes)}{late})"
+
+
+def case_name(case: Case) -> str:
+    overlap = f", overlap {100 * case.overlap:.3g}%" if case.overlap else ""
+    return f"{case.family}, N = {case.size}, K = {case.subchannels}{overlap}"
+
+
+def instance_name(record: Record) -> str:
+    name = case_name(Case(record.family, record.size, record.subchannels, record.overlap))
+    return name if record.seed is None else f"{name}, seed {record.seed}"
+
+
+def conditions_name(conditions: Conditions) -> str:
+    """The machine and how it was used. pytest-benchmark records no threads and sets no limit."""
+    machine = conditions.machine
+    parts = [f"{machine.processor} (machine {machine.id[:6]})"]
+    if conditions.threads:
+        parts.append(f"{counted(conditions.threads, 'thread')} a run")
+    if conditions.jobs > 1:
+        parts.append(f"{conditions.jobs} runs at a time")
+    if math.isfinite(conditions.time_limit):
+        parts.append(f"time limit {duration(conditions.time_limit, None)}")
+    return ", ".join(parts)
+
+
+def time_or_failure(timing: Timing | None, strong: bool = False) -> Cell:
+    if timing is None:
+        return None
+    if timing.seconds is None:
+        return ENDINGS.get(timing.failure, timing.failure)
+    return time(timing.seconds, strong=strong)
+
+
+def times_table(name: str, caption: str, timings: Sequence[Timing], folded: bool) -> Table:
+    """A row for each case, and a column for each solver."""
+    solvers = in_order(timing.solver for timing in timings)
+    overlap = any(timing.case.overlap for timing in timings)
+    rows = []
+    for case, members in sorted(by(timings, lambda t: t.case).items()):
+        own = {timing.solver: timing for timing in members}
+        shape = [case.family, case.size, case.subchannels, *[share(case.overlap)] * overlap]
+        rows.append([*shape, *(time_or_failure(own.get(solver)) for solver in solvers)])
+    columns = ["Family", "N", "K", *["Overlap"] * overlap, *solvers]
+    return Table(name, caption, columns, rows, folded)
+
+
+def solver_grid(cells: dict[tuple[str, str], Cell]) -> tuple[list[str], list[list[Cell]]]:
+    """Columns and rows for cells that are keyed by solver and column."""
+    columns = list(dict.fromkeys(column for _, column in cells))
+    rows = [
+        [SolverName(solver), *(cells.get((solver, column)) for column in columns)]
+        for solver in in_order(solver for solver, _ in cells)
+    ]
+    return ["Solver", *columns], rows

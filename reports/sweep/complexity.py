@@ -1,0 +1,145 @@
+"""The section that rules on each complexity claim."""
+
+from collections.abc import Iterator, Sequence
+
+from v2vmatch.bench.analysis.records import (
+    COUNT_TOLERANCE,
+    LEAST_SIZES,
+    LEAST_SPAN,
+    TIME_TOLERANCE,
+    Basis,
+    Claim,
+    Finding,
+    Study,
+    Timing,
+)
+from v2vmatch.reports.document import Badge, Block, Cell, Heading, Number, Paragraph, Table, Tone
+from v2vmatch.reports.sweep import cells, complexity_figure
+from v2vmatch.reports.text import listed
+
+_TONES: dict[Finding, Tone] = {
+    Finding.CONFIRMED: "good",
+    Finding.REFUTED: "bad",
+    Finding.INCONCLUSIVE: "warn",
+}
+
+
+def section(study: Study) -> Iterator[Block]:
+    if not any(claim.evidence for claim in study.claims):
+        return
+    yield Heading("Complexity")
+    yield Paragraph(
+        f"Each claim allows a range of exponents: its own, give or take {COUNT_TOLERANCE} for "
+        f"operation counts and {TIME_TOLERANCE} for times. A family confirms the claim if the "
+        "whole 95% interval of the fitted exponent lies in that range, and refutes it if none "
+        f"does. Anything else is inconclusive, as is a fit to under {LEAST_SIZES} sizes or over "
+        f"less than a factor of {LEAST_SPAN}. One family can refute a claim; all must confirm it."
+    )
+    yield claims_table(study.claims, "claims")
+    yield Paragraph(
+        "The assignment's count is the matrix entries that it scans. The reduction's count is the "
+        "weights that it reads, each once, so it follows K·N² by construction: there, time is the "
+        "independent test. Time also holds what counts leave out, such as caches and the fixed "
+        "cost of a call."
+    )
+    yield from complexity_figure.growth_picture(study.claims)
+    yield _evidence(study.claims)
+    yield from _reduction(study)
+
+
+def claims_table(claims: Sequence[Claim], name: str) -> Table:
+    rows = [[c.statement, *_ruled(c, "counts"), *_ruled(c, "time")] for c in claims]
+    caption = "The verdicts. An exponent has its 95% interval, or its range over several families."
+    columns = ["Claim", "By operation counts", "Exponent", "By time", "Exponent of time"]
+    return Table(name, caption, columns, rows)
+
+
+def _ruled(claim: Claim, basis: Basis) -> tuple[Cell, Cell]:
+    if not claim.by(basis):
+        return "not measured", None
+    finding = claim.finding(basis)
+    badge = Badge(finding.value, _TONES[finding])
+    fits = [evidence.fit for evidence in claim.by(basis) if evidence.fit]
+    if len(fits) > 1:
+        low, *_, high = sorted(fit.exponent for fit in fits)
+        return badge, f"{low:z.2f} to {high:z.2f} in {len(fits)} families"
+    if not fits:
+        return badge, None
+    interval = cells.fit_interval(fits[0])
+    return badge, f"{fits[0].exponent:z.2f}" + (f" ({interval})" if interval else "")
+
+
+def _evidence(claims: Sequence[Claim]) -> Table:
+    rows = [
+        [
+            claim.statement,
+            f"{item.family}, {item.held}",
+            item.basis,
+            cells.exponent(item.fit),
+            cells.fit_interval(item.fit),
+            cells.fitted_sizes(item.fit),
+            Badge(item.ruling.finding.value, _TONES[item.ruling.finding]),
+        ]
+        for claim in claims
+        for item in claim.evidence
+    ]
+    columns = ["Claim", "Family", "By", "Exponent", "95% interval", "N or K (sizes)", "Verdict"]
+    return Table("evidence", "Every test behind the verdicts.", columns, rows, folded=True)
+
+
+def _reduction(study: Study) -> Iterator[Block]:
+    def staged(timings: Sequence[Timing]) -> list[Timing]:
+        return [t for t in timings if t.solver == "hungarian" and t.stages and all(t.stages[:2])]
+
+    by_size = [timings for curve in study.curves if len(timings := staged(curve.timings)) > 1]
+    lines = cells.by(staged(study.timings), lambda t: (t.case.family, t.case.size)).values()
+    longest = {line[0].case.family: line for line in sorted(lines, key=_extent) if len(line) > 1}
+    by_k = [sorted(line, key=lambda t: t.case.subchannels) for line in longest.values()]
+    if not by_size and not by_k:
+        return
+    yield Heading("Where the reduction dominates", 3)
+    yield Paragraph(
+        "The paper's O(N³) leaves out the reduction, which takes each subframe's best subchannel. "
+        + _dominance(staged(study.timings))
+    )
+    yield complexity_figure.share_picture(by_size, by_k)
+    if starting := [line for line in by_k if line[0].case.subchannels == 1]:
+        yield _against_plain(starting)
+
+
+def _extent(line: Sequence[Timing]) -> tuple[int, int]:
+    return len(line), line[0].case.size
+
+
+def _dominance(timings: Sequence[Timing]) -> str:
+    over = [timing for timing in timings if complexity_figure.reduction_share(timing) > 0.5]
+    if not over:
+        return "It costs less than hungarian's assignment stage in every case measured."
+    families = listed(cells.by(over, lambda timing: timing.case.family))
+    return (
+        f"It costs more than hungarian's assignment stage in {len(over)} of the {len(timings)} "
+        f"cases measured, on {families}."
+    )
+
+
+def _against_plain(lines: Sequence[Sequence[Timing]]) -> Table:
+    rows: list[list[Cell]] = []
+    for line in lines:
+        plain = line[0].stages or ()
+        for timing in line:
+            reduction, assignment, _ = timing.stages or (0.0, 0.0, 0.0)
+            ratios = assignment / plain[1], (reduction + assignment) / sum(plain[:2])
+            shape = [timing.case.family, timing.case.size, timing.case.subchannels]
+            stages = [cells.time(reduction), cells.time(assignment)]
+            rows.append([*shape, *stages, *(Number(cells.factor(r), r) for r in ratios)])
+    caption = "Hungarian as K grows, against K = 1: the unconstrained N × N problem."
+    columns = [
+        "Family",
+        "N",
+        "K",
+        "Reduction",
+        "Assignment",
+        "Assignment over K = 1",
+        "Both over K = 1",
+    ]
+    return Table("subchannels", caption, columns, rows, folded=len(rows) > 16)

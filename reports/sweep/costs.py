@@ -1,0 +1,129 @@
+"""The section on where time and memory go."""
+
+from collections.abc import Iterator, Sequence
+
+from matplotlib.axes import Axes
+
+from v2vmatch.bench.analysis.records import Study, Timing
+from v2vmatch.reports import style
+from v2vmatch.reports.document import Block, Cell, Heading, Number, Picture, SolverName, Table
+from v2vmatch.reports.sweep import axes as ax
+from v2vmatch.reports.sweep import cells
+from v2vmatch.reports.text import duration, significant
+
+_MIB = 2**20
+_FLOOR = 2**16  # bytes; below this, resident memory shows the allocator and not the solver
+_STAGES = (
+    ("build", "#39465a", "white"),
+    ("solve", "#b4bfce", style.INK),
+    ("recover", "#e4e8ee", style.INK),
+)
+
+
+def section(study: Study) -> Iterator[Block]:
+    timings = [t for t in study.timings if t.case == study.showcase]
+    timings.sort(key=lambda t: (t.seconds is None, t.seconds or 0))
+    if not (staged := [timing for timing in timings if timing.seconds and timing.stages]):
+        return
+    yield Heading("Time and memory")
+    yield _stages(staged)
+    yield _table(timings)
+    yield from _memory(study)
+
+
+def _stages(timings: Sequence[Timing]) -> Picture:
+    size = (9.0, 1.3 + 0.27 * len(timings))
+    with style.canvas(1, 2, size, sharey=True) as (figure, (total, split)):
+        for row, timing in enumerate(timings):
+            seconds = timing.seconds or 0.0
+            total.plot(seconds, row, **style.line(timing.solver) | {"ms": 6, "label": None})
+            total.annotate(
+                duration(seconds),
+                (seconds, row),
+                (7, 0),
+                textcoords="offset points",
+                va="center",
+                size=8,
+            )
+            _split(split, row, timing.stages or ())
+        total.set_yticks(range(len(timings)), [ax.short(t.solver) for t in timings])
+        total.set(xscale="log", title="Total time", ylim=(len(timings) - 0.4, -0.6))
+        low, high = total.get_xlim()
+        total.set_xlim(low / 1.3, high * 1.5 * (high / low) ** 0.17)
+        ax.time_ticks(total.xaxis, most=6)
+        split.set(title="Share of each stage", xlim=(0, 1))
+        split.grid(visible=False)
+        style.label_ticks(split.xaxis, "{:.0%}".format)
+        style.legend_below(figure)
+    caption = (
+        f"Build against solve time on {cells.case_name(timings[0].case)}. To build is to write "
+        "the model or, for the reduced form, to take each subframe's best subchannel."
+    )
+    return Picture("stages", caption, figure)
+
+
+def _split(axes: Axes, row: int, stages: Sequence[float]) -> None:
+    left = 0.0
+    for seconds, (name, fill, ink) in zip(stages, _STAGES, strict=True):
+        part = seconds / sum(stages)
+        axes.barh(row, part, 0.72, left, color=fill, label=name)
+        if part > 0.08:
+            axes.text(
+                left + part / 2,
+                row,
+                f"{part:.0%}",
+                color=ink,
+                ha="center",
+                va="center_baseline",
+                size=7.5,
+            )
+        left += part
+
+
+def _table(timings: Sequence[Timing]) -> Table:
+    rows: list[list[Cell]] = []
+    for timing in timings:
+        stages = map(cells.time, timing.stages) if timing.stages and timing.seconds else [None] * 3
+        total = cells.time_or_failure(timing)
+        rows.append([SolverName(timing.solver), timing.runs, *stages, total, _bytes(timing.memory)])
+    caption = f"Medians on {cells.case_name(timings[0].case)}. Stages need not add up exactly."
+    columns = ["Solver", "Instances", "Build", "Solve", "Recover", "Total", "Peak memory"]
+    return Table("stages", caption, columns, rows)
+
+
+def _bytes(memory: float | None) -> Cell:
+    if memory is None:
+        return None
+    text = f"{significant(memory / _MIB, 2)} MiB" if memory >= _FLOOR else "< 0.07 MiB"
+    return Number(text, round(memory))
+
+
+def _memory(study: Study) -> Iterator[Picture]:
+    lines = {
+        curve.solver: points
+        for curve in study.curves
+        if curve.family == study.showcase.family
+        and (
+            points := [
+                (t.case.size, t.memory / _MIB)
+                for t in curve.timings
+                if t.memory and t.memory >= _FLOOR
+            ]
+        )
+    }
+    if not any(len(points) > 1 for points in lines.values()):
+        return
+    with style.canvas(size=(7.5, 3.7)) as (figure, (axes,)):
+        for solver in style.in_order(lines):
+            look = style.line(solver) | {"label": ax.short(solver)}
+            axes.plot(*zip(*lines[solver], strict=True), **look)
+        axes.set(xscale="log", yscale="log", xlabel=ax.VEHICLES, ylabel="Peak memory, MiB")
+        ax.log_ticks(axes.xaxis)
+        ax.log_ticks(axes.yaxis, most=7)
+        figure.legend(loc="outside right upper", fontsize=8)
+    caption = (
+        f"The most resident memory that one run adds to a process that already holds the "
+        f"instance, on {study.showcase.family}. Under 64 KiB is too little to measure, and is "
+        "not drawn."
+    )
+    yield Picture("memory", caption, figure)

@@ -1,0 +1,84 @@
+"""The LP gap, the heuristic's gap and the times as overlap grows."""
+
+import math
+from collections.abc import Iterator, Sequence
+from statistics import mean
+
+from matplotlib.axes import Axes
+
+from v2vmatch.bench.analysis.records import Case, Settled, Timing
+from v2vmatch.reports import style
+from v2vmatch.reports.document import Picture
+from v2vmatch.reports.sweep import axes as ax
+from v2vmatch.reports.sweep.cells import by
+
+_MOST_FAMILIES = 4
+
+
+def lp_gaps(instances: Sequence[Settled]) -> list[float]:
+    """The distance from optimum to bound, where the optimum is known."""
+    return [i.gap for i in instances if i.optimum_known and i.gap is not None]
+
+
+def overlap_picture(
+    instances: Sequence[Settled], timings: Sequence[Timing], limit: float
+) -> Iterator[Picture]:
+    """A column for each family that was run at several overlaps: gaps above, times below."""
+    series = _series(timings)[:_MOST_FAMILIES]
+    if not series:
+        return
+    size = (min(10.0, 3 + 3 * len(series)), 6.0)
+    with style.canvas(2, len(series), size, sharex="col", sharey="row") as (figure, grid):
+        for column, cases in enumerate(series):
+            gaps, times = grid[column :: len(series)]
+            _gaps(gaps, [instance for instance in instances if instance.case in cases])
+            _times(times, [timing for timing in timings if timing.case in cases], limit)
+            family, size_n, subchannels, _ = cases[0]
+            gaps.set_title(f"{ax.short(family)}, N = {size_n}, K = {subchannels}")
+            times.set_xlabel("Overlap")
+            style.label_ticks(times.xaxis, lambda share: f"{100 * share:.3g}%")
+        top = grid[0].get_ylim()[1]
+        grid[0].set(ylabel="Mean gap to the proven bound", ylim=(-0.03 * top, top))
+        style.label_ticks(grid[0].yaxis, lambda share: f"{100 * share:.3g}%")
+        grid[len(series)].set_ylabel("Median time")
+        ax.time_ticks(grid[len(series)].yaxis, most=7)
+        style.legend_below(figure, 7)
+    caption = (
+        "Above, the gap that the optimum leaves to the bound (the LP gap) and that of the best "
+        "heuristic, which includes it. Below, times with and without the reduction. A hollow "
+        "triangle is a time-out."
+    )
+    yield Picture("overlap", caption, figure)
+
+
+def _series(timings: Sequence[Timing]) -> list[list[Case]]:
+    """For each family, the N and K with the most overlaps; among equals, the largest."""
+    shapes = by(sorted({timing.case for timing in timings}), lambda case: case[:3]).values()
+    best = {cases[0].family: cases for cases in sorted(shapes, key=len) if len(cases) > 1}
+    return [best[family] for family in sorted(best)]
+
+
+def _gaps(axes: Axes, instances: Sequence[Settled]) -> None:
+    groups = dict(sorted(by(instances, lambda i: i.case.overlap).items()))
+    heights = [mean(lp_gaps(group) or [math.nan]) for group in groups.values()]
+    look = {"color": style.MUTED, "markerfacecolor": "white", "zorder": 3}
+    axes.plot(list(groups), heights, "o--", label="LP gap", **look)
+    gaps = by(((n, s.proven) for i in instances for n, s in i.shortfalls.items()), lambda e: e[0])
+    if gaps:
+        # Greedy's gap is orders larger, and would press the others flat.
+        best = min(gaps, key=lambda name: mean(gap for _, gap in gaps[name]))
+        heights = [
+            mean([i.shortfalls[best].proven for i in group if best in i.shortfalls] or [math.nan])
+            for group in groups.values()
+        ]
+        axes.plot(list(groups), heights, **style.line(best) | {"label": ax.short(best)})
+
+
+def _times(axes: Axes, timings: Sequence[Timing], limit: float) -> None:
+    axes.set_yscale("log")
+    for solver, own in by(sorted(timings, key=lambda t: t.case), lambda t: t.solver).items():
+        late = [t.case.overlap for t in own if not t.seconds and t.failure == "timeout"]
+        if late or any(timing.seconds for timing in own):
+            look = style.line(solver) | {"label": ax.short(solver)}
+            axes.plot([t.case.overlap for t in own], [t.seconds or math.nan for t in own], **look)
+            axes.plot(late, [limit] * len(late), "^", color=look["color"], mfc="white", ms=6)

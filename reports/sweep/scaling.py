@@ -1,0 +1,105 @@
+"""The section on growth with N, and on the largest N inside the period."""
+
+from collections.abc import Iterator, Sequence
+
+from v2vmatch.bench.analysis.records import SPAN, Curve, Study
+from v2vmatch.reports.document import (
+    Block,
+    Cell,
+    Heading,
+    Number,
+    Paragraph,
+    Picture,
+    SolverName,
+    Table,
+)
+from v2vmatch.reports.sweep import cells, scaling_figure
+
+_MOST_PANELS = 8
+
+
+def main_picture(study: Study, name: str) -> Iterator[Picture]:
+    """Typical rates beside the worst case; or, if nothing grows, the time of each case."""
+    if families := _families(study)[:2]:
+        yield _picture(study, name, families, 4.4)
+    elif timings := [timing for timing in study.timings if timing.seconds]:
+        caption = "Median time of each solver that finished. No family was timed at two sizes."
+        if len({timing.case for timing in timings}) > scaling_figure.MOST_CASES:
+            caption += f" These are the first {scaling_figure.MOST_CASES} cases."
+        yield Picture(name, caption, scaling_figure.cases_figure(timings))
+
+
+def section(study: Study) -> Iterator[Block]:
+    if not any(timing.seconds for timing in study.timings):
+        return
+    yield Heading("Scaling")
+    if fitted := [curve for curve in study.curves if curve.fit]:
+        yield Paragraph(
+            "A slope is the exponent of a power law, fitted to the sizes within a factor of "
+            f"{SPAN} of the largest that a solver finished. A time-out enters the fit as a lower "
+            "bound (censored regression), never as a time. A slope describes the sizes measured, "
+            "where fixed costs may still count, and is no asymptotic bound."
+        )
+        if further := _families(study)[2 : 2 + _MOST_PANELS]:
+            yield _picture(study, "scaling-families", further, 3.2)
+        grid = cells.solver_grid({(c.solver, c.family): cells.exponent(c.fit) for c in fitted})
+        yield Table("slopes", "Fitted slope of time against N.", *grid)
+        yield _fits(fitted)
+    yield _times(study)
+    yield Heading("Inside the 100 ms period", 3)
+    grid = cells.solver_grid({(c.solver, c.family): _reach(c) for c in study.curves})
+    caption = (
+        "The largest N measured up to which every run ended within the paper's allocation period. "
+        "≥ marks the largest N that the solver was given."
+    )
+    yield Table("period", caption, *grid)
+
+
+def _times(study: Study) -> Table:
+    """Every case on disjoint clusters, or all cases if there are no others."""
+    families = {curve.family for curve in study.curves}
+    timings = [timing for timing in study.timings if timing.case.family in families]
+    return cells.times_table("times", "Median time of every case.", timings, folded=True)
+
+
+def _families(study: Study) -> list[list[Curve]]:
+    """The curves of each family that was timed at two sizes, the main ones first."""
+    growing = [
+        curves
+        for curves in cells.by(study.curves, lambda curve: curve.family).values()
+        if any(sum(bool(t.seconds) for t in curve.timings) > 1 for curve in curves)
+    ]
+    first = {study.showcase.family: 0, "machol-wien": 1}
+    return sorted(growing, key=lambda curves: first.get(curves[0].family, 2))
+
+
+def _picture(
+    study: Study, name: str, families: Sequence[Sequence[Curve]], height: float
+) -> Picture:
+    limit = study.conditions.time_limit
+    figure = scaling_figure.curves_figure(families, limit, height)
+    return Picture(name, scaling_figure.curves_caption(families, limit), figure)
+
+
+def _fits(curves: Sequence[Curve]) -> Table:
+    rows = [
+        [
+            c.family,
+            SolverName(c.solver),
+            cells.exponent(c.fit),
+            cells.fit_interval(c.fit),
+            cells.fitted_sizes(c.fit),
+        ]
+        for c in curves
+    ]
+    columns = ["Family", "Solver", "Slope", "95% interval", "N (sizes)"]
+    return Table("fits", "Every slope with its confidence interval.", columns, rows, folded=True)
+
+
+def _reach(curve: Curve) -> Cell:
+    if curve.reach is None:
+        first = curve.timings[0]
+        if first.failure in ("", "timeout"):
+            return f"< {first.case.size:,}"
+        return cells.ENDINGS.get(first.failure, first.failure)
+    return Number(f"{'≥ ' * curve.reach_is_open}{curve.reach:,}", curve.reach)
