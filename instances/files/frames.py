@@ -1,0 +1,66 @@
+"""A pandas DataFrame as a table."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.files import limits
+from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals
+from v2vmatch.instances.files.table import RawColumns, Record, Table
+from v2vmatch.instances.files.workbook import as_cell
+
+NAME = "the DataFrame"
+
+
+def frame_table(frame: Any, decimal: str | None, notes: list[str]) -> Table:
+    """The table that saving the frame would give, with the index only if it says something."""
+    limits.check_shape(NAME, (1, frame.size))
+    if frame.empty:
+        raise InputError(f"{NAME}: there are no vehicles. Give a row of weights a vehicle.")
+    if frame.columns.nlevels > 2:
+        raise InputError(f"{NAME}: the columns have too many levels. Give subframe, subchannel.")
+    index = frame.index
+    plain = index.names == [None] and index.equals(pd.RangeIndex(len(frame)))
+    levels = [] if plain else [index.get_level_values(n) for n in range(index.nlevels)]
+    columns = [*levels, *(column for _, column in frame.items())]
+    corner = ["" if level.name is None else str(level.name) for level in levels]
+    headers = [
+        [*corner, *map(str, frame.columns.get_level_values(n))]
+        for n in range(frame.columns.nlevels)
+    ]
+
+    def records() -> Iterator[Record]:
+        yield from (Record(line, [*cells]) for line, cells in enumerate(headers, start=1))
+        step = max(1, 50_000 // len(columns))
+        for start in range(0, len(frame), step):
+            block = [column.array[start : start + step].tolist() for column in columns]
+            for line, values in enumerate(zip(*block, strict=True), len(headers) + 1 + start):
+                yield Record(line, [_cell(value) for value in values])
+
+    numerals = Numerals(decimal, point_is_usual=True)
+    bulk = partial(_columns, columns)
+    return Table(NAME, notes, records, numerals, bulk=bulk, header_rows=len(headers))
+
+
+def _cell(value: object) -> str:
+    value = value.item() if isinstance(value, np.generic) else value
+    return "" if value is pd.NA or value != value else as_cell(value)
+
+
+def _columns(
+    columns: list[Any], table: Table, after: int, labels: Sequence[int], value: int
+) -> RawColumns | None:
+    if after != table.header_rows or columns[value].dtype.kind not in "iuf":
+        return None
+    weights = columns[value].to_numpy(np.float64, na_value=np.nan)
+    if columns[value].dtype.kind != "f" and (np.abs(weights) >= EVERY_INTEGER_FITS).any():
+        return None
+    try:
+        factors = [pd.factorize(columns[j], use_na_sentinel=False) for j in labels]
+    except TypeError:  # cells that cannot be hashed
+        return None
+    return [(codes, [_cell(label) for label in found]) for codes, found in factors], weights

@@ -1,0 +1,179 @@
+"""Where the weights of a wide table begin, below its titles and its header."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.files import label_signs
+from v2vmatch.instances.files.label_signs import Sign, heads_names, pattern
+from v2vmatch.instances.files.names import key, quote
+from v2vmatch.instances.files.numerals import is_number, is_word, rough
+from v2vmatch.instances.files.table import Record, Table, filled
+
+_MOST_TITLES = 50
+
+
+@dataclass(frozen=True)
+class Top:
+    """The top of a table.
+
+    Attributes
+    ----------
+    margin
+        The number of blank columns on the left, which the other fields leave out.
+    headers
+        None, one, or a row of subframes above a row of subchannels.
+    sample
+        The first rows of weights.
+    """
+
+    margin: int
+    headers: list[Record]
+    sample: list[Record]
+
+
+def find_top(table: Table, header: bool | None) -> Top:
+    """Split the first rows into titles, header and weights. ``header`` is the user's word."""
+    if table.header_rows:
+        return Top(0, table.head[: table.header_rows], table.head[table.header_rows :])
+    margin = _margin(table)
+    records = [r._replace(cells=r.cells[margin:] or [""]) for r in table.head]
+    rows = [r for r in records if not r.comment]
+    if not rows:
+        raise InputError(f"{table.name}: there are no vehicles. Give a row of weights a vehicle.")
+    width = Counter(filled(r.cells) for r in reversed(rows[len(rows) // 2 :])).most_common(1)[0][0]
+    start = _count_titles(rows, width)
+    worded = [r for r in rows[:start] if _is_heading_row(r.cells, width)]
+    if header is False and worded and filled(worded[-1].cells) >= width:
+        start = rows.index(worded[-1])
+    headers = [] if header is False else worded[-2:]
+    if header is not False and (count := _numeric_headers(table, rows[start:], header, headers)):
+        headers, start = [*headers, *rows[start : start + count]][-2:], start + count
+    if headers and rows[start:] and _names_the_index(rows[start].cells):
+        start += 1
+    if start >= len(rows):
+        raise InputError(
+            f"{table.name}: there are no vehicles, for no row holds numbers alone. "
+            "Give a row of weights a vehicle."
+        )
+    if not headers and header is not False:
+        headers = _commented_header(records, rows[start], width)
+    table.note_titles([r for r in rows[:start] if r.line < (headers or rows[start:])[0].line])
+    return Top(margin, headers, rows[start:])
+
+
+def as_grid(rows: list[Record], first: int) -> Floats:
+    """The rows from a column on, roughly, with NaN for all that is no number."""
+    width = max(filled(r.cells) for r in rows)
+    padded = ((r.cells + [""] * width)[first:width] for r in rows)
+    return np.array([[rough(cell) for cell in cells] for cells in padded])
+
+
+def _margin(table: Table) -> int:
+    rows = [r.cells for r in table.head if not r.comment]
+    blanks = (next((j for j, cell in enumerate(cells) if cell.strip()), 0) for cells in rows)
+    return min(blanks, default=0)
+
+
+def _is_heading_row(cells: list[str], width: int) -> bool:
+    words = sum(is_word(cell) and key(cell) != "" for cell in cells)
+    return not any(map(is_number, cells)) and words > 0 and 2 * words >= width - 1 + (width > 2)
+
+
+def _count_titles(rows: list[Record], width: int) -> int:
+    """The rows above the first one that must be taken for weights, lest a vehicle be lost."""
+    named = is_word(rows[-1].cells[0])
+    count = 0
+    for position, (_, cells, _) in enumerate(rows[:_MOST_TITLES]):
+        words, full = sum(map(is_word, cells)), filled(cells) >= width
+        above_header = words and any(_is_heading_row(r.cells, width) for r in rows[position:][:3])
+        if not words or (full and any(map(is_number, cells)) and not (words > 1 and above_header)):
+            break
+        if _is_heading_row(cells, width) and (words > 1 or not named):
+            count = position + 1
+        elif count == position and not (named and words == 1 and _may_be_vehicle(cells, position)):
+            count += 1
+    return count
+
+
+def _may_be_vehicle(cells: list[str], position: int) -> bool:
+    return filled(cells) > 1 or (position > 0 and len(cells) > 1)
+
+
+def _numeric_headers(
+    table: Table, rows: list[Record], header: bool | None, worded: list[Record]
+) -> int:
+    """How many of the first rows are headers although they hold numbers."""
+    corners = [key(r.cells[0]) for r in rows[:3]]
+    if corners[:2] == ["subframe", "subchannel"]:
+        return 2
+    if len(corners) == 3 and corners[:2] == ["", ""] and corners[2] and _cycles(rows[1]):
+        return 2
+    if worded:
+        return int(corners[:1] in ([""], ["vehicle"], ["subchannel"]) and _cycles(rows[0]))
+    if header or len(rows) < 2:
+        return int(bool(header))
+    sign = _first_row_sign(rows)
+    shown = ", ".join(quote(cell) for cell in rows[0].cells[:4])
+    if sign is Sign.UNCLEAR:
+        raise InputError(
+            f"{table.place(rows[0].line)}: this row ({shown}) may be a header or a vehicle's "
+            "weights. Pass --header or --no-header."
+        )
+    if sign is Sign.LABELS:
+        table.notes.append(f"The first row ({shown}) is a header. If not, pass --no-header.")
+    return int(sign is Sign.LABELS)
+
+
+def _cycles(row: Record) -> bool:
+    """Whether the cells repeat as subchannels do, such as 0 1 2 0 1 2."""
+    line = as_grid([row], 1)[0]
+    levels = np.unique(line)
+    times = len(line) // max(len(levels), 1)
+    cyclic = np.array_equal(line, np.tile(levels, times))
+    return cyclic and min(times, len(levels)) > 1 and label_signs.counts(levels)
+
+
+def _first_row_sign(rows: list[Record]) -> Sign:
+    corner = rows[0].cells[0]
+    named = 2 * sum(is_word(r.cells[0]) for r in rows[1:]) > len(rows) - 1
+    if is_number(corner) or (corner.strip() and not is_word(corner)):
+        whole, inner = (label_signs.sign_of(as_grid(rows, first)) for first in (0, 1))
+        # "0" may be the corner above a column of ids.
+        counting = inner is not Sign.WEIGHTS and len(rows[0].cells) > 4
+        return Sign.UNCLEAR if whole is Sign.WEIGHTS and counting else whole
+    numbers = as_grid(rows, 1)
+    if not corner.strip():
+        ids = as_grid(rows[1:], 0)[:, 0]
+        if named or (label_signs.counts(numbers[0]) and label_signs.could_be_labels(ids)):
+            return Sign.LABELS
+        plausible = label_signs.could_be_labels(ids) and np.isfinite(numbers[0]).all()
+        return Sign.UNCLEAR if plausible else Sign.WEIGHTS
+    sign = label_signs.sign_of(numbers)
+    if heads_names(corner) or key(corner) in ("subframe", "subframes", "resource"):
+        # "car" or "UE" may as well be a vehicle's name.
+        sure = not named or sign is not Sign.WEIGHTS or key(corner).startswith(("veh", "id", "na"))
+        return Sign.LABELS if sure else Sign.WEIGHTS
+    if not named:
+        return Sign.LABELS if sign is Sign.LABELS else Sign.UNCLEAR
+    alike = pattern(corner) == pattern(rows[1].cells[0])
+    return Sign.WEIGHTS if alike else sign
+
+
+def _names_the_index(cells: list[str]) -> bool:
+    """pandas gives the name of the index a row of its own below two header rows."""
+    return filled(cells) == 1 and heads_names(cells[0])
+
+
+def _commented_header(records: list[Record], first: Record, width: int) -> list[Record]:
+    """The header that ``numpy.savetxt`` writes as a comment."""
+    for record in [r for r in records if r.comment and r.line < first.line][-1:]:
+        cells = record.cells[: filled(record.cells)]
+        alike = len({pattern(cell) for cell in cells[1:]}) == 1
+        numbered = alike and "0" in pattern(cells[-1]) and all(map(is_word, cells))
+        if numbered and len(cells) in (width - 1, width):
+            return [record]
+    return []

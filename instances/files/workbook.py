@@ -1,0 +1,71 @@
+"""The sheets of an .xlsx workbook as tables."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.files import limits
+from v2vmatch.instances.files.names import quote
+from v2vmatch.instances.files.numerals import Numerals, Stored
+from v2vmatch.instances.files.source import Source, parsing
+from v2vmatch.instances.files.table import Record, Table, filled
+
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_LAST_ROW = 2**20
+_MAX_CELLS = 20_000_000  # empty ones count: one stray cell far to the right makes 16,384
+
+
+def is_workbook(source: Source) -> bool:
+    """Whether the source is a zip archive with a workbook in it."""
+    if not source.start.startswith(ZIP):
+        return False
+    with parsing(source.name, "zip archive"), zipfile.ZipFile(source.path) as archive:
+        return "[Content_Types].xml" in archive.namelist()
+
+
+@contextmanager
+def sheets(source: Source, decimal: str | None) -> Iterator[dict[str, Table]]:
+    """Each sheet by its title. A formula gives the value that was saved with it."""
+    import openpyxl
+
+    with source.path.open("rb") as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
+        with parsing(source.name, "workbook"):
+            unpacked = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
+            limits.check_bytes(source.name, unpacked, limits.MAX_DOCUMENT_BYTES)
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        tables = {}
+        for sheet in book.worksheets:
+            name = f"{source.name}, sheet {quote(sheet.title)}"
+            numerals = Numerals(decimal, point_is_usual=False)
+            tables[sheet.title] = Table(
+                name, source.notes, partial(_records, name, sheet), numerals
+            )
+        yield tables
+
+
+def as_cell(value: object) -> str:
+    """A typed value as a cell."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Stored(value)
+    return "" if value is None else str(value)
+
+
+def _records(name: str, sheet: Any) -> Iterator[Record]:
+    sheet.reset_dimensions()  # the declared ones are often wrong
+    seen = 0
+    with parsing(name, "workbook"):
+        for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+            seen += len(values)
+            if seen > _MAX_CELLS or line > _LAST_ROW:
+                raise InputError(
+                    f"{name}: the sheet spans more than the limit of {_MAX_CELLS:,} cells or "
+                    f"{_LAST_ROW:,} rows. Save the table as CSV."
+                )
+            cells = [as_cell(value) for value in values]
+            if count := filled(cells):
+                yield Record(line, cells[:count])
