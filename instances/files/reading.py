@@ -13,7 +13,12 @@ from v2vmatch.instances.files.options import ReadOptions
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_UNITS = {"rate": "rates", "cost": "costs", "sinr": "linear SINR", "sinr_db": "SINR in dB"}
+_UNITS = {
+    "rate": "rates as given",
+    "cost": "costs as given",
+    "sinr": "linear SINR",
+    "sinr_db": "SINR in dB",
+}
 
 
 @dataclass(frozen=True)
@@ -28,15 +33,18 @@ class Reading:
 
     def summary(self) -> str:
         """One line on how the file was understood."""
-        instance = self.instance
-        sizes = zip(instance.weights.shape, ("vehicle", "subframe", "subchannel"), strict=True)
-        parts = [self.kind, " × ".join(counted(*size) for size in sizes)]
-        if len(instance.clusters) > 1:
-            noun = "overlapping cluster" if instance.overlapping else "cluster"
-            parts.append(counted(len(instance.clusters), noun))
-        banned = int(np.count_nonzero(np.isinf(instance.weights)))
-        parts += [f"{instance.sense}imize {self.unit}", counted(banned, "forbidden edge")]
-        return f"{self.name}: {', '.join(parts)}."
+        return f"{self.name}: {self.kind}, {describe(self.instance, self.unit)}."
+
+
+def describe(instance: Instance, unit: str) -> str:
+    """Its size, clusters, sense and forbidden edges."""
+    sizes = zip(instance.weights.shape, ("vehicle", "subframe", "subchannel"), strict=True)
+    parts = [" × ".join(_counted(*size) for size in sizes)]
+    if len(instance.clusters) > 1:
+        noun = "overlapping cluster" if instance.overlapping else "cluster"
+        parts.append(_counted(len(instance.clusters), noun))
+    banned = int(np.count_nonzero(np.isinf(instance.weights)))
+    return ", ".join([*parts, f"{instance.sense}imize {unit}", _counted(banned, "forbidden edge")])
 
 
 def read_instance(
@@ -75,6 +83,6 @@ def read(path: "str | os.PathLike[str] | DataFrame", options: ReadOptions) -> Re
     return Reading(instance, found.name, found.kind, unit, tuple(notes))
 
 
-def counted(count: int, noun: str) -> str:
+def _counted(count: int, noun: str) -> str:
     """Such as ``1 vehicle`` or ``1,200 vehicles``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

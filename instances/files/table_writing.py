@@ -6,7 +6,8 @@ import io
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import IO, Any
 
 from v2vmatch.formulations.atomic import replacing
@@ -26,6 +27,14 @@ def check_ending(path: PathLike, endings: Sequence[str]) -> str:
             f"{os.fspath(path)}: the ending chooses the format. Use one of: {' '.join(endings)}"
         )
     return ending(path)
+
+
+def check_output(path: PathLike, endings: Sequence[str], source: PathLike | None) -> None:
+    """Before any work, refuse an unknown ending, and a path that would replace the input."""
+    check_ending(path, endings)
+    with suppress(OSError):
+        if source is not None and Path(path).samefile(source):
+            raise InputError(f"{os.fspath(path)}: this is the input file. Name another to write.")
 
 
 @contextmanager

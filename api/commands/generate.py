@@ -1,0 +1,66 @@
+"""``v2vmatch generate``"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from v2vmatch.console import JsonFlag, print_json, say
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances import families
+from v2vmatch.instances.files.reading import describe
+from v2vmatch.instances.files.table_writing import check_output
+from v2vmatch.instances.files.writing import INSTANCE_ENDINGS, write_instance
+from v2vmatch.instances.recipe import Recipe
+
+_ROAD = "Only for freeway"
+
+
+def command(
+    family: Annotated[
+        str, typer.Argument(metavar="FAMILY", help=f"One of: {', '.join(families.SUMMARIES)}.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help=f"The file: {' '.join(INSTANCE_ENDINGS)}")
+    ],
+    vehicles: Annotated[int, typer.Option("--vehicles", "-n", help="In each cluster.")] = 100,
+    subchannels: Annotated[int, typer.Option("--subchannels", "-k", help="In a subframe.")] = 7,
+    subframes: Annotated[int | None, typer.Option(help="By default the family's own.")] = None,
+    clusters: Annotated[int | None, typer.Option(help="By default the family's own.")] = None,
+    overlap: Annotated[
+        float, typer.Option(help="The share of a cluster that others hold too, where they overlap.")
+    ] = 0.3,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same weights.")] = 0,
+    floats: Annotated[bool, typer.Option("--float", help="Do not round to whole bit/s.")] = False,
+    period: Annotated[int, typer.Option(help="Counted from 0.", rich_help_panel=_ROAD)] = 0,
+    trace: Annotated[
+        Path | None, typer.Option(help="Take the positions from a trace.", rich_help_panel=_ROAD)
+    ] = None,
+    overlapping: Annotated[
+        bool, typer.Option("--overlapping", help="Let clusters overlap.", rich_help_panel=_ROAD)
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a seeded instance of a family."""
+    check_output(output, INSTANCE_ENDINGS, trace)
+    recipe = Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, not floats)
+    if not (period or trace or overlapping):
+        instance = families.generate(recipe)
+    elif family == "freeway":
+        from v2vmatch.instances.roads.family import period_instance
+
+        instance = period_instance(trace, period, recipe, overlapping)
+    else:
+        raise InputError(
+            f"{family!r} has no road, so --period, --trace and --overlapping do not apply. "
+            "Use the family freeway, or leave them out."
+        )
+    write_instance(instance, output)
+    if as_json:
+        shape = dict(
+            zip(("vehicles", "subframes", "subchannels"), instance.weights.shape, strict=True)
+        )
+        about = {"clusters": len(instance.clusters), "instance": instance.digest()}
+        print_json({"file": str(output), **shape, "sense": instance.sense, **about})
+    else:
+        say(f"Wrote {output}: {describe(instance, 'weights')}.")

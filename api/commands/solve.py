@@ -1,0 +1,128 @@
+"""``v2vmatch solve``"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.cells import cell_len
+
+from v2vmatch import calls
+from v2vmatch.console import Exit, JsonFlag, note, print_json, say
+from v2vmatch.formulations.bottleneck import worst_weight
+from v2vmatch.formulations.bound import exact_sum
+from v2vmatch.formulations.checker import conflicts
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.verdict import plain, show
+from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
+from v2vmatch.instances.files import solution_writing
+from v2vmatch.instances.files.solution import Solution
+from v2vmatch.instances.files.source import ending
+from v2vmatch.instances.files.table_writing import check_output, writing
+from v2vmatch.solvers import dispatch, registry
+from v2vmatch.solvers.result import Proof, Result, Status
+from v2vmatch.solvers.verification import check_any
+
+_PLOT_ENDINGS = (".png", ".svg", ".pdf")
+_EXITS = {
+    Status.INFEASIBLE: Exit.INFEASIBLE,
+    Status.TIMEOUT: Exit.NO_ANSWER,
+    Status.ERROR: Exit.PROOF_FAILS,
+}
+
+
+@reads_instance
+def command(
+    read: Reader,
+    file: InstanceFile,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Write the solution: .json, .csv, .tsv or .xlsx."),
+    ] = None,
+    solver: Annotated[
+        str, typer.Option(help="A name from 'solvers', or module:function.")
+    ] = "auto",
+    time_limit: Annotated[float | None, typer.Option(help="Seconds.")] = None,
+    objective: Annotated[
+        str, typer.Option(help="sum, or max-min: the best worst weight, then the best sum.")
+    ] = "sum",
+    seed: Annotated[int, typer.Option(help="For the solver random.")] = 0,
+    plot: Annotated[Path | None, typer.Option(help="Draw the grid: .png, .svg or .pdf.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find one allocation, with its certificate."""
+    for path, endings in ((output, solution_writing.SOLUTION_ENDINGS), (plot, _PLOT_ENDINGS)):
+        if path is not None:
+            check_output(path, endings, file)
+    registry.find(solver)
+    dispatch.check_objective(objective)
+    instance = read(file)
+    result = calls.solve(instance, solver, time_limit, exact=True, objective=objective, seed=seed)
+    solution, account = _checked(instance, result, objective)
+    status = Status(solution.status or "")
+    if output is not None and status not in (Status.TIMEOUT, Status.ERROR):
+        solution_writing.write_solution(instance, solution, output)
+        note(f"Wrote {output}.")
+    if as_json:
+        print_json(solution_writing.solution_document(instance, solution))
+    elif output is None and solution.allocation is not None:
+        _print_allocation(instance, solution)
+    (note if as_json else say)(account)
+    if plot is not None:
+        _plot(instance, solution, plot)
+    raise typer.Exit(_EXITS.get(status, Exit.FINE))
+
+
+def _checked(instance: Instance, result: Result, criterion: str) -> tuple[Solution, str]:
+    """The solution with the status that the checker confirms, and that in words."""
+    known = Solution(solver=result.solver, criterion=criterion, digest=instance.digest())
+    status, proof, allocation = result.status, result.proof, result.allocation
+    if allocation is None or status is Status.ERROR:
+        certificate = result.certificate if status is Status.INFEASIBLE else None
+        return replace(known, certificate=certificate, status=status, proof=proof), result.message
+    total = exact_sum(allocation.pick(instance.weights))
+    known = replace(
+        known, allocation=allocation, objective=plain(total), status=status, proof=proof
+    )
+    if status is Status.BOUND:
+        count = len(conflicts(instance, allocation))
+        return (
+            known,
+            f"Only a bound: {show(total)}, ignoring the conflict rule ({count} conflicts).",
+        )
+    verdict = check_any(instance, allocation, result.certificate)
+    bound = None if verdict.bound is None else plain(verdict.bound)
+    known = replace(known, certificate=result.certificate, bound=bound)
+    if proof is Proof.CERTIFICATE and not verdict.optimal:
+        failed = replace(known, status=Status.ERROR, proof=Proof.NONE)
+        return failed, f"The proof fails. {verdict.reason}"
+    words = f"Optimal, proven by certificate. {verdict.reason}" if verdict.optimal else ""
+    if not words and status is not Status.OPTIMAL:
+        words = f"Feasible, with objective {show(total)}."
+    elif not words:
+        words = f"Objective {show(total)}."
+    if criterion == "max-min":
+        words += f" The worst weight is {show(worst_weight(instance, allocation))}."
+    return known, f"{words} {result.message}".strip()
+
+
+def _print_allocation(instance: Instance, solution: Solution) -> None:
+    rows = [[*map(str, row)] for row in solution_writing.allocation_rows(instance, solution)]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        padded = (" " * (w - cell_len(cell)) + cell for cell, w in zip(row, widths, strict=True))
+        print("  ".join(padded))
+
+
+def _plot(instance: Instance, solution: Solution, path: Path) -> None:
+    if solution.allocation is None:
+        note(f"There is no allocation to draw, so {path} was not written.")
+        return
+    from v2vmatch.reports import grid, style
+
+    lead = "Only a bound" if solution.status == Status.BOUND else str(solution.status).capitalize()
+    title = f"{lead}: objective {show(solution.objective or 0)}, by {solution.solver}"
+    pictures = style.encode(grid.draw(instance, solution.allocation, title))
+    with writing(path) as picture:
+        picture.write(pictures[ending(path)[1:]])
+    note(f"Wrote {path}.")

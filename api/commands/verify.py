@@ -1,0 +1,73 @@
+"""``v2vmatch verify``"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from v2vmatch.console import Exit, JsonFlag, note, print_json, say
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.verdict import Verdict, plain
+from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
+from v2vmatch.solvers.dispatch import check_objective
+
+if TYPE_CHECKING:
+    from v2vmatch.bench.solution_check import Finding
+
+_MOST_CONFLICTS = 50
+
+
+@reads_instance
+def command(
+    read: Reader,
+    file: InstanceFile,
+    solution: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SOLUTION",
+            help="From 'solve', or any table of vehicle, subframe and subchannel.",
+            show_default=False,
+        ),
+    ],
+    objective: Annotated[
+        str | None, typer.Option(help="sum or max-min; by default the solution's own, or sum.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Check a solution, ours or anyone's, in exact arithmetic."""
+    from v2vmatch.bench.solution_check import check_solution
+    from v2vmatch.instances.files.solution_reading import read_solution
+
+    if str(file) == str(solution) == "-":
+        raise InputError("standard input: it can hold only one of the two files. Name the other.")
+    check_objective("sum" if objective is None else objective)
+    instance = read(file)
+    claims, notes = read_solution(solution, instance, read.options.encoding)
+    for line in notes:
+        note(f"  {line}")
+    finding = check_solution(instance, claims, objective)
+    if as_json:
+        print_json(_document(finding))
+    else:
+        say(f"{'Passed' if finding.passed else 'Failed'}. {finding.reason}")
+        others = [conflict for conflict in finding.conflicts if conflict not in finding.reason]
+        for conflict in others[:_MOST_CONFLICTS]:
+            say(conflict)
+        if len(others) > _MOST_CONFLICTS:
+            say(f"--json lists the other {len(others) - _MOST_CONFLICTS:,} conflicts too.")
+    raise typer.Exit(Exit.FINE if finding.passed else Exit.PROOF_FAILS)
+
+
+def _document(finding: "Finding") -> dict[str, object]:
+    verdict = finding.verdict or Verdict(False, None, "")
+    numbers = {"objective": verdict.objective, "bound": verdict.bound, "gap": verdict.gap}
+    return {
+        "passed": finding.passed,
+        "reason": finding.reason,
+        "proof": finding.proof,
+        "feasible": verdict.feasible,
+        "optimal": verdict.optimal,
+        **{name: None if value is None else plain(value) for name, value in numbers.items()},
+        "exact_gap": None if verdict.gap is None else str(verdict.gap),
+        "conflicts": finding.conflicts,
+    }

@@ -1,0 +1,134 @@
+"""An allocation on its grid of subframes and subchannels."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.labels import Axis
+from v2vmatch.reports import style
+
+_MOST_PANELS = 8
+_MOST_NAMED = 128  # subframes; beyond them a cell is too narrow for a name
+_SHADES = LinearSegmentedColormap.from_list("weight", ["#bfe0f5", style.SKY, style.BLUE, "#003a5c"])
+_SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+
+
+def draw(instance: Instance, allocation: Allocation, title: str) -> Figure:
+    """A panel a cluster. A taken cell has its vehicle's name, and the shade of its weight."""
+    shown = min(len(instance.clusters), _MOST_PANELS)
+    if shown < len(instance.clusters):
+        title += f" (the first {shown} of {len(instance.clusters)} clusters)"
+    weights, unit = _in_units(allocation.pick(instance.weights))
+    shades = ScalarMappable(Normalize(weights.min(), weights.max()), _SHADES)
+    width = min(max(6.5, 2 + 0.75 * instance.subframes), 16)
+    height = 0.9 + min(max(1.2, 0.48 * instance.subchannels), 5 if shown == 1 else 3.4)
+    with style.canvas(shown, 1, (width, 0.4 + shown * height)) as (figure, panels):
+        figure.suptitle(style.literal(title), x=0.01, ha="left", fontweight="bold")
+        name = "weight" if instance.sense == "max" else "cost"
+        bar = figure.colorbar(shades, ax=panels, label=name + unit, pad=0.015, fraction=0.2 / width)
+        bar.ax.grid(visible=False)
+        cell_width = (width - 2) / instance.subframes
+        for g, axes in enumerate(panels):
+            _frame(axes, instance, cell_width)
+            vehicles = list(instance.clusters[g])
+            _cells(axes, allocation, vehicles, shades.to_rgba(weights[vehicles]))
+            if instance.subframes <= _MOST_NAMED and instance.subchannels <= 25:
+                _names(axes, instance, allocation, vehicles, shades.norm(weights), cell_width)
+            conflicts = _mark_conflicts(axes, allocation.subframe[vehicles].tolist())
+            heading = [f"cluster {instance.labels.of('cluster', g)}"] * (len(instance.clusters) > 1)
+            heading += [f"conflicts in {conflicts} subframe(s), shaded red"] * (conflicts > 0)
+            axes.set_title(style.literal(": ".join(heading)[:100]))
+    return figure
+
+
+def _in_units(weights: Floats) -> tuple[Floats, str]:
+    """Matplotlib's own scaling fails near the ends of float64."""
+    largest = float(np.abs(weights).max())
+    if not largest or 1e-2 <= largest < 1e4:
+        return weights, ""
+    power = max(3 * int(np.log10(largest) // 3), -300)
+    return weights / 10.0**power, f" (× 1e{power})"
+
+
+def _short(label: object, length: int) -> str:
+    text = str(label)
+    half = (length - 1) // 2  # names often differ only at their end
+    return text if len(text) <= length else f"{text[:half]}…{text[half + 1 - length :]}"
+
+
+def _frame(axes: Axes, instance: Instance, cell_width: float) -> None:
+    axes.set(xlabel="subframe", ylabel="subchannel")
+    axes.set(xlim=(-0.5, instance.subframes - 0.5), ylim=(-0.5, instance.subchannels - 0.5))
+    axes.grid(visible=False)
+    axes.set_facecolor("#f3f5f8")
+    longest = min(len(str(instance.labels.of("subframe", instance.subframes - 1))), 14)
+    axes.set_xticks(
+        *_ticks(instance, "subframe", instance.subframes, (0.2 + 0.07 * longest) / cell_width)
+    )
+    axes.set_yticks(
+        *_ticks(instance, "subchannel", instance.subchannels, instance.subchannels / 20)
+    )
+    if instance.subframes <= 2 * _MOST_NAMED:
+        axes.vlines(
+            np.arange(instance.subframes) - 0.5, -0.5, instance.subchannels, "white", lw=0.8
+        )
+    if instance.subchannels <= 50:
+        axes.hlines(
+            np.arange(instance.subchannels) - 0.5, -0.5, instance.subframes, "white", lw=0.8
+        )
+
+
+def _ticks(instance: Instance, axis: Axis, size: int, least: float) -> tuple[range, list[str]]:
+    steps = (step * 10**power for power in range(10) for step in (1, 2, 5))
+    places = range(0, size, next(step for step in steps if step >= least))
+    return places, [style.literal(_short(instance.labels.of(axis, i), 14)) for i in places]
+
+
+def _cells(axes: Axes, allocation: Allocation, vehicles: list[int], colours: Floats) -> None:
+    centres = np.column_stack([allocation.subframe[vehicles], allocation.subchannel[vehicles]])
+    squares = list(centres[:, None, :] + _SQUARE)
+    axes.add_collection(PolyCollection(squares, facecolors=colours, linewidths=0))
+
+
+def _names(
+    axes: Axes,
+    instance: Instance,
+    allocation: Allocation,
+    vehicles: list[int],
+    darkness: Floats,
+    cell_width: float,
+) -> None:
+    longest = max(len(str(instance.labels.of("vehicle", i))) for i in vehicles)
+    size = 8 if cell_width > 0.2 else 6
+    across = int(cell_width * 72 / (0.62 * size))
+    upright = across >= min(longest, 7)
+    for i in vehicles:
+        axes.text(
+            allocation.subframe[i],
+            allocation.subchannel[i],
+            style.literal(
+                _short(instance.labels.of("vehicle", i), across if upright else 56 // size)
+            ),
+            ha="center",
+            va="center",
+            size=size,
+            rotation=0 if upright else 90,
+            color="white" if darkness[i] > 0.5 else style.INK,
+            in_layout=False,
+        )
+
+
+def _mark_conflicts(axes: Axes, subframes: Sequence[int]) -> int:
+    shared = [a for a, count in Counter(subframes).items() if count > 1]
+    for a in shared:
+        axes.axvspan(a - 0.5, a + 0.5, color=style.VERMILION, alpha=0.25, lw=0, zorder=0.5)
+    return len(shared)
