@@ -143,8 +143,11 @@ def _run(plan: "Plan", site: "Site", out: Path, json: bool) -> None:
     from v2vmatch.bench.sweep import runner, store
     from v2vmatch.bench.sweep.progress import progress_bar
     from v2vmatch.commands.report import write_report
+    from v2vmatch.solvers import registry
 
     with closing(site):
+        for name in plan.solvers():
+            registry.find(name)  # a misspelling need not wait for the others to load
         note("Loading the solvers. After installing, they are compiled once.")
         tasks = runner.describe_all(plan, site)
         with store.opened(out) as results:

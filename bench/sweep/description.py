@@ -2,10 +2,13 @@
 
 import hashlib
 import json
+import site
 import sys
-from collections.abc import Iterable
+import sysconfig
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -38,19 +41,35 @@ class Description:
 
 def describe(name: str) -> Description:
     """Load a solver, and describe it."""
-    solver = registry.find(name)
+    solver, before = registry.find(name), set(sys.modules)
     registry.load(solver)
-    name, settings = solver.name, json.loads(json.dumps(dict(solver.settings())))
+    settings = json.loads(json.dumps(dict(solver.settings())))
+    versions = [solver.version(), f"numpy {np.__version__}"]
     if solver.plugin:
-        module, _, function = solver.target.rpartition(":")
-        # Records get published, so a file goes by its name and its content, not by its folder.
-        settings["function"] = f"{Path(module).name}:{function}"
-        name = settings["function"] if name == solver.target else name
-        file = Path(getattr(sys.modules.get(module), "__file__", None) or module)
-        if file.is_file():
-            settings["source"] = _hash([file])
-    version = f"{solver.version()}, numpy {np.__version__}"
-    return Description(name, solver.kind.value, version, settings, _our_code(), solver.plugin)
+        package = solver.target.partition(":")[0].partition(".")[0]
+        settings["source"] = _hash(_own_files(package, sys.modules.keys() - before))
+        versions[:0] = _own_version(package, solver.target)
+    kind, version = solver.kind.value, ", ".join(versions)
+    return Description(solver.name, kind, version, settings, _our_code(), solver.plugin)
+
+
+def _own_files(package: str, imported: Iterable[str]) -> Iterator[Path]:
+    """A third party's package, and what it imports that is neither installed nor ours."""
+    installed = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+    for name in sorted(imported):
+        file, top = getattr(sys.modules[name], "__file__", None), name.partition(".")[0]
+        if not isinstance(file, str) or not Path(file).is_file() or top == "v2vmatch":
+            continue
+        if top == package or not any(map(Path(file).is_relative_to, installed)):
+            yield Path(file)
+
+
+def _own_version(package: str, target: str) -> list[str]:
+    for entry in metadata.entry_points(group=registry.ENTRY_POINTS):
+        if entry.value == target and entry.dist:
+            return [f"{entry.dist.name} {entry.dist.version}"]
+    stated = getattr(sys.modules.get(package), "__version__", None)
+    return [f"{package} {stated}"] if stated else []
 
 
 @cache

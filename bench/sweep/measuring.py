@@ -80,8 +80,8 @@ def _hard_limit(limits: Limits) -> float:
 def _outcome(result: Result, limits: Limits) -> Outcome:
     share = result.timings.total / limits.time_limit
     # Solvers keep their own clocks, and give up a little before ours reaches the limit.
-    gave_up = result.status is Status.FEASIBLE and share > 0.9
-    if result.status is Status.TIMEOUT or share > 1 or gave_up:
+    # A heuristic that finds nothing says "timeout" at once, which is no censored time.
+    if share > {Status.FEASIBLE: 0.9, Status.TIMEOUT: 0.5}.get(result.status, 1):
         return Outcome.TIMEOUT
     failed = result.status is Status.ERROR and result.allocation is None
     return Outcome.CRASH if failed else Outcome.FINISHED

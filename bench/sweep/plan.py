@@ -61,6 +61,10 @@ class Block:
     files: tuple[UserFile, ...] = ()
 
     def __post_init__(self) -> None:
+        self._check_names()
+        self._check_numbers()
+
+    def _check_names(self) -> None:
         for name in ("solvers", "sizes", "subchannels", "overlaps"):
             if not getattr(self, name):
                 raise InputError(f"{name}: the list is empty. Give at least one.")
@@ -74,11 +78,11 @@ class Block:
                 raise InputError(
                     f"There is no family {family!r}. Choose from {', '.join(SUMMARIES)}."
                 )
-        for name, values in (
-            ("sizes", self.sizes),
-            ("subchannels", self.subchannels),
-            ("seeds", (self.seeds,)),
-        ):
+
+    def _check_numbers(self) -> None:
+        if type(self.seeds) is not int or self.seeds < 1:
+            raise InputError(f"seeds: found {self.seeds!r}. Give how many, from 1 up.")
+        for name, values in (("sizes", self.sizes), ("subchannels", self.subchannels)):
             for value in values:
                 if type(value) is not int or value < 1:
                     raise InputError(f"{name}: found {value!r}. Give a whole number from 1 up.")

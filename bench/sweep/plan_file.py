@@ -1,7 +1,6 @@
 """A plan as a TOML file."""
 
 import difflib
-import os
 import tomllib
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
@@ -80,21 +79,11 @@ def _block(table: dict[str, Any], folder: Path, read: Read) -> Block:
         for name in _LISTS
         if name in table
     }
-    if "solvers" in given:
-        given["solvers"] = tuple(_beside(name, folder) for name in given["solvers"])
     if "files" in given:
         given["files"] = tuple(_file(entry, folder, read) for entry in given["files"])
         if "sizes" not in given:
             given.setdefault("families", ())
     return Block(**given)
-
-
-def _beside(solver: object, folder: Path) -> object:
-    """A solver's file is found from the plan's folder, wherever the command runs."""
-    if not isinstance(solver, str) or ".py:" not in solver:
-        return solver
-    label, sign, target = solver.rpartition("=")
-    return f"{label}{sign}{os.path.join(folder, target)}"  # noqa: PTH118 (it is more than a path)
 
 
 def _file(entry: object, folder: Path, read: Read) -> UserFile:

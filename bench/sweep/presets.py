@@ -27,13 +27,13 @@ def _quick() -> Plan:
         Block(("cpsat-default",), _TYPICAL, (10, 14, 20, 28, 40)),
         # Growth of the reduced form, past the period of 100 ms.
         Block(_REDUCED, _TYPICAL + _HARDEST, (100, 200, 400, 700, 1000)),
-        Block(_REDUCED, _TYPICAL, (1400, 2000)),
-        Block(("hungarian",), _HARDEST, (140, 280, 1400)),
+        Block(_REDUCED, _TYPICAL, (1400, 2000, 2800)),
+        Block(("hungarian",), _HARDEST, (140, 280, 1400, 2000)),
         # The cost of the subchannels.
         Block(("hungarian",), _TYPICAL, (200,), _EVERY_K, seeds=3),
         Block(_ON_OVERLAP, _OVERLAPPING, (10,), overlaps=(0.2, 0.6)),
     )
-    return Plan(blocks, Limits(time_limit=5))
+    return Plan(blocks, Limits(time_limit=4))
 
 
 def _full() -> Plan:
@@ -45,7 +45,7 @@ def _full() -> Plan:
         Block(("cpsat-default",), _TYPICAL, (10, 14, 20, 28, 40, 70, 100)),
         Block(("cpsat-default",), ("effects", "ties", "sparse"), (10, 20, 40)),
         Block(reduced, _TYPICAL + _HARDEST, (100, 200, 400, 700, 1000)),
-        Block(reduced, _TYPICAL, (1400, 2000)),
+        Block(reduced, _TYPICAL, (1400, 2000, 2800)),
         Block(_REDUCED, _HARDEST, (1400, 2000)),
         Block(_REDUCED, _OTHERS, (100, 200, 400)),
         Block(_REDUCED, ("effects", "ties", "sparse"), (1000, 2000)),

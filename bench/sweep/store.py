@@ -131,7 +131,7 @@ def _torn(tail: bytes) -> bool:
 def _parse(line: bytes, place: str) -> Record:
     way_out = "If `bench` wrote this file, delete the line, and it will run that case again."
     try:
-        given = json.loads(line)
+        given = json.loads(line, parse_constant=int)  # which refuses NaN and Infinity
     except (ValueError, RecursionError):
         given = None
     if not isinstance(given, dict) or type(given.get("format")) is not int:
@@ -141,6 +141,8 @@ def _parse(line: bytes, place: str) -> Record:
             f"{place}: the record has format {given['format']}, and this version reads up to "
             f"{FORMAT}. Upgrade v2vmatch."
         )
+    if isinstance(recipe := given.get("recipe"), dict) and type(recipe.get("seed")) is not int:
+        raise InputError(f"{place}, recipe: the seed is missing. {way_out}")
     try:
         return _validator().validate_python(given)
     except ValidationError as error:

@@ -16,7 +16,7 @@ from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.result import Options, Result, Timings
 
 SLOW = 1.0  # seconds: a run this long is timed once
-BUDGET = 0.5  # seconds of repeats, after which three are enough
+BUDGET = 0.3  # seconds of repeats, after which three are enough
 STABLE = 0.01  # the standard error of the median that ends the repeats sooner
 _MOST_ANSWERS = 10  # each is judged, and a randomized solver never repeats itself
 _held: list[Instance] = []
@@ -77,7 +77,7 @@ def settled(totals: Sequence[float], spent: float) -> bool:
     """Whether these times, which took ``spent`` seconds to repeat, are enough."""
     if totals[0] >= SLOW or (len(totals) >= 3 and spent >= BUDGET):
         return True
-    return len(totals) >= 5 and spent >= BUDGET / 20 and (spread(totals) or 0) <= STABLE
+    return len(totals) >= 5 and spent >= BUDGET / 10 and (spread(totals) or 0) <= STABLE
 
 
 def spread(totals: Sequence[float]) -> float | None:

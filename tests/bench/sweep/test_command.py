@@ -1,0 +1,153 @@
+"""``v2vmatch bench`` as a user runs it."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from v2vmatch.bench.sweep.store import read_records
+from v2vmatch.instances.files.reading import read_instance
+
+ODD_NAME = "<b>$x_1$|&"
+posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
+
+
+@pytest.fixture
+def bench(cli, folder, monkeypatch):
+    """The command without its report, which takes longer than these sweeps."""
+    monkeypatch.setattr("v2vmatch.commands.report.write_report", lambda _, out: out / "index.html")
+    return lambda *arguments: cli("bench", "--out", folder, *arguments)
+
+
+@pytest.fixture
+def stuck(folder, trace, tmp_path, eventually):
+    """A sweep in a process of its own that has finished N = 8 and 9, and waits in N = 10."""
+    arguments = ["--solver", "odd_solvers:gated", "--sizes", "8,9,10,11", "--time-limit", "600"]
+    (scratch := tmp_path / "scratch").mkdir()
+    with subprocess.Popen(
+        [sys.executable, "-m", "v2vmatch", "bench", "--out", folder, *arguments],
+        env=os.environ | {"TMPDIR": str(scratch)},
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a runner may ignore it
+    ) as process:
+        try:
+            eventually(lambda: "\n10 " in trace.read_text() or process.poll() is not None)
+            family = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
+            assert family
+            assert list(scratch.iterdir())
+            yield process, arguments, family, scratch
+        finally:
+            process.kill()
+
+
+def test_the_example_solver_a_family_and_a_users_file_end_in_a_report(
+    cli, folder, root, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(root)
+    (file := tmp_path / "[b]&.csv").write_text("9,8,1,2\n8,9,3,1\n")
+    solvers = f"hungarian,{ODD_NAME}=examples.my_solver:solve"
+    run = cli("bench", file, "--solver", solvers, "--sizes", 6, "--subchannels", 2, "--out", folder)
+    assert run.code == 0
+    assert "4 of 4 answers" in run.out
+    assert "hungarian on [b]&.csv" in run.err
+    records = read_records(folder)
+    own = [(r.solver, r.objective) for r in records if r.family == "[b]&.csv"]
+    assert own == [("hungarian", 12), (ODD_NAME, 12)]  # 18 without the conflict rule
+    assert "&lt;b&gt;$x_1$|&amp;" in (folder / "index.html").read_text()
+    assert (folder / "report.md").exists()
+
+
+def test_an_installed_package_adds_a_solver_through_its_entry_point(
+    bench, folder, tmp_path, monkeypatch
+):
+    (info := tmp_path / "their_package-4.2.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: their-package\nVersion: 4.2\n")
+    (info / "entry_points.txt").write_text("[v2vmatch.solvers]\ntheirs = odd_solvers:sound\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert bench("--solver", "theirs", "--sizes", 8).code == 0
+    [record] = read_records(folder)
+    assert (record.solver, record.standing) == ("theirs", "exact")
+    assert "their-package 4.2" in record.version
+
+
+def test_a_disagreement_saves_the_instance_and_exits_with_1_also_on_resuming(bench, folder):
+    arguments = ("--solver", "odd_solvers:worst", "--sizes", 8, "--no-whole")
+    first, again = bench(*arguments), bench(*arguments, "--json")
+    assert (first.code, again.code) == (1, 1)
+    assert "DISAGREEMENT: odd_solvers:worst on independent, N = 8" in first.out
+    assert (again.json["agree"], again.json["resumed"]) == (False, 1)
+    saved = read_instance(again.json["disagreements"][0]["instance"])
+    assert saved.digest() == read_records(folder)[0].digest
+    assert (saved.weights % 1).any()
+
+
+@posix
+def test_a_killed_sweep_leaves_nothing_running_and_resumes_with_nothing_done_twice(
+    stuck, bench, folder, trace, eventually, ended
+):
+    process, arguments, family, scratch = stuck
+    process.kill()
+    eventually(lambda: all(map(ended, family)))
+    assert not list(scratch.iterdir())
+    path = folder / "results.jsonl"
+    finished = path.read_bytes()
+    path.write_bytes(finished + finished[:150])
+    trace.write_text("")
+    trace.with_suffix(".open").touch()
+    assert bench(*arguments).code == 0
+    assert path.read_bytes().startswith(finished)
+    assert [record.size for record in read_records(folder)] == [8, 9, 10, 11]
+    met = [line.split()[0] for line in trace.read_text().splitlines()]
+    assert met == ["6", "10", "11"]  # the warm-up has 6
+
+
+@posix
+def test_a_second_sweep_is_turned_away_and_ctrl_c_leaves_no_process_or_file(
+    stuck, bench, folder, ended
+):
+    process, arguments, family, scratch = stuck
+    second = bench(*arguments)
+    assert (second.code, "another sweep" in second.err) == (2, True)
+    process.send_signal(signal.SIGINT)
+    _, err = process.communicate()
+    assert process.returncode == 130
+    assert "the same command resumes" in err
+    assert "Traceback" not in err
+    assert all(map(ended, family))
+    assert not list(scratch.iterdir())
+    assert [record.size for record in read_records(folder)] == [8, 9]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--preset slow", "Choose from quick, full"),
+        ("--preset quick --config a.toml", "Leave one out"),
+        ("--config absent.toml", "no such file"),
+        ("--solver hungarian,hungrian", "no solver 'hungrian'"),
+        ("--family urban", "no family 'urban'"),
+        ("--sizes 10,many", "--sizes: found '10,many'"),
+        ("--sizes 0", "from 1 up"),
+        ("--time-limit 0", "positive number of seconds"),
+        ("--jobs 0", "--jobs: found 0"),
+        ("--jobs 2 --scheduler unused", "Leave it out"),
+        ("--minimize", "need a FILE"),
+        ("absent.csv", "no such file"),
+    ],
+)
+def test_bad_input_is_one_line_and_writes_nothing(bench, folder, arguments, message):
+    run = bench(*arguments.split())
+    assert (run.code, run.out) == (2, "")
+    [line] = run.err.splitlines()
+    assert message in line
+    assert not folder.exists()
+
+
+def test_without_dask_a_scheduler_says_what_to_install(bench, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    run = bench("--scheduler", "unused")
+    assert (run.code, "[dask]" in run.err) == (2, True)

@@ -1,0 +1,123 @@
+"""Plans from presets, flags and TOML files, and the order of their runs."""
+
+import pytest
+
+from v2vmatch.bench.sweep.agenda import Agenda
+from v2vmatch.bench.sweep.description import Description
+from v2vmatch.bench.sweep.overrides import planned
+from v2vmatch.bench.sweep.plan import Block, Limits, Plan
+from v2vmatch.bench.sweep.plan_file import read_plan
+from v2vmatch.bench.sweep.presets import PRESETS, preset
+from v2vmatch.bench.sweep.records import Outcome
+from v2vmatch.bench.sweep.tasks import tasks_of
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.families import SUMMARIES
+from v2vmatch.instances.files import reading
+from v2vmatch.solvers import registry
+
+
+def from_file(path):
+    return read_plan(path, lambda file, options: reading.read(file, options).instance)
+
+
+def tasks(version="1", limits=None, **block):
+    plan = Plan((Block(("s",), **block),), limits or Limits())
+    return tasks_of(plan, {"s": Description("s", "search", version, {}, "code", False)})
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_feeds_every_claim(name):
+    runs = preset(name).runs()
+    assert all(registry.find(solver).available() for solver in preset(name).solvers())
+    assert {recipe.family for _, recipe in runs} == set(SUMMARIES)
+    hungarian = [recipe for solver, recipe in runs if solver == "hungarian"]
+    assert max(r.vehicles for r in hungarian if r.family == "machol-wien") == 2000
+    assert {r.subchannels for r in hungarian} >= {1, 2, 4, 8, 16, 32, 64}
+    for wanted in ("hungarian", "auto", "auction", "scipy", "pulp", "cpsat", "cpsat-default"):
+        sizes = {r.vehicles for solver, r in runs if solver == wanted and r.family == "independent"}
+        assert len(sizes) >= 4
+        assert max(sizes) >= 4 * min(sizes)
+    assert len({r.overlap for solver, r in runs if solver == "lagrangian"}) > 1
+
+
+def test_a_flag_replaces_its_key_in_every_block_and_leaves_the_rest():
+    base = Plan((Block(("a",), sizes=(1,)), Block(("b",), sizes=(2,))), Limits(time_limit=3))
+    plan = planned(base, {"solvers": ("c",), "sizes": None}, {"threads": 2, "time_limit": None}, ())
+    assert [(solver, recipe.vehicles) for solver, recipe in plan.runs()] == [("c", 1), ("c", 2)]
+    assert plan.limits == Limits(time_limit=3, threads=2)
+
+
+def test_without_a_plan_or_an_axis_the_quick_preset_runs():
+    assert planned(None, {"sizes": None}, {}, ()) == preset("quick")
+
+
+def test_the_example_plan_has_three_blocks_under_common_defaults(root):
+    plan = from_file(root / "examples/sweep.toml")
+    assert plan.limits == Limits(5, 2048, 1)
+    assert len(plan.runs()) == 2 * (3 * 2 * 3 + 2 * 4 + 3 * 2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_plans_files_are_found_beside_it_and_read_with_their_options(tmp_path, encoding):
+    (tmp_path / "a.csv").write_text("9,2,7,4\n5,1,7,8\n")
+    text = 'solvers = "auto"\nfiles = [{ path = "a.csv", subchannels = 2, sense = "min" }]\n'
+    (tmp_path / "plan.toml").write_text(text, encoding=encoding)
+    [(solver, file)] = from_file(tmp_path / "plan.toml").runs()
+    assert (solver, file.name) == ("auto", "a.csv")
+    assert (file.instance.weights.shape, file.instance.sense) == ((2, 2, 2), "min")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format = 2", "format: found 2.*Upgrade"),
+        ("size = [10]", "Did you mean sizes"),
+        ("sizes = [10", "not TOML"),
+        ("sizes = [1.5]", "sizes: found 1.5"),
+        ("sizes = []", "sizes: the list is empty"),
+        ("seeds = [0, 1]", "seeds: found .* how many"),
+        ("seeds = 1_000_000_000", "runs are more than"),
+        ("overlaps = [30]", "share from 0 to 1"),
+        ("whole = 'yes'", "true or false"),
+        ("time_limit = nan", "time_limit: found nan"),
+        ("threads = true", "threads: found True"),
+        ("solvers = [['a']]", "Give names"),
+        ("[block]\nsizes = 3", r"\[\[block\]\]"),
+        ("[[block]]\n[[block]]\nfamilies = 'urban'", "block 2: There is no family 'urban'"),
+        ("[[block]]\ntime_limit = 3", "Move it above"),
+        ("files = 'absent.csv'", "no such file"),
+        ("files = [{ path = 'a.csv', header = 'no' }]", "header: found 'no'"),
+    ],
+)
+def test_a_bad_plan_is_refused_with_place_and_cause(tmp_path, text, message):
+    (tmp_path / "plan.toml").write_text(text)
+    with pytest.raises(InputError, match=f"plan.toml.*{message}"):
+        from_file(tmp_path / "plan.toml")
+
+
+def test_a_key_follows_the_version_and_the_threads_but_not_the_spelling_of_a_limit():
+    def key(**given):
+        return tasks(sizes=(5,), **given)[0].key
+
+    assert key(limits=Limits(10)) == key(limits=Limits(10.0))
+    assert len({key(), key(version="2"), key(limits=Limits(threads=2))}) == 3
+
+
+def test_a_larger_size_waits_for_the_smaller_while_other_seeds_start():
+    agenda = Agenda(tasks(sizes=(20, 10), seeds=2), {})
+    first, second = agenda.take(), agenda.take()
+    assert (first.shape, second.shape, agenda.take()) == ((10, 7), (10, 7), None)
+    for task in (first, second):
+        agenda.finish(task, task.record(Outcome.FINISHED))
+    assert agenda.take().shape == (20, 7)
+
+
+def test_a_time_out_spares_only_larger_sizes_of_the_same_family():
+    planned_runs = tasks(families=("ties", "sparse"), sizes=(10, 20), subchannels=(1, 8))
+    agenda, spared = Agenda(planned_runs, {}), []
+    while task := agenda.take():
+        case = (task.source.family, *task.shape)
+        spared += [case] * bool(task.skip)
+        late = case == ("ties", 10, 8)
+        agenda.finish(task, task.record(Outcome.TIMEOUT if late else Outcome.FINISHED))
+    assert spared == [("ties", 20, 8)]

@@ -1,0 +1,104 @@
+"""Resuming, and holding answers against each other."""
+
+import json
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+
+import v2vmatch as vm
+from v2vmatch.bench.sweep import referee, store
+from v2vmatch.bench.sweep.local import Local
+from v2vmatch.bench.sweep.sources import UserFile
+from v2vmatch.instances.files.reading import read_instance
+from v2vmatch.solvers.certify import certify
+
+# Five vehicles in a ring of pairs. Two subframes pay 10, but an odd cycle needs a third: the
+# optimum is 40, and no prices bound it below the 50 of half a vehicle in each.
+CYCLE = vm.Instance([[10, 10, 0]] * 5, clusters=[[i, (i + 1) % 5] for i in range(5)])
+CYCLE_FILE = UserFile("cycle", CYCLE.digest(), CYCLE)
+WORTH_30 = (0, 2, 0, 2, 1)
+
+
+@pytest.fixture
+def on_cycle(sweep):
+    return lambda: sweep("exhaustive", "cpsat-reduced", families=(), files=(CYCLE_FILE,))
+
+
+def test_the_same_sweep_again_does_nothing(sweep, folder):
+    sweep("hungarian", seeds=2)
+    before = (folder / "results.jsonl").read_bytes()
+    assert sweep("hungarian", seeds=2).resumed == 2
+    assert (folder / "results.jsonl").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"time_limit": 59}, {"memory_limit": 999}, {"whole": False}, {"subframes": 9}],
+    ids=str,
+)
+def test_a_changed_setting_is_not_taken_for_finished_work(sweep, folder, change):
+    sweep("hungarian")
+    assert sweep("hungarian", **change).resumed == 0
+    assert len(store.read_records(folder)) == 2
+
+
+def test_a_changed_file_of_the_same_name_is_run_again(sweep):
+    for weight in (3, 4):
+        instance = vm.Instance([[weight]])
+        summary = sweep(
+            "hungarian", families=(), files=(UserFile("a.csv", instance.digest(), instance),)
+        )
+        assert (summary.resumed, summary.records[0].objective) == (0, weight)
+
+
+def test_a_solver_is_run_again_after_an_edit_to_a_module_that_it_imports(
+    sweep, tmp_path, monkeypatch
+):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "front.py").write_text("from back import solve")
+    for function, standing in (("worst", "wrong"), ("sound  # mended", "exact")):
+        (tmp_path / "back.py").write_text(f"import odd_solvers\nsolve = odd_solvers.{function}")
+        with closing(Local(jobs=1, threads=1)) as site:
+            [record] = sweep("front:solve", on=site).records
+        assert record.standing == standing
+
+
+def test_a_skipped_size_is_run_once_its_cause_has_left_the_plan(sweep, folder):
+    first = sweep("hungarian", sizes=(8, 9), time_limit=1e-9)
+    assert [record.outcome for record in first.records] == ["timeout", "skipped"]
+    assert sweep("hungarian", sizes=(8, 9), time_limit=1e-9).resumed == 2
+    sweep("hungarian", sizes=(9,), time_limit=1e-9)
+    assert [record.outcome for record in store.read_records(folder)] == ["timeout", "timeout"]
+
+
+def test_exact_solvers_agree_where_no_certificate_closes_the_gap(on_cycle, folder):
+    on_cycle()
+    found = [(r.standing, r.objective, r.bound, r.rivals) for r in store.read_records(folder)]
+    assert found == [("agrees", 40, 50, 1)] * 2
+
+
+def test_answers_that_a_kill_left_unheard_are_compared_on_resuming(on_cycle, folder):
+    on_cycle()
+    path = folder / "results.jsonl"
+    first, second = (
+        json.loads(line) | {"standing": "bounded", "rivals": 0}
+        for line in path.read_text().splitlines()
+    )
+    path.write_text(f"{json.dumps(first)}\n{json.dumps(second | {'resources': WORTH_30})}\n")
+    summary = on_cycle()
+    [wrong] = summary.wrong
+    assert (summary.resumed, wrong.solver) == (2, "cpsat-reduced")
+    assert read_instance(folder / wrong.saved).digest() == CYCLE.digest()
+    assert store.read_records(folder) == summary.records
+
+
+def test_a_claim_of_optimality_falls_to_a_rivals_better_answer(on_cycle, monkeypatch):
+    better, other = on_cycle().records
+    worse = replace(other, resources=WORTH_30)
+    monkeypatch.setattr(referee, "certify", lambda i: replace(certify(i), allocation=None))
+    referee.hold(CYCLE_FILE)
+    assert referee.hear([worse])[0].standing == "bounded"
+    heard = referee.hear([better, worse])
+    assert [record.standing for record in heard] == ["bounded", "wrong"]
+    assert "exhaustive" in heard[1].reason
