@@ -1,0 +1,58 @@
+"""Measures of one cluster's rates, and their means over clusters with confidence intervals.
+
+Rates come as an array with a row for each cluster. NaN marks a cluster without an allocation.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import stdtrit
+
+from v2vmatch.bench.paper.records import Estimate
+from v2vmatch.formulations.arrays import Floats
+
+LEAST_SAMPLES = 8  # fewer can all tie by chance, which would pass for certainty
+
+
+def jain(rates: Floats) -> Floats:
+    """Jain's fairness index of each row: 1 for equal rates, 1/N if one vehicle has all."""
+    return np.asarray(rates.mean(axis=-1) ** 2 / (rates**2).mean(axis=-1))
+
+
+MEASURES: dict[str, Callable[[Floats], Floats]] = {
+    "best": lambda rates: rates.max(axis=1),
+    "mean": lambda rates: rates.mean(axis=1),
+    "worst": lambda rates: rates.min(axis=1),
+    "spread": lambda rates: rates.std(axis=1),
+    "jain": jain,
+}
+
+
+def estimate(values: Floats, risk: float = 0.05) -> Estimate:
+    """The mean of independent values, with Student's interval."""
+    known = values[~np.isnan(values)]
+    count = len(known)
+    mean = float(known.mean()) if count else math.nan
+    if count < LEAST_SAMPLES:
+        return Estimate(mean, -math.inf, math.inf, count)
+    margin = float(stdtrit(count - 1, 1 - risk / 2) * known.std(ddof=1)) / math.sqrt(count)
+    return Estimate(mean, mean - margin, mean + margin, count)
+
+
+def shortfall(reference: Floats, other: Floats) -> Estimate:
+    """By what share of the reference's mean the other's is lower, on the clusters both solved."""
+    both = ~np.isnan(reference + other)
+    if not both.any():
+        return estimate(np.empty(0))
+    reference, other = reference[both], other[both]
+    ratio = other.mean() / reference.mean()
+    # The first-order error of a ratio of means, cluster by cluster.
+    return estimate(1 - ratio - (other - ratio * reference) / reference.mean())
+
+
+def shares_up_to(rates: Floats, levels: Floats) -> Floats:
+    """For each level, each cluster's share of vehicles at or below it."""
+    shares = np.array([(rates <= level).mean(axis=1) for level in levels])
+    shares[:, np.isnan(rates).any(axis=1)] = np.nan
+    return shares

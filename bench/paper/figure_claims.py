@@ -1,0 +1,165 @@
+"""The paper's statements about Figures 5 to 7 and about fairness, judged on one study."""
+
+import math
+from itertools import pairwise
+
+from v2vmatch.bench.paper.records import MAX_MIN, OPTIMUM, RIVALS, SMALL, Claim, Outcome
+from v2vmatch.bench.paper.rulings import all_of, behind, correctable, equal, holds, in_words, near
+from v2vmatch.bench.paper.sampling import Sample
+from v2vmatch.bench.paper.study import Study
+
+
+def figure_5(small: Sample) -> list[Claim]:
+    """One shot proves nothing about fairness, so these take many instances of its size."""
+    fairer = {rival: small.gap(rival, "jain") for rival in RIVALS}
+    worst = small.gap("greedy", "worst")
+    spared = int((small.values("greedy", "worst") >= small.values(OPTIMUM, "worst")).sum())
+    indices = "; ".join(f"{rival}'s is {in_words(gap)}" for rival, gap in fairer.items())
+    return [
+        Claim(
+            "figure-5-fair",
+            "At N = 10, K = 3 the optimum treats the vehicles fairly, though nothing asks it to.",
+            all_of(map(behind, fairer.values())),
+            f"Over {len(small):,} instances the optimum's Jain index is "
+            f"{small.mean(OPTIMUM, 'jain').mean:.3f}; {indices}.",
+        ),
+        correctable(
+            "figure-5-greedy",
+            "Greedy serves some vehicles well, and inevitably leaves others with low rates.",
+            behind(worst, as_described=not spared),
+            f"On average greedy's worst rate is {in_words(worst)}. In {spared:,} of "
+            f"{worst.samples:,} instances it is at least as high as the optimum's.",
+            "on average, but not inevitably.",
+        ),
+    ]
+
+
+def figure_6(full: Sample) -> list[Claim]:
+    best, mean, worst = (full.gap("greedy", measure) for measure in ("best", "mean", "worst"))
+    random = {
+        measure: [full.gap("random", measure, other) for other in ("greedy", OPTIMUM)]
+        for measure in ("best", "mean", "worst")
+    }
+    ranks = "; ".join(f"its {name} rate is {in_words(gaps[0])}" for name, gaps in random.items())
+    return [
+        _optimal("figure-6-optimal", "In Figure 6", [full]),
+        correctable(
+            "figure-6-best",
+            "For the best vehicle, greedy is as good as the optimum.",
+            equal(best),
+            _versus(full, "best"),
+            "the two differ slightly.",
+        ),
+        correctable(
+            "figure-6-mean",
+            "In the mean rate, the optimum has a small advantage over greedy.",
+            behind(mean, as_described=mean.mean <= SMALL),
+            _versus(full, "mean"),
+            "the advantage is not small.",
+        ),
+        correctable(
+            "figure-6-worst",
+            "For the worst vehicle, the optimum is far better than greedy.",
+            behind(worst, as_described=worst.mean > SMALL),
+            _versus(full, "worst"),
+            "it is only a little better.",
+        ),
+        Claim(
+            "figure-6-random",
+            "Random is behind the other algorithms in the best, the mean and the worst rate.",
+            all_of(behind(gap) for gaps in random.values() for gap in gaps),
+            f"Against greedy, {ranks}. Against the optimum, its worst rate is "
+            f"{in_words(random['worst'][1])}.",
+        ),
+    ]
+
+
+def figure_7(study: Study) -> list[Claim]:
+    samples = study.by_density
+    lightest = min(samples)
+    random = {
+        (n, other): sample.gap("random", "worst", other)
+        for n, sample in samples.items()
+        for other in ("greedy", OPTIMUM)
+    }
+    (n, other), weakest = min(random.items(), key=lambda e: (e[1].high > 0, e[1].low))
+    return [
+        _optimal("figure-7-optimal", "At every density", list(samples.values())),
+        Claim(
+            "figure-7-low-density",
+            f"With few vehicles (here {lightest}), greedy's worst rate is near the optimum's.",
+            near(samples[lightest].gap("greedy", "worst")),
+            _versus(samples[lightest], "worst"),
+        ),
+        _overload(study),
+        Claim(
+            "figure-7-random",
+            "At every density, random's worst rate is the lowest.",
+            all_of(map(behind, random.values())),
+            f"The weakest of {len(random)} comparisons is with {other} at {n} vehicles, where "
+            f"random's is {in_words(weakest)}.",
+        ),
+    ]
+
+
+def fairness(full: Sample) -> Claim:
+    """Corrected where the worst vehicle fares better than under the rivals, but could get more."""
+    ahead = all_of(behind(full.gap(rival, "worst")) for rival in RIVALS)
+    left = full.gap(OPTIMUM, "worst", MAX_MIN)
+    fairest = equal(left)
+    verdict = all_of([ahead, Outcome.CORRECTED if fairest is Outcome.REFUTED else fairest])
+    return correctable(
+        "fairness",
+        "The approach provides fairness among all vehicles, above all at high density.",
+        Outcome.UNTESTABLE if full.unproven[MAX_MIN] else verdict,
+        f"It maximizes the sum, so any fairness is a by-product. In full clusters its worst rate "
+        f"is {full.mean(OPTIMUM, 'worst').mean:.2f} Mbit/s against the max-min optimum's "
+        f"{full.mean(MAX_MIN, 'worst').mean:.2f}: {in_words(left)}. In return, max-min's mean "
+        f"rate is {in_words(full.gap(MAX_MIN, 'mean'))}. Against the sum optimum's, "
+        f"greedy's worst rate is {in_words(full.gap('greedy', 'worst'))}. "
+        f"{len(full) - full.unproven[MAX_MIN]:,} of {len(full):,} max-min optima are proven.",
+        "fairer than greedy and random, but short of the fairest allocation.",
+    )
+
+
+def _overload(study: Study) -> Claim:
+    gaps = {n: sample.gap("greedy", "worst") for n, sample in study.by_density.items()}
+    sizes = sorted(gaps)
+    first, last = gaps[sizes[0]], gaps[sizes[-1]]
+    slopes = {(m, n): (gaps[n].mean - gaps[m].mean) / (n - m) for m, n in pairwise(sizes)}
+    evidence = f"With {sizes[0]} vehicles it is {in_words(first)}, "
+    evidence += f"and with {sizes[-1]} it is {in_words(last)}."
+    if last.low > first.high:
+        start, end = max(slopes, key=lambda step: slopes[step])
+        verdict = holds(end == sizes[-1], once_mended=True)
+        evidence += f" It loses ground fastest from {start} to {end} vehicles."
+    else:
+        verdict = Outcome.REFUTED if last.high <= first.low else Outcome.UNTESTABLE
+    return correctable(
+        "figure-7-overload",
+        "Greedy's worst rate falls behind as density grows, most of all near overload.",
+        verdict,
+        evidence,
+        "it falls fastest well before overload.",
+    )
+
+
+def _optimal(name: str, where: str, samples: list[Sample]) -> Claim:
+    total, failed = sum(map(len, samples)), sum(sample.unproven[OPTIMUM] for sample in samples)
+    return Claim(
+        name,
+        f"{where} the graph-based algorithm attains what exhaustive search would.",
+        holds(not failed),
+        f"{total - failed:,} of {total:,} allocations meet their certificate's bound exactly, "
+        "so no enumeration can find a better sum.",
+    )
+
+
+def _versus(sample: Sample, measure: str) -> str:
+    own, optimum = sample.mean("greedy", measure).mean, sample.mean(OPTIMUM, measure).mean
+    if math.isnan(own):
+        return f"Greedy found no allocation in any of {len(sample):,} clusters."
+    return (
+        f"Greedy has {own:.2f} against the optimum's {optimum:.2f} Mbit/s: "
+        f"{in_words(sample.gap('greedy', measure))}."
+    )

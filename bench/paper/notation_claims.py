@@ -1,0 +1,150 @@
+"""Formulas that are tried twice: as the paper prints them, and mended."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from scipy.optimize import linprog
+
+from v2vmatch.bench.paper.records import Claim
+from v2vmatch.bench.paper.rulings import correctable, holds
+from v2vmatch.bench.paper.small_cases import Case, count_points
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.arrays import Ints
+from v2vmatch.formulations.exact_algebra import pseudo_inverse
+from v2vmatch.formulations.matrix_form import edge_indicator, matrix_forms, times
+from v2vmatch.formulations.quadratic import objective_8, objective_9
+from v2vmatch.formulations.reduced import recover
+from v2vmatch.instances.rates import BANDWIDTH
+
+_TRIALS = 20
+_UNBOUNDED = 3  # a status of linprog
+
+
+def notation(cases: Sequence[Case], seed: int) -> list[Claim]:
+    rng = np.random.default_rng(seed)
+    aggregated = [case for case in cases if case.k > 1]
+    return [
+        index_range(aggregated),
+        identity_order(aggregated),
+        _property_1(rng),
+        _property_2(rng),
+        recovery(aggregated),
+        _resource_grid(),
+    ]
+
+
+def index_range(cases: Sequence[Case]) -> Claim:
+    def unbounded(case: Case, last: int) -> bool:
+        """With x restricted for j up to ``last``. Integrality cannot stop a ray of free x."""
+        resources = case.n * case.k
+        bounds = [(0, 1) if j < last else (None, None) for j in range(resources)] * case.n
+        matrix, costs = case.forms.constraints.toarray(), -case.weights.ravel()
+        ones = np.ones(len(matrix))
+        return linprog(costs, A_eq=matrix, b_eq=ones, bounds=bounds).status == _UNBOUNDED
+
+    printed = sum(unbounded(case, case.n) for case in cases)
+    mended = sum(unbounded(case, case.n * case.k) for case in cases)
+    return correctable(
+        "index-range",
+        "(3d) and (4d) make x binary for j = 1, …, N.",
+        holds(not printed, once_mended=not mended),
+        f"That leaves the x of resources N + 1 to K·N free, and {printed} of {len(cases)} "
+        f"instances are then unbounded. With j running to K·N, {mended} are.",
+        "j runs to K·N.",
+    )
+
+
+def identity_order(cases: Sequence[Case]) -> Claim:
+    def conforms(case: Case, order: int) -> bool:
+        forms, x = matrix_forms(case.n, case.k, order), case.points[0]
+        try:
+            return objective_8(forms, case.c, x) == objective_9(forms, case.c, x) == case.value(x)
+        except ValueError:
+            return False
+
+    printed = sum(conforms(case, case.k * case.n**2) for case in cases)
+    mended = sum(conforms(case, case.n**2) for case in cases)
+    return correctable(
+        "identity-order",
+        "The identity matrices in (8) to (12), and the vector y, have the order M = K·N².",
+        holds(printed == len(cases), once_mended=mended == len(cases)),
+        f"I ⊗ 1 then has K²·N² columns, while x has K·N² entries. The products conform at "
+        f"{printed} of {len(cases)} sizes; with the order N², at {mended}.",
+        "they have the order N².",
+    )
+
+
+def _property_1(rng: np.random.Generator) -> Claim:
+    def true_for(*shapes: tuple[int, int]) -> bool:
+        x, y, w, z = (rng.integers(-9, 10, shape) for shape in shapes)
+        try:
+            return np.array_equal(np.kron(x @ y, w @ z), np.kron(x, w) @ np.kron(y, z))
+        except ValueError:
+            return False
+
+    printed = mended = 0
+    for _ in range(_TRIALS):
+        m, n, p, r, s, t = rng.permutation(6) + 1
+        printed += true_for((m, n), (r, s), (n, p), (s, t))
+        mended += true_for((m, n), (n, p), (r, s), (s, t))
+    return correctable(
+        "property-1",
+        "XY ⊗ WZ = (X ⊗ W)(Y ⊗ Z) for X m×n, Y r×s, W n×p and Z s×t.",
+        holds(printed == _TRIALS, once_mended=mended == _TRIALS),
+        f"With six different dimensions it holds in {printed} of {_TRIALS} trials, as XY needs "
+        f"n = r. With Y n×p and W r×s it holds exactly in {mended}.",
+        "swap the dimensions of Y and W.",
+    )
+
+
+def _property_2(rng: np.random.Generator) -> Claim:
+    passed = 0
+    for _ in range(_TRIALS):
+        x, y = (rng.integers(-1, 3, rng.integers(1, 4, size=2)) for _ in range(2))
+        apart = np.kron(pseudo_inverse(x), pseudo_inverse(y))
+        passed += np.array_equal(pseudo_inverse(np.kron(x, y)), apart)
+    return Claim(
+        "property-2",
+        "The pseudo-inverse of X ⊗ Y is the tensor product of the two pseudo-inverses.",
+        holds(passed == _TRIALS),
+        f"Exactly true, in fractions, for {passed} of {_TRIALS} random pairs of integer matrices.",
+    )
+
+
+def recovery(cases: Sequence[Case]) -> Claim:
+    inverses = {id(case): pseudo_inverse(case.forms.aggregation.toarray()) for case in cases}
+
+    def spread(case: Case, x: Ints) -> list[Fraction]:
+        y = times(case.forms.aggregation, x.ravel())
+        return list(inverses[id(case)][:, y == 1].sum(axis=1))
+
+    def by_argmax(case: Case, x: Ints) -> bool:
+        subframe = x.sum(axis=2).argmax(axis=1)
+        chosen = Allocation(subframe, recover(case.weights, "max", subframe))
+        return case.value(edge_indicator(chosen, case.n, case.k)) >= case.value(x)
+
+    printed, total = count_points(cases, lambda case, x: spread(case, x) == x.ravel().tolist())
+    even, _ = count_points(cases, lambda case, x: set(spread(case, x)) == {0, Fraction(1, case.k)})
+    mended, _ = count_points(cases, by_argmax)
+    return correctable(
+        "pseudo-inverse",
+        "x is recovered from y by the pseudo-inverse of I ⊗ 1.",
+        holds(printed == total, once_mended=mended == total),
+        f"That returns x for {printed:,} of {total:,} feasible points with K > 1. For {even:,} it "
+        "puts y/K on every subchannel, which is not binary. The argmax in each chosen subframe "
+        f"gives a binary point at least as good for {mended:,}.",
+        "recover x by the argmax.",
+    )
+
+
+def _resource_grid() -> Claim:
+    blocks, subcarriers, spacing, chunks = 7, 12, 15e3, 7  # Section V and Table I
+    width = blocks * subcarriers * spacing
+    return Claim(
+        "resource-grid",
+        "A resource of 7 resource blocks is 1.26 MHz wide, and seven fit a 10 MHz channel.",
+        holds(width == BANDWIDTH and chunks * width <= 10e6),
+        f"{blocks} × {subcarriers} subcarriers of {spacing / 1e3:g} kHz are {width / 1e6:g} MHz, "
+        f"and seven take {chunks * width / 1e6:g} MHz. Our rates use B = {BANDWIDTH / 1e6:g} MHz.",
+    )

@@ -1,0 +1,58 @@
+"""The rules that turn evidence into a verdict, and the evidence into words."""
+
+import math
+from collections.abc import Iterable
+
+from v2vmatch.bench.paper.records import EQUAL, SMALL, Claim, Estimate, Outcome
+
+_GRAVEST_FIRST = (Outcome.REFUTED, Outcome.UNTESTABLE, Outcome.CORRECTED, Outcome.CONFIRMED)
+
+
+def holds(as_printed: bool, once_mended: bool = False) -> Outcome:
+    """Confirmed if true as printed; corrected if true only once mended; else refuted."""
+    if as_printed:
+        return Outcome.CONFIRMED
+    return Outcome.CORRECTED if once_mended else Outcome.REFUTED
+
+
+def correctable(name: str, claim: str, verdict: Outcome, evidence: str, correction: str) -> Claim:
+    """A claim whose evidence ends with its mended form, if that is the verdict."""
+    ending = f" Correction: {correction}" if verdict is Outcome.CORRECTED else ""
+    return Claim(name, claim, verdict, evidence + ending)
+
+
+def all_of(outcomes: Iterable[Outcome]) -> Outcome:
+    """The verdict on several statements together."""
+    return min(outcomes, key=_GRAVEST_FIRST.index)
+
+
+def behind(gap: Estimate, as_described: bool = True) -> Outcome:
+    """The claim that a shortfall exists. Corrected if it does, but not ``as_described``."""
+    if gap.low > 0:
+        return holds(as_described, once_mended=True)
+    return Outcome.REFUTED if gap.high <= 0 else Outcome.UNTESTABLE
+
+
+def equal(gap: Estimate) -> Outcome:
+    """The claim that there is no shortfall. Corrected if there is a small one."""
+    if gap.low >= -EQUAL and gap.high <= EQUAL:
+        return Outcome.CONFIRMED
+    if gap.low <= EQUAL and gap.high >= -EQUAL:
+        return Outcome.UNTESTABLE
+    return holds(False, once_mended=abs(gap.mean) <= SMALL)
+
+
+def near(gap: Estimate) -> Outcome:
+    """The claim that a shortfall is small at most."""
+    return Outcome.UNTESTABLE if gap.low <= SMALL < gap.high else holds(gap.high <= SMALL)
+
+
+def in_words(gap: Estimate) -> str:
+    """``1.8% lower (1.7% to 1.9%)``."""
+    if not math.isfinite(gap.low):
+        return "undecided (too few clusters to compare)"
+    if gap.mean < -1:
+        return f"{1 - gap.mean:.1f} times as high ({1 - gap.high:z.1f} to {1 - gap.low:.1f})"
+    if gap.mean < 0:
+        return f"{-gap.mean:z.2%} higher ({-gap.high:z.2%} to {-gap.low:z.2%})"
+    return f"{gap.mean:z.2%} lower ({gap.low:z.2%} to {gap.high:z.2%})"

@@ -1,0 +1,85 @@
+"""Real solvers on real draws: Figure 5's instance, and the clusters of the other figures."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+from v2vmatch.bench.paper import one_shot, sampling
+from v2vmatch.bench.paper.study import Design, simulate
+from v2vmatch.bench.paper.workers import spreading
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.instances.recipe import Recipe
+
+ALL = ("hungarian", "max-min", "greedy", "random", "unconstrained")
+
+
+def draw(clusters, seed=0, solvers=ALL):
+    return sampling.draw(Recipe("independent", 12, 3, seed), solvers, range(clusters))
+
+
+@pytest.fixture
+def reduction_by_mean(monkeypatch):
+    """The graph-based algorithm, but choosing subframes by their mean weight."""
+    allocate = sampling.allocate
+
+    def broken(instance, name, seed):
+        if name != "hungarian":
+            return allocate(instance, name, seed)
+        result = allocate(Instance(instance.weights.mean(axis=2)), name, seed)
+        subframe = result.allocation.subframe
+        subchannel = instance.weights[range(instance.vehicles), subframe].argmax(axis=1)
+        return replace(result, allocation=Allocation(subframe, subchannel))
+
+    monkeypatch.setattr(sampling, "allocate", broken)
+    monkeypatch.setattr(one_shot, "allocate", broken)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_four_exact_solvers_agree_exactly_on_figure_5(seed):
+    shots = one_shot.one_shot("independent", seed)
+    exact = [s for s in shots if s.solver in ("exhaustive", "pulp", "cpsat", "hungarian")]
+    assert len(exact) == 4
+    assert len({(shot.objective, shot.rates) for shot in exact}) == 1
+    assert one_shot.agreement(shots).verdict == "confirmed"
+
+
+@pytest.mark.usefixtures("reduction_by_mean")
+def test_a_reduction_by_the_mean_fails_its_certificates_and_figure_5():
+    assert draw(8, solvers=["hungarian"]).unproven == {"hungarian": 8}
+    assert one_shot.agreement(one_shot.one_shot("independent", 0)).verdict == "refuted"
+
+
+def test_each_optimum_leads_in_its_own_measure_on_every_cluster():
+    sample = draw(12)
+    assert sample.unproven == {"hungarian": 0, "max-min": 0}
+    for other in ALL[:4]:
+        assert (sample.values("hungarian", "mean") >= sample.values(other, "mean")).all()
+        assert (sample.values("max-min", "worst") >= sample.values(other, "worst")).all()
+    assert (sample.values("max-min", "worst") > sample.values("hungarian", "worst")).any()
+    assert sample.conflicts.max() > 0
+
+
+def test_more_runs_extend_the_same_draws_and_another_seed_shares_none():
+    few, more, other = (draw(*given).rates["random"] for given in [(5, 0), (9, 0), (9, 1)])
+    assert np.array_equal(few, more[:5])
+    assert len(np.unique(np.vstack([more, other]), axis=0)) == 18
+
+
+def test_batches_on_other_processes_give_the_numbers_of_one_pass():
+    work = partial(sampling.draw, Recipe("independent", 12, 3), ALL)
+    with spreading(2) as spread:
+        pieced = sampling.joined(list(spread(work, [range(3), range(3, 9)])))
+    whole = draw(9)
+    np.testing.assert_equal(vars(pieced), vars(whole))
+
+
+def test_a_run_has_the_papers_sizes_and_reports_all_its_progress():
+    design, done = Design("independent", 1, 0, (10, 50)), []
+    study = simulate(design, done.append)
+    assert study.small.rates["greedy"].shape == (4, 10)
+    shapes = {n: sample.rates["greedy"].shape for n, sample in study.by_density.items()}
+    assert shapes == {10: (1, 10), 50: (1, 50), 100: (4, 100)}
+    assert sum(done) == design.vehicles
