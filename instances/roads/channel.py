@@ -68,11 +68,6 @@ class Channel:
     def signal(self) -> Floats:
         """The mW at each vehicle's listener on each resource, with Rayleigh fading."""
         shape = (len(self.earlier), self.scenario.subframes, self.scenario.subchannels)
-        if (edges := shape[0] * shape[1] * shape[2]) > MAX_EDGES:
-            raise InputError(
-                f"road: {edges:,} edges are more than the {MAX_EDGES:,} that can be generated. "
-                "Ask for fewer vehicles, subframes or subchannels."
-            )
         mean = self.power[np.arange(shape[0]), self.listener]
         if shape[0] == 1:  # alone on the road: imagine a listener at the edge of reach
             mean = radio.received(self.scenario.path_loss.loss(np.array([self.scenario.reach])))
@@ -94,6 +89,7 @@ def channels(snapshots: Iterable[Snapshot], scenario: Scenario) -> Iterator[Chan
     """The channel of each snapshot. Only the period before is remembered."""
     shadowing, index, expected = None, dict[str, int](), 0
     for snapshot in snapshots:
+        _check_size(len(snapshot.ids) * scenario.subframes * scenario.subchannels)
         if snapshot.period != expected:  # the road was empty in between
             index = {}
         earlier = np.array([index.get(name, -1) for name in snapshot.ids])
@@ -101,3 +97,11 @@ def channels(snapshots: Iterable[Snapshot], scenario: Scenario) -> Iterator[Chan
         shadowing = shadow(snapshot.distances(), shadowing, earlier, scenario.path_loss, rng)
         yield Channel(snapshot, scenario, shadowing, earlier)
         index, expected = {name: i for i, name in enumerate(snapshot.ids)}, snapshot.period + 1
+
+
+def _check_size(edges: int) -> None:
+    if edges > MAX_EDGES:
+        raise InputError(
+            f"road: {edges:,} edges are more than the {MAX_EDGES:,} that can be generated. "
+            "Ask for fewer vehicles, subframes or subchannels."
+        )

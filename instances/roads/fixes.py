@@ -10,6 +10,7 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.options import ReadOptions
 
 LONGEST_LEG = 60.0  # s: across a longer gap, a straight line says nothing about the road
+LATEST = 1e11  # s: after the year 5000, so a Unix time in milliseconds
 _CLOCK = re.compile(r"(?:([0-9]{1,5}):)?([0-9]{1,5}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)")
 _COORDINATES = {"metres": False, "meters": False, "degrees": True}
 

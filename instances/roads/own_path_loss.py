@@ -1,7 +1,7 @@
 """Loading a user's path-loss formula, and checking what it returns."""
 
+import importlib
 import pkgutil
-import runpy
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -16,13 +16,13 @@ _USAGE = "It gets an array of metres and the GHz, and returns a loss in dB for e
 
 
 def load_formula(target: str) -> Callable[[Floats, float], Floats]:
-    """The function at ``module:function`` or ``file.py:function``."""
+    """The function at ``module:function``."""
     try:
         function = _find(target)
     except Exception as error:
         raise InputError(
             f"path loss {target}: cannot load it ({_cause(error)}). "
-            "Give module:function or file.py:function."
+            "Give module:function, with a module that is installed or in the working folder."
         ) from error
 
     def checked(distance: Floats, frequency: float) -> Floats:
@@ -46,12 +46,10 @@ def load_formula(target: str) -> Callable[[Floats, float], Floats]:
 
 
 def _find(target: str) -> Any:
-    module, _, name = target.rpartition(":")
-    if module.endswith(".py"):
-        return runpy.run_path(module)[name]
     # An installed command does not search the working folder, as `python -m` would.
     if (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)
+    importlib.invalidate_caches()
     return pkgutil.resolve_name(target)
 
 

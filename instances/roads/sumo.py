@@ -13,7 +13,7 @@ from defusedxml.expatreader import create_parser
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import quote, tidy
-from v2vmatch.instances.roads.fixes import LONGEST_LEG, Fix, Leg, Trace, clock_seconds
+from v2vmatch.instances.roads.fixes import LATEST, LONGEST_LEG, Fix, Leg, Trace, clock_seconds
 from v2vmatch.instances.roads.snapshot import check_crowd
 
 # SUMO copies its options into the opening comment. With this one, x and y are degrees.
@@ -115,6 +115,8 @@ class _Reader(ContentHandler, LexicalHandler):
         text = self._text(attrs, "time")
         time = clock_seconds(text) if ":" in text else None
         time = self._number(attrs, "time") if time is None else time
+        if abs(time) >= LATEST:
+            raise self._fault(f"time {quote(text)} is too large. Give seconds.")
         if time <= self._time:
             raise self._fault(f"time {quote(text)} is not after the step before. Sort the steps.")
         self._step, self._time = _Step(time, self._trace.in_degrees(self._geo)), time

@@ -23,12 +23,11 @@ _XML = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")  # after any byte-order ma
 
 def read_trace(trace: Trace) -> Iterator[Snapshot]:
     """The vehicles every 100 ms, from SUMO's floating-car XML or a ``time,id,x,y`` table."""
-    name = str(trace.path)
     if _is_xml(trace.path):
         legs = sumo_legs(trace, _blocks(trace.path))
     else:
-        legs = joined(table_fixes(trace), name)
-    return resample(in_metres(legs, trace), name)
+        legs = joined(table_fixes(trace), trace)
+    return resample(in_metres(legs, trace), str(trace.path))
 
 
 def _is_xml(path: Path) -> bool:

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import key, quote, unguard, whole
 from v2vmatch.instances.files.table_stream import Row, stream_rows
-from v2vmatch.instances.roads.fixes import Fix, Leg, Trace, clock_seconds
+from v2vmatch.instances.roads.fixes import LATEST, Fix, Leg, Trace, clock_seconds
 
-_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0}
+_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0, "days": 86400.0}
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "cm": 0.01, "ft": 0.3048}
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0}
 _UNIT = re.compile(r"[(\[]\s*(.*?)\s*[)\]]\s*$")
-_EPOCH_IN_MS = 1e11  # as seconds, this is after the year 5000
 
 
 def _spelt(names: str, units: Mapping[str, float]) -> list[str]:
@@ -32,10 +31,11 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class _Layout:
-    """The two columns that hold the position, and the factors for time, x and y."""
+    """The two columns that hold the position, and the factors that their units need."""
 
     axes: tuple[str, str]
-    factors: tuple[float, float, float]
+    to_seconds: float
+    to_metres: float
     degrees: bool | None
 
 
@@ -49,11 +49,11 @@ def table_fixes(trace: Trace) -> Iterator[Leg]:
     for row in rows:
         if layout is None:
             layout = _layout(row, trace)
-            trace.notes.extend(row.table.source.notes)
+            trace.notes.extend(row.table.notes)
         if not any(name in row for name in ("id", *layout.axes)):
             continue  # SUMO's tables have such a row for each step without a vehicle
-        x, y = (row.number(a) * f for a, f in zip(layout.axes, layout.factors[1:], strict=True))
-        fix, name = Fix(_seconds(row, layout.factors[0]), x, y), unguard(row.text("id"))
+        x, y = (row.number(axis) * layout.to_metres for axis in layout.axes)
+        fix, name = Fix(_seconds(row, layout.to_seconds), x, y), unguard(row.text("id"))
         # A spreadsheet may write the same id as 7 and as 7.0.
         vehicle = name if (number := whole(name)) is None else str(number)
         yield Leg(vehicle, fix, fix, row.line, layout.degrees)
@@ -71,15 +71,16 @@ def _layout(row: Row, trace: Trace) -> _Layout:
     if globe and (not plane or trace.coordinates == "degrees"):
         for axis in ("longitude", "latitude"):
             _unit(row, axis, _DEGREES)
-        return _Layout(("longitude", "latitude"), (seconds, 1.0, 1.0), trace.in_degrees(True))
+        return _Layout(("longitude", "latitude"), seconds, 1.0, trace.in_degrees(True))
     known = _METRES | _DEGREES
     x, y = _unit(row, "x", known), _unit(row, "y", known)
-    if (x in _DEGREES, x is None) != (y in _DEGREES, y is None):
+    factor = known[x or "m"]
+    if factor != known[y or "m"] or (x in _DEGREES) != (y in _DEGREES):
         raise InputError(
             f"{row.table.place(row.header.line)}: x and y differ in their units. Give both one."
         )
-    degrees = trace.in_degrees(None if x is None else x in _DEGREES)
-    return _Layout(("x", "y"), (seconds, known[x or "m"], known[y or "m"]), degrees)
+    degrees = trace.in_degrees(x in _DEGREES if x or y else None)
+    return _Layout(("x", "y"), seconds, factor, degrees)
 
 
 def _unit(row: Row, name: str, units: Mapping[str, float]) -> str | None:
@@ -101,7 +102,7 @@ def _seconds(row: Row, factor: float) -> float:
     text = row.text("time")
     if ":" not in text:
         seconds = row.number("time") * factor
-        if abs(seconds) >= _EPOCH_IN_MS:
+        if abs(seconds) >= LATEST:
             raise InputError(
                 f"{row.place('time')}: {quote(text)} is too large for seconds. "
                 'If these are milliseconds, name the column "time (ms)".'

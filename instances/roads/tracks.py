@@ -6,7 +6,7 @@ from contextlib import closing
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import quote
-from v2vmatch.instances.roads.fixes import LONGEST_LEG, Fix, Leg
+from v2vmatch.instances.roads.fixes import LONGEST_LEG, Fix, Leg, Trace
 
 _TABLE = """
 CREATE TABLE fix (time REAL, id TEXT, x REAL, y REAL, line INTEGER, PRIMARY KEY (time, id))
@@ -32,17 +32,22 @@ FROM (
 ) AS leg
 ORDER BY time, id
 """
+_STEP = """
+SELECT (max(time) - min(time)) / (count(*) - 1) FROM fix GROUP BY id ORDER BY count(*) DESC LIMIT 1
+"""
+_SHORTEST_STEP = 0.0009  # s: no simulator or receiver records more often than every millisecond
 
 
-def joined(rows: Iterable[Leg], name: str) -> Iterator[Leg]:
+def joined(rows: Iterable[Leg], trace: Trace) -> Iterator[Leg]:
     """Each row's leg to its vehicle's next row, in the order of time."""
-    degrees = None
+    name, degrees = str(trace.path), None
     try:
         with closing(sqlite3.connect("")) as scratch:  # a temporary file that removes itself
             scratch.execute(_TABLE)
             for row in rows:
                 _insert(scratch, row, name)
                 degrees = row.degrees
+            _check_step(scratch, trace)
             for vehicle, line, *cells, goes_on in scratch.execute(_LEGS, {"longest": LONGEST_LEG}):
                 start = Fix(*cells[:3])
                 yield Leg(vehicle, start, Fix(*cells[3:]) if goes_on else start, line, degrees)
@@ -50,6 +55,21 @@ def joined(rows: Iterable[Leg], name: str) -> Iterator[Leg]:
         raise InputError(
             f"{name}: cannot sort the rows on disk ({error}). Point TMPDIR at a folder with room."
         ) from None
+
+
+def _check_step(scratch: sqlite3.Connection, trace: Trace) -> None:
+    """Catch times that are not seconds, by the mean step of the vehicle with the most rows."""
+    (step,) = scratch.execute(_STEP).fetchone() or (None,)
+    if step is not None and step < _SHORTEST_STEP:
+        raise InputError(
+            f"{trace.path}: a vehicle's rows are {step:.2g} s apart, so the times are hardly "
+            'seconds. If they are a spreadsheet\'s dates, name the column "time (days)".'
+        )
+    if step is not None and step > LONGEST_LEG:
+        trace.notes.append(
+            f"A vehicle's rows are {step:,.0f} s apart, too far to fill in the periods between. "
+            'If the times are milliseconds, name the column "time (ms)".'
+        )
 
 
 def _insert(scratch: sqlite3.Connection, row: Leg, name: str) -> None:

@@ -39,7 +39,7 @@ def road_map(road: Map) -> Figure:
             marker = _MARKERS[g % len(_MARKERS)]
             axes.plot(x[own], y[own], marker, color=colour, markersize=3.5, markeredgewidth=0)
             badge = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": colour}
-            middle = float(x[own].mean()), float(y[own].mean())
+            middle = float(np.median(x[own])), float(y[own].mean())
             axes.text(*middle, str(g), ha="center", va="center", weight="bold", bbox=badge)
         if shared := shared_vehicles(road):
             (rings,) = axes.plot(x[shared], y[shared], "o", label="in several clusters")

@@ -1,0 +1,95 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from v2vmatch.bench.roads.in_turns import in_turns
+from v2vmatch.bench.roads.reuse_distance import reuse_distance
+from v2vmatch.bench.roads.schedulers import BASELINES, Scheduler, decide, line_up
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.roads.channel import channels
+from v2vmatch.instances.roads.freeway import drive
+from v2vmatch.instances.roads.scenario import Scenario
+from v2vmatch.instances.roads.sensing import sensed_instance
+
+
+class InIndexOrder:
+    """A generator that visits vehicles in order, and breaks ties towards the first."""
+
+    permutation = staticmethod(np.arange)
+    random = staticmethod(np.zeros)
+
+
+def reuse(metres, clusters, subframes, subchannels):
+    distance = np.abs(np.subtract.outer(metres, metres)).astype(float)
+    member = np.array([[i in cluster for i in range(len(metres))] for cluster in clusters])
+    found = reuse_distance(distance, member, subframes, subchannels, InIndexOrder)
+    return found.subframe.tolist(), found.subchannel.tolist()
+
+
+def freeway(vehicles, seed=0, **scenario):
+    return next(channels(drive(seed, vehicles=vehicles), Scenario(seed=seed, **scenario)))
+
+
+def test_reuse_distance_takes_an_unused_subframe_or_else_the_farthest_users():
+    # The third is 900 m from the first and 100 m from the second. The last is 10 m from the first.
+    assert reuse([0, 800, 900, 10], [[0], [1], [2], [3]], 2, 1)[0] == [0, 1, 0, 1]
+
+
+def test_reuse_distance_picks_the_subchannel_by_the_same_rule():
+    assert reuse([0, 800, 900, 10], [[0], [1], [2], [3]], 1, 2)[1] == [0, 1, 0, 1]
+
+
+def test_reuse_distance_leaves_a_subframe_of_its_own_cluster_however_far_its_user():
+    assert reuse([0, 800, 900], [[0, 2], [1]], 2, 1)[0] == [0, 1, 1]
+
+
+def test_in_turns_the_last_cluster_is_optimal_under_the_interference_that_it_will_meet():
+    channel = freeway(8, subframes=4, subchannels=2)
+    _, allocation = in_turns(channel)
+    weights, last = sensed_instance(channel, allocation).weights, channel.member[-1]
+    gains = weights[last].max(axis=2)
+    best = max(gains[range(4), order].sum() for order in itertools.permutations(range(4)))
+    assert allocation.pick(weights)[last].sum() == best
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 30), st.integers(1, 8), st.sampled_from([0, 0.3, 1]), st.integers(0, 99))
+def test_every_baseline_serves_everyone_without_a_conflict(vehicles, subframes, overlap, seed):
+    channel = freeway(vehicles, seed, subframes=subframes, subchannels=2, overlap=overlap)
+    for name in BASELINES:
+        decision = decide(Scheduler(name, name), channel, None)
+        assert not decision.fault
+        for cluster in channel.member:
+            assert len(set(decision.allocation.subframe[cluster])) == cluster.sum()
+
+
+def test_the_gap_on_overlapping_clusters_covers_the_true_optimum():
+    channel = freeway(9, subframes=4, subchannels=2, overlap=0.5)
+    assert channel.member.sum(axis=0).max() > 1
+    fast, exact = (decide(Scheduler(s, s), channel, None) for s in ("lagrangian", "exhaustive"))
+    assert fast.verdict.objective <= exact.verdict.objective <= fast.verdict.bound
+
+
+def test_the_default_solver_suits_the_clusters():
+    assert [line_up(None, overlap, None)[0].name for overlap in (False, True)] == [
+        "auto",
+        "lagrangian",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("solver", "overlap", "message"),
+    [
+        ("greedy", False, "baselines always run"),
+        ("random=mine:solve", False, "baselines always run"),
+        ("unconstrained", False, "allows conflicts"),
+        ("hungarian", True, "needs disjoint clusters"),
+        ("best", False, "no solver 'best'"),
+    ],
+)
+def test_a_solver_that_does_not_fit_is_refused(solver, overlap, message):
+    with pytest.raises(InputError, match=message):
+        line_up(solver, overlap, None)

@@ -1,0 +1,83 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from v2vmatch.bench.roads.records import Fates
+from v2vmatch.bench.roads.store import read_simulation
+from v2vmatch.reports.roads import findings
+from v2vmatch.reports.roads.tables import reception
+
+
+@pytest.fixture
+def run(root, tmp_path):
+    shutil.copy(root / "tests/samples/simulation-1.json", tmp_path / "simulation.json")
+    return read_simulation(tmp_path)
+
+
+def delivering(outcome, received, rate=1.0):
+    """The outcome with so many of 1000 messages received in each stretch."""
+    return replace(
+        outcome,
+        stretches=tuple(Fates(count, 0, 1000 - count, 0) for count in received),
+        within_reach=Fates(sum(received), 0, 1000 * len(received) - sum(received), 0),
+        planned_rate=replace(outcome.planned_rate, mean=rate),
+    )
+
+
+def contest(run, solver, baselines, turns=None):
+    first, *middle, last = run.outcomes
+    outcomes = [delivering(first, solver, rate=2.0), *(delivering(o, baselines) for o in middle)]
+    return replace(run, outcomes=(*outcomes, delivering(last, turns or solver, rate=3.0)))
+
+
+@pytest.mark.parametrize(
+    ("solver", "baselines", "headline"),
+    [
+        ([900, 902, 901], [950, 951, 952], "No"),
+        ([950, 951, 952], [900, 902, 901], "Yes"),
+        ([900, 950, 910], [940, 910, 915], "Not in this run, but it may be chance"),
+        ([940, 910, 915], [900, 950, 910], "In this run, but it may be chance"),
+        ([900], [990], "Not in this run, but it may be chance"),
+        ([900, 950], [950, 900], "It is a tie"),
+    ],
+)
+def test_the_report_says_whether_the_best_sum_rate_is_received_best(
+    run, solver, baselines, headline
+):
+    assert findings.reception_answer(contest(run, solver, baselines)).headline == headline
+
+
+def test_taking_turns_gets_an_answer_of_its_own(run):
+    found = findings.answers(contest(run, [900, 901], [950, 951], turns=[990, 991]))
+    assert [answer.headline for answer in found[:2]] == ["No", "Yes"]
+
+
+def test_the_margin_is_students_interval_over_paired_stretches(run):
+    # The differences are 1%, 2% and 3%: a deviation of 1%, and t = 4.303 at 2 degrees of freedom.
+    one, other = (delivering(run.outcomes[0], r) for r in ([910, 820, 730], [900, 800, 700]))
+    assert findings.noise(one, other) == pytest.approx(4.303 * 0.01 / 3**0.5, rel=1e-3)
+
+
+def with_solver(run, **changes):
+    return replace(run, outcomes=(replace(run.outcomes[0], **changes), *run.outcomes[1:]))
+
+
+def test_a_gap_in_one_period_is_not_called_optimal(run):
+    assert findings.proof_answer(run).headline == "Conflict-free and proven optimal"
+    answer = findings.proof_answer(with_solver(run, proven=3, worst_gap=0.002))
+    assert answer.headline == "Conflict-free, within 0.20% of a proven bound"
+
+
+def test_one_late_period_means_that_allocation_does_not_fit(run):
+    assert findings.time_answer(with_solver(run, late=0)).headline == "Yes"
+    assert findings.time_answer(with_solver(run, late=1)).headline == "No, 1 of 4 periods ran late"
+
+
+def test_a_ratio_is_100_percent_only_if_nothing_was_lost():
+    assert [findings.ratio_text(ratio) for ratio in (0.9999999, 1)] == ["99.99%", "100.00%"]
+
+
+def test_the_table_splits_losses_by_cause(run):
+    row = reception(with_solver(run, within_reach=Fates(90, 1, 6, 3))).rows[0]
+    assert [cell.value for cell in row[1:]] == [0.9, 0.01, 0.06, 0.03]
