@@ -13,6 +13,7 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.reports import style, tables
 from v2vmatch.reports.document import Document, Picture, Table, spans
 from v2vmatch.reports.markdown import SIGNATURE, as_markdown
+from v2vmatch.reports.svg import with_own_ids
 from v2vmatch.reports.text import printable
 
 _MANIFEST = re.compile(r'<meta name="v2vmatch-files" content="([^"]*)">')
@@ -80,10 +81,7 @@ def _attachments(document: Document) -> dict[str, bytes]:
 
 def _as_html(document: Document, files: Mapping[str, bytes]) -> str:
     def inline_svg(picture: Picture) -> Markup:
-        svg = files[f"figures/{picture.name}.svg"].decode()
-        # Figures share one page, so their ids must differ.
-        ids = r'(?: id="|href="#|url\(#)(?=[^<>]*>)'
-        return Markup(re.sub(ids, rf"\g<0>{picture.name}-", svg))
+        return Markup(with_own_ids(files[f"figures/{picture.name}.svg"].decode(), picture.name))
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),

@@ -1,7 +1,6 @@
 """One look for every figure: colours, markers, axes, and the three file formats."""
 
 import io
-import re
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator
@@ -10,14 +9,17 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
+from numpy.typing import NDArray
 from PIL import Image
 
 from v2vmatch.formulations.atomic import replacing
+from v2vmatch.reports.svg import compact
 from v2vmatch.reports.text import printable
 
 INK, MUTED, GRID = "#1c2330", "#5b6575", "#e4e8ee"
@@ -166,27 +168,32 @@ def encode(figure: Figure) -> dict[str, bytes]:
         agg = FigureCanvasAgg(figure)
         agg.draw()  # type: ignore[no-untyped-call]
         figure.set_layout_engine("none")  # lay out once, not once a format
-        pixels = agg.buffer_rgba()  # type: ignore[no-untyped-call]
-        image = Image.frombytes("RGBA", agg.get_width_height(), bytes(pixels)).convert("RGB")
-        image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(png, "png")
+        pixels = np.asarray(agg.buffer_rgba())  # type: ignore[no-untyped-call]
+        _with_palette(pixels).save(png, "png")
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(_SVG_METADATA))
         figure.savefig(pdf, format="pdf", metadata=dict.fromkeys(_PDF_METADATA))
-    compact = _compact(svg.getvalue().decode())
-    return {"svg": compact.encode(), "pdf": pdf.getvalue(), "png": png.getvalue()}
+    drawing = compact(svg.getvalue().decode())
+    return {"svg": drawing.encode(), "pdf": pdf.getvalue(), "png": png.getvalue()}
+
+
+def _with_palette(pixels: NDArray[np.uint8]) -> Image.Image:
+    """An image of 256 colours, a third of the size, in which flat colours stay exact."""
+    image = Image.fromarray(pixels).convert("RGB")
+    indexed = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    inked = (pixels[..., :3] < 255).any(axis=2)
+    packed = np.dstack([pixels[..., :3], np.asarray(indexed)])[inked].view(np.uint32)
+    colours, counts = np.unique(packed, return_counts=True)
+    palette = np.full((256, 3), 255, dtype=np.uint8)
+    # Each entry becomes the commonest of the colours that it stands for.
+    for *rgb, entry in colours[counts.argsort(kind="stable")].view(np.uint8).reshape(-1, 4):
+        palette[entry] = rgb
+    palette[np.asarray(indexed)[~inked][:1]] = 255
+    indexed.putpalette(palette.tobytes())
+    return indexed
 
 
 _SVG_METADATA = ("Date", "Creator", "Format", "Type")
 _PDF_METADATA = ("CreationDate", "Creator", "Producer")
-
-
-def _compact(svg: str) -> str:
-    """Drop the prologue, group names, indentation and digits below a hundredth of a point."""
-
-    def shorten(tag: re.Match[str]) -> str:
-        text = re.sub(r"\s+", " ", re.sub(r'^<g id="[^"]*"', "<g", tag[0]))
-        return text if "transform" in text else re.sub(r"(\d\.\d\d)\d+", r"\1", text)
-
-    return re.sub(r">\s+<", "><", re.sub(r"<[^>]+>", shorten, svg[svg.index("<svg") :]))
 
 
 def save(figure: Figure, stem: Path) -> None:

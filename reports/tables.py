@@ -17,9 +17,10 @@ def shown(cell: Cell) -> Span:
 
 
 def numeric_columns(table: Table) -> list[bool]:
-    """For each column, whether it holds numbers."""
+    """For each column, whether it holds numbers, or nothing but their absence."""
     return [
         any(isinstance(row[column], int | float | Number) for row in table.rows)
+        or all(row[column] is None for row in table.rows)
         for column in range(len(table.columns))
     ]
 

@@ -23,8 +23,9 @@ def printable(text: str) -> str:
 
 def markdown(text: str) -> str:
     """Text that Markdown, with a git host's tables, maths and emoji, shows as typed."""
-    markup = r"[\\`*_\[\]<>|&$~#]|:(?=\w+:)|^[-+](?= )|(?<=^\d)[.)](?= )"
-    return re.sub(markup, r"\\\g<0>", printable(text))
+    markup = r"[\\`*_\[\]<>|&$~#]|:(?=\w+:)|^[-+](?= )"
+    escaped = re.sub(markup, r"\\\g<0>", printable(text))
+    return re.sub(r"^(\d+)([.)] )", r"\1\\\2", escaped)
 
 
 def latex(text: str) -> str:

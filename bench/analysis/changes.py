@@ -8,7 +8,7 @@ from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
 from v2vmatch.bench.analysis.records import MARGIN, Change, Comparison, Ratio
 from v2vmatch.bench.analysis.runs import conditions_of, instance_of, seconds
 from v2vmatch.bench.analysis.sources import Source
-from v2vmatch.bench.sweep.records import Record
+from v2vmatch.bench.sweep.records import Outcome, Record
 
 Pair = tuple[Record, Record]
 Bench = tuple[str, int, int]
@@ -28,8 +28,8 @@ def compare_sources(before: Source, after: Source) -> Comparison | None:
         changes.append(_change(group, None))
         if len(families := dict.fromkeys(new.family for _, new in group)) > 1:
             changes += [_change([p for p in group if p[1].family == f], f) for f in families]
-    lost = tuple((old, new) for old, new in pairs if _merit(new) < _merit(old))
-    gained = tuple((old, new) for old, new in pairs if _merit(new) > _merit(old))
+    lost = tuple((old, new) for old, new in pairs if _worse(new, old))
+    gained = tuple((old, new) for old, new in pairs if _worse(old, new))
     return Comparison(before.name, after.name, tuple(changes), lost, gained)
 
 
@@ -65,8 +65,15 @@ def _alike(old: Record, new: Record) -> bool:
     return bench_of(old) == bench_of(new)
 
 
-def _merit(record: Record) -> int:
-    return -1 if record.wrong else int(seconds(record) is not None)
+def _worse(one: Record, other: Record) -> bool:
+    """Whether one run failed where the other did not, and no limit or machine explains that."""
+    if one.wrong or other.wrong:
+        return not other.wrong
+    if seconds(one) or not (time := seconds(other)):
+        return False
+    if one.outcome in (Outcome.TIMEOUT, Outcome.SKIPPED):
+        return _alike(one, other) and time * MARGIN < one.time_limit
+    return one.outcome is not Outcome.MEMORY or (other.peak_memory or 0) < one.memory_limit
 
 
 def _change(pairs: Sequence[Pair], family: str | None) -> Change:

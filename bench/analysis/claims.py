@@ -55,7 +55,7 @@ _HYPOTHESES = (
                 "reduction", "N", Relation.EQUAL, 2),
     _Hypothesis("reduction-k", "The reduction is linear in K",
                 "reduction", "K", Relation.EQUAL, 1),
-    _Hypothesis("free", "With the reduction counted too, the cost does not grow with K",
+    _Hypothesis("free", "Reduction and assignment together cost no more than at K = 1",
                 "both", "K", Relation.AT_MOST, 0),
     _Hypothesis("pulp", "PuLP grows no faster than N³",
                 "search", "N", Relation.AT_MOST, 3, solver="pulp"),
@@ -69,7 +69,19 @@ def judge_claims(records: Sequence[Record]) -> tuple[Claim, ...]:
     """Every claim, with the evidence of records that were timed under the same conditions."""
     tried = (r for r in records if r.outcome in (Outcome.FINISHED, Outcome.TIMEOUT))
     usable = [r for r in tried if r.recipe is not None and not r.overlap and _grows_square(r)]
-    return tuple(Claim(h.name, h.statement, tuple(_evidence(h, usable))) for h in _HYPOTHESES)
+    return tuple(
+        Claim(h.name, h.statement, _telling(h, [*_evidence(h, usable)])) for h in _HYPOTHESES
+    )
+
+
+def _telling(claim: _Hypothesis, evidence: Sequence[Evidence]) -> tuple[Evidence, ...]:
+    """A family with too few sizes can neither support a claim nor hold it up."""
+    ample = [item for item in evidence if item.fit and item.fit.ample]
+    if ample and claim.stage == "reduction":
+        # It reads every weight in any family, so the one measured furthest tests it best.
+        best = max(ample, key=lambda item: (item.points[-1][0], len(item.points))).family
+        ample = [item for item in ample if item.family == best]
+    return tuple(ample or evidence)
 
 
 def _grows_square(record: Record) -> bool:

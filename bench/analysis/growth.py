@@ -74,7 +74,7 @@ def judge_exponent(
     The claim allows a range of exponents. It is confirmed when the whole confidence interval lies
     in that range, and refuted when none of it does. So noise can never confirm a claim.
     """
-    if fit is None or len(fit.sizes) < LEAST_SIZES or fit.sizes[-1] < LEAST_SPAN * fit.sizes[0]:
+    if fit is None or not fit.ample:
         return Ruling(
             Finding.INCONCLUSIVE,
             f"Too few sizes: a verdict needs {LEAST_SIZES} that span a factor of {LEAST_SPAN}.",

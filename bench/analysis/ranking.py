@@ -70,7 +70,7 @@ def profile(records: Sequence[Record]) -> Profile | None:
     """
     solvers = _contestants(records)
     names = sorted(solvers, key=lambda name: -len(solvers[name]))
-    common = list(accumulate((set(solvers[name]) for name in names), set.intersection))
+    common = list(accumulate((set(solvers[name]) for name in names), lambda a, b: a & b))
     if len(names) < 2 or not common[1]:
         return None
     kept = sum(len(keys) >= min(_ENOUGH, len(common[1])) for keys in common)

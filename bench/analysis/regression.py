@@ -49,7 +49,7 @@ def _tobit(x: Floats, y: Floats, censored: NDArray[np.bool_]) -> tuple[float, fl
         hessian[2, 2] += count / p[2] ** 2
         return (float(loss) if p[2] > 0 else math.inf), gradient, hessian
 
-    best = minimize(
+    best = minimize(  # type: ignore[call-overload]  # the stubs want a 1-D shape spelt out
         lambda p: terms(p)[0],
         np.array([0.0, 0.0, 1.0]),
         jac=lambda p: terms(p)[1],

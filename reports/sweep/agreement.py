@@ -100,7 +100,13 @@ def _unfinished(records: Sequence[Record]) -> Table:
         skipped = len(runs) - len(own)
         for outcome, same in by(own or runs, lambda r: r.outcome).items():
             first = min(same, key=lambda run: run.size)
-            facts = [ENDINGS[outcome], first.size, len(same), skipped, first.message or None]
+            facts: list[Cell] = [
+                ENDINGS[outcome],
+                first.size,
+                len(same),
+                skipped,
+                first.message or None,
+            ]
             rows.append([SolverName(solver), family, *facts])
     caption = f"Where solvers gave out: {counted(len(tried), 'run')} did not finish."
     columns = ["Solver", "Family or file", "Ending", "From N", "Runs", "Then not tried", "Message"]

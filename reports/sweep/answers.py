@@ -1,10 +1,19 @@
 """The answers that open the report."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from v2vmatch.bench.analysis.records import Analysis, Assurance, Claim, Comparison, Finding, Study
-from v2vmatch.reports.document import Answer, Tone
+from v2vmatch.bench.analysis.records import (
+    MARGIN,
+    Analysis,
+    Assurance,
+    Claim,
+    Comparison,
+    Finding,
+    Rank,
+    Study,
+)
+from v2vmatch.reports.document import Answer, Span, Strong, Tone
 from v2vmatch.reports.sweep.cells import case_name, factor, ratio_interval
 from v2vmatch.reports.text import counted, duration, listed, percent
 
@@ -65,21 +74,39 @@ def _proof(analysis: Analysis) -> Answer:
 def _fastest(analysis: Analysis) -> Answer:
     question, study = "Who is fastest?", analysis.studies[0]
     if not study.ranking:
-        return Answer(question, "No exact solver finished", _showcase(study), "warn")
+        exact = any(record.exact for record in analysis.records)
+        headline = "No exact solver finished" if exact else "No exact solver ran"
+        return Answer(question, headline, _showcase(study), "warn")
     leader, *others = study.ranking
     if not others:
         return Answer(question, f"{leader.solver}, without a rival", _showcase(study))
-    second = others[0]
-    interval = ratio_interval(second.ratio)
-    lead = ("at least " if second.censored else "") + factor(second.ratio.value)
-    headline = f"{leader.solver}, {lead} as fast as {second.solver}"
-    if second.ratio.interval and second.ratio.interval[0] <= 1 and not second.censored:
-        headline = f"{leader.solver}, with no clear lead over {second.solver}"
-    detail = f"By shifted geometric mean over {counted(second.instances, 'instance')}"
-    detail += f" (95% interval {interval}). " if interval else ". "
+    searching = {record.solver for record in analysis.records if record.kind == "search"}
+    general = [rank for rank in others if rank.solver in searching and _clear(rank)]
+    # The paper's question is the reduced form against a general solver, so that lead comes first.
+    rivals = list(dict.fromkeys([*([] if leader.solver in searching else general[:1]), others[0]]))
+    leaders = leader.solver if _clear(others[0]) else f"{leader.solver} or {others[0].solver}"
+    lead = f"{_factor(rivals[0])} as fast as {rivals[0].solver}"
+    headline = f"{leaders}, {lead}" if _clear(rivals[0]) else f"{leaders}: no clear lead"
+    detail = f"In shifted geometric mean, {leader.solver} leads {listed(map(_lead, rivals))}. "
     if len(analysis.studies) > 1:
         detail += "Only the machine and limits with the most runs count here. "
     return Answer(question, headline, detail + _showcase(study))
+
+
+def _clear(rank: Rank) -> bool:
+    """Whether the leader's lead is more than the noise."""
+    low = rank.ratio.interval[0] if rank.ratio.interval else rank.ratio.value / MARGIN
+    return low > 1
+
+
+def _factor(rank: Rank) -> str:
+    return "at least " * rank.censored + factor(rank.ratio.value)
+
+
+def _lead(rank: Rank) -> str:
+    interval = None if rank.censored else ratio_interval(rank.ratio)
+    basis = counted(rank.instances, "instance") + (f", 95% interval {interval}" if interval else "")
+    return f"{rank.solver} by {_factor(rank)} ({basis})"
 
 
 def _showcase(study: Study) -> str:
@@ -100,14 +127,21 @@ def _claims(claims: Sequence[Claim]) -> Answer:
     question = "Which complexity claims hold?"
     tested = [claim for claim in claims if claim.evidence]
     if not tested:
-        detail = "That takes hungarian, pulp or cpsat on at least four sizes of a family."
-        return Answer(question, "None was tested", detail, "warn")
-    found = {f: [c.statement for c in tested if c.verdict is f] for f in Finding}
-    headline = ", ".join(f"{len(found[f])} {f.value}" for f in Finding if found[f])
-    detail = [f"{f.capitalize()}: {'; '.join(found[f])}." for f in Finding if found[f]]
-    if against := sum(c.finding("time") is Finding.REFUTED != c.verdict for c in tested):
-        detail.append(f"Operation counts decide; measured time refutes {against} more.")
-    return Answer(question, headline, " ".join(detail))
+        needed = "That takes hungarian, pulp or cpsat on at least four sizes of a family."
+        return Answer(question, "None was tested", needed, "warn")
+    detail: list[Span] = []
+    for finding in (Finding.REFUTED, Finding.INCONCLUSIVE, Finding.CONFIRMED):
+        if found := [f"{claim.statement}." for claim in tested if claim.verdict is finding]:
+            detail += [Strong(f"{finding.capitalize()}: "), " ".join(found), " "]
+    if any(claim.by("counts") for claim in tested):
+        by_time = _tally(claim.finding("time") for claim in tested)
+        detail.append(f"Operation counts decide where they exist. By time alone: {by_time}.")
+    return Answer(question, _tally(claim.verdict for claim in tested), detail)
+
+
+def _tally(findings: Iterable[Finding]) -> str:
+    counts = Counter(findings)
+    return ", ".join(f"{counts[finding]} {finding}" for finding in Finding if counts[finding])
 
 
 def _changes(comparison: Comparison) -> Answer:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -31,17 +32,15 @@ def time_ticks(axis: Axis, most: int = 9) -> None:
     log_ticks(axis, lambda seconds: duration(seconds, None), most)
 
 
-def rule(axes: Axes, height: float, label: str) -> None:
-    """A labelled horizontal line."""
-    axes.axhline(height, color=style.MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
-    place = axes.get_yaxis_transform()
-    axes.annotate(label, (0, height), (3, 2), place, "offset points", color=style.MUTED, size=7.5)
-
-
 def drop(spare: Iterable[Axes]) -> None:
     """Remove the panels that a grid has left over."""
     for axes in spare:
         axes.remove()
+
+
+def look(solver: str, **changes: Any) -> dict[str, Any]:
+    """Keywords that plot a solver in its own colour, marker and line."""
+    return style.line(solver) | {"label": short(solver)} | changes
 
 
 def short(name: str, most: int = 34) -> str:

@@ -14,12 +14,13 @@ from v2vmatch.reports.text import counted, duration, percent, significant
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
+VAGUEST = 2.0  # the widest margin with which a slope is still quoted
 ENDINGS = {
     "exact": "proven by certificate",
     "rounding": "within rounding",
     "agrees": "agrees with another",
     "bounded": "within a proven bound",
-    "suboptimal": "below the optimum",
+    "suboptimal": "short of the optimum",
     "infeasible": "infeasible",
     "relaxation": "bound only",
     "no-answer": "no answer",
@@ -40,8 +41,9 @@ def by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item
     return dict(groups)
 
 
-def time(seconds: float, prefix: str = "", strong: bool = False) -> Number:
-    return Number(prefix + duration(seconds), seconds, strong)
+def time(seconds: float, prefix: str = "") -> Number:
+    """A prefix such as ≥ stays in the CSV, where the bare number would pass for a measurement."""
+    return Number(prefix + duration(seconds), None if prefix else seconds)
 
 
 def share(value: float | None) -> Cell:
@@ -53,7 +55,7 @@ def factor(value: float) -> str:
 
 
 def times(ratio: Ratio, prefix: str = "") -> Number:
-    return Number(prefix + factor(ratio.value), ratio.value)
+    return Number(prefix + factor(ratio.value), None if prefix else ratio.value)
 
 
 def ratio_interval(ratio: Ratio) -> str | None:
@@ -64,10 +66,18 @@ def exponent(fit: PowerLaw | None) -> Cell:
     return None if fit is None else Number(f"{fit.exponent:z.2f}", fit.exponent)
 
 
-def fit_interval(fit: PowerLaw | None) -> str | None:
+def fit_ends(fit: PowerLaw | None) -> list[Cell]:
+    """The confidence interval as two columns."""
     if fit is None or math.isinf(fit.high):
-        return None
-    return f"{fit.low:z.2f} to {fit.high:z.2f}"
+        return [None, None]
+    return [Number(f"{end:z.2f}", end) for end in (fit.low, fit.high)]
+
+
+def slope(fit: PowerLaw | None) -> str:
+    """An exponent with its margin; empty if the margin leaves it without meaning."""
+    if fit is None or fit.margin > VAGUEST:
+        return ""
+    return f"{fit.exponent:z.1f} ± {max(fit.margin, 0.1):.1f}"
 
 
 def fitted_sizes(fit: PowerLaw | None) -> str | None:
@@ -100,12 +110,12 @@ def conditions_name(conditions: Conditions) -> str:
     return ", ".join(parts)
 
 
-def time_or_failure(timing: Timing | None, strong: bool = False) -> Cell:
+def time_or_failure(timing: Timing | None) -> Cell:
     if timing is None:
         return None
     if timing.seconds is None:
         return ENDINGS.get(timing.failure, timing.failure)
-    return time(timing.seconds, strong=strong)
+    return time(timing.seconds)
 
 
 def times_table(name: str, caption: str, timings: Sequence[Timing], folded: bool) -> Table:

@@ -47,7 +47,7 @@ def _comparison(comparison: Comparison, suffix: str) -> Iterator[Block]:
     if by_family := [change for change in comparison.changes if change.family is not None]:
         yield _table(by_family, f"changes-by-family{suffix}", "The same by family.", folded=True)
     if pairs := [*comparison.lost, *comparison.gained]:
-        rows = [
+        rows: list[list[Cell]] = [
             [SolverName(new.solver), cells.instance_name(new), _ending(old), _ending(new)]
             for old, new in pairs
         ]
@@ -55,7 +55,7 @@ def _comparison(comparison: Comparison, suffix: str) -> Iterator[Block]:
         columns = ["Solver", "Instance", "Before", "After"]
         yield Table(f"changed-answers{suffix}", caption, columns, rows, folded=len(rows) > 20)
     elif not overall:
-        yield Paragraph("None of the runs in common finished in either source.")
+        yield Paragraph("None of the runs in common finished in both sources.")
 
 
 def _ending(record: Record) -> str:

@@ -1,6 +1,7 @@
 """The section that rules on each complexity claim."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 
 from v2vmatch.bench.analysis.records import (
     COUNT_TOLERANCE,
@@ -33,7 +34,8 @@ def section(study: Study) -> Iterator[Block]:
         f"operation counts and {TIME_TOLERANCE} for times. A family confirms the claim if the "
         "whole 95% interval of the fitted exponent lies in that range, and refutes it if none "
         f"does. Anything else is inconclusive, as is a fit to under {LEAST_SIZES} sizes or over "
-        f"less than a factor of {LEAST_SPAN}. One family can refute a claim; all must confirm it."
+        f"less than a factor of {LEAST_SPAN}. One family can refute a claim, and all with "
+        "enough sizes must confirm it."
     )
     yield claims_table(study.claims, "claims")
     yield Paragraph(
@@ -49,7 +51,7 @@ def section(study: Study) -> Iterator[Block]:
 
 def claims_table(claims: Sequence[Claim], name: str) -> Table:
     rows = [[c.statement, *_ruled(c, "counts"), *_ruled(c, "time")] for c in claims]
-    caption = "The verdicts. An exponent has its 95% interval, or its range over several families."
+    caption = "The verdicts. An exponent has its 95% margin, or its range over several families."
     columns = ["Claim", "By operation counts", "Exponent", "By time", "Exponent of time"]
     return Table(name, caption, columns, rows)
 
@@ -62,11 +64,12 @@ def _ruled(claim: Claim, basis: Basis) -> tuple[Cell, Cell]:
     fits = [evidence.fit for evidence in claim.by(basis) if evidence.fit]
     if len(fits) > 1:
         low, *_, high = sorted(fit.exponent for fit in fits)
-        return badge, f"{low:z.2f} to {high:z.2f} in {len(fits)} families"
+        ends = dict.fromkeys((f"{low:z.2f}", f"{high:z.2f}"))
+        return badge, f"{' to '.join(ends)} ({len(fits)} families)"
     if not fits:
         return badge, None
-    interval = cells.fit_interval(fits[0])
-    return badge, f"{fits[0].exponent:z.2f}" + (f" ({interval})" if interval else "")
+    margin = f" ± {fits[0].margin:.2f}" if math.isfinite(fits[0].margin) else ""
+    return badge, f"{fits[0].exponent:z.2f}{margin}"
 
 
 def _evidence(claims: Sequence[Claim]) -> Table:
@@ -76,14 +79,23 @@ def _evidence(claims: Sequence[Claim]) -> Table:
             f"{item.family}, {item.held}",
             item.basis,
             cells.exponent(item.fit),
-            cells.fit_interval(item.fit),
+            *cells.fit_ends(item.fit),
             cells.fitted_sizes(item.fit),
             Badge(item.ruling.finding.value, _TONES[item.ruling.finding]),
         ]
         for claim in claims
         for item in claim.evidence
     ]
-    columns = ["Claim", "Family", "By", "Exponent", "95% interval", "N or K (sizes)", "Verdict"]
+    columns = [
+        "Claim",
+        "Family",
+        "By",
+        "Exponent",
+        "95% from",
+        "95% to",
+        "N or K (sizes)",
+        "Verdict",
+    ]
     return Table("evidence", "Every test behind the verdicts.", columns, rows, folded=True)
 
 
@@ -112,24 +124,33 @@ def _extent(line: Sequence[Timing]) -> tuple[int, int]:
 
 
 def _dominance(timings: Sequence[Timing]) -> str:
-    over = [timing for timing in timings if complexity_figure.reduction_share(timing) > 0.5]
+    over = [t.case for t in timings if complexity_figure.reduction_share(t) > 0.5]
     if not over:
         return "It costs less than hungarian's assignment stage in every case measured."
-    families = listed(cells.by(over, lambda timing: timing.case.family))
+    places = (
+        f"{family} (N = {_extremes(c.size for c in cases)}, "
+        f"K = {_extremes(c.subchannels for c in cases)})"
+        for family, cases in cells.by(over, lambda case: case.family).items()
+    )
     return (
         f"It costs more than hungarian's assignment stage in {len(over)} of the {len(timings)} "
-        f"cases measured, on {families}."
+        f"cases measured, which lie within {listed(places)}."
     )
+
+
+def _extremes(values: Iterable[int]) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys((str(ordered[0]), str(ordered[-1]))))
 
 
 def _against_plain(lines: Sequence[Sequence[Timing]]) -> Table:
     rows: list[list[Cell]] = []
     for line in lines:
-        plain = line[0].stages or ()
+        plain = line[0].stages or (0.0, 1.0, 0.0)
         for timing in line:
             reduction, assignment, _ = timing.stages or (0.0, 0.0, 0.0)
             ratios = assignment / plain[1], (reduction + assignment) / sum(plain[:2])
-            shape = [timing.case.family, timing.case.size, timing.case.subchannels]
+            shape = timing.case[:3]
             stages = [cells.time(reduction), cells.time(assignment)]
             rows.append([*shape, *stages, *(Number(cells.factor(r), r) for r in ratios)])
     caption = "Hungarian as K grows, against K = 1: the unconstrained N × N problem."

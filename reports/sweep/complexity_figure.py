@@ -23,6 +23,7 @@ _FAMILIES = {
 _PANELS = (
     ("Assignment against N", ("cubic", "typical")),
     ("Assignment against K", ("flat",)),
+    ("Reduction against N", ("reduction-n",)),
     ("Reduction against K", ("reduction-k",)),
 )
 
@@ -41,7 +42,7 @@ def growth_picture(claims: Sequence[Claim]) -> Iterator[Picture]:
     }
     if not panels:
         return
-    size = (min(10.0, 2 + 3.5 * len(panels)), 5.6)
+    size = (min(10.0, 2 + 3.5 * len(panels)), 5.0)
     with style.canvas(2, len(panels), size, sharex="col") as (figure, grid):
         for column, (title, evidence) in enumerate(panels.items()):
             counts, times = grid[column :: len(panels)]
@@ -84,7 +85,7 @@ def _count(value: float) -> str:
 
 def _sizes(axes: Axes, variable: str, sizes: Sequence[int]) -> None:
     axes.set_xlabel(ax.VEHICLES if variable == "N" else ax.SUBCHANNELS)
-    ax.log_ticks(axes.xaxis, most=6)
+    ax.log_ticks(axes.xaxis, most=5)
     if variable == "K" and len(powers := {k for k in sizes if k.bit_count() == 1}) > 2:
         axes.set_xticks(sorted(powers))
 

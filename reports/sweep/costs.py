@@ -36,7 +36,7 @@ def _stages(timings: Sequence[Timing]) -> Picture:
     with style.canvas(1, 2, size, sharey=True) as (figure, (total, split)):
         for row, timing in enumerate(timings):
             seconds = timing.seconds or 0.0
-            total.plot(seconds, row, **style.line(timing.solver) | {"ms": 6, "label": None})
+            total.plot(seconds, row, **ax.look(timing.solver, ms=6, label=None))
             total.annotate(
                 duration(seconds),
                 (seconds, row),
@@ -94,7 +94,7 @@ def _table(timings: Sequence[Timing]) -> Table:
 def _bytes(memory: float | None) -> Cell:
     if memory is None:
         return None
-    text = f"{significant(memory / _MIB, 2)} MiB" if memory >= _FLOOR else "< 0.07 MiB"
+    text = f"{significant(memory / _MIB, 2)} MiB" if memory >= _FLOOR else "< 64 KiB"
     return Number(text, round(memory))
 
 
@@ -114,8 +114,9 @@ def _memory(study: Study) -> Iterator[Picture]:
     if not any(len(points) > 1 for points in lines.values()):
         return
     with style.canvas(size=(7.5, 3.7)) as (figure, (axes,)):
-        for solver in style.in_order(lines):
-            look = style.line(solver) | {"label": ax.short(solver)}
+        for place, solver in enumerate(style.in_order(lines)):
+            # Solvers that share their code use equal memory, so later marks are smaller.
+            look = ax.look(solver, ms=max(8 - 2.2 * place, 4))
             axes.plot(*zip(*lines[solver], strict=True), **look)
         axes.set(xscale="log", yscale="log", xlabel=ax.VEHICLES, ylabel="Peak memory, MiB")
         ax.log_ticks(axes.xaxis)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import mean
 
-from v2vmatch.bench.analysis.records import Analysis, Assurance, Settled
+from v2vmatch.bench.analysis.records import Analysis, Assurance, Case, Settled
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
 from v2vmatch.reports.sweep import cells
@@ -78,8 +78,9 @@ def _proofs(instances: Sequence[Settled]) -> Table:
         counts, gaps = Counter(member.assurance for member in members), lp_gaps(members)
         bounds = [m.gap for m in members if m.assurance is Assurance.BOUND and m.gap is not None]
         figures = max(bounds, default=None), *_mean_and_most(gaps)
-        shape = [case.family, case.size, case.subchannels, cells.share(case.overlap)]
-        rows.append([*shape, *(counts[level] for level in levels), *map(cells.share, figures)])
+        rows.append(
+            [*_shape(case), *(counts[level] for level in levels), *map(cells.share, figures)]
+        )
     columns = ["Family", "N", "K", "Overlap", *(level.capitalize() for level in levels)]
     caption = "Instances by what is known of their best answer, and the LP gap of known optima."
     return Table(
@@ -94,8 +95,7 @@ def _heuristics(instances: Sequence[Settled]) -> Table:
             own = [member.shortfalls[name] for member in members if name in member.shortfalls]
             true = [shortfall.true for shortfall in own if shortfall.true is not None]
             figures = *_mean_and_most([s.proven for s in own]), *_mean_and_most(true)
-            shape = [case.family, case.size, case.subchannels, cells.share(case.overlap)]
-            rows.append([*shape, SolverName(name), *map(cells.share, figures)])
+            rows.append([*_shape(case), SolverName(name), *map(cells.share, figures)])
     columns = ["Family", "N", "K", "Overlap", "Solver", "Mean to bound", "Most to bound"]
     caption = "The heuristics' gaps to the proven bound and, where it is known, to the optimum."
     columns += ["Mean to optimum", "Most to optimum"]
@@ -104,3 +104,7 @@ def _heuristics(instances: Sequence[Settled]) -> Table:
 
 def _mean_and_most(values: Sequence[float]) -> tuple[float | None, float | None]:
     return (mean(values), max(values)) if values else (None, None)
+
+
+def _shape(case: Case) -> list[Cell]:
+    return [case.family, case.size, case.subchannels, cells.share(case.overlap)]

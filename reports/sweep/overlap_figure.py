@@ -61,8 +61,7 @@ def _series(timings: Sequence[Timing]) -> list[list[Case]]:
 def _gaps(axes: Axes, instances: Sequence[Settled]) -> None:
     groups = dict(sorted(by(instances, lambda i: i.case.overlap).items()))
     heights = [mean(lp_gaps(group) or [math.nan]) for group in groups.values()]
-    look = {"color": style.MUTED, "markerfacecolor": "white", "zorder": 3}
-    axes.plot(list(groups), heights, "o--", label="LP gap", **look)
+    axes.plot(list(groups), heights, "o--", label="LP gap", c=style.MUTED, mfc="white", zorder=3)
     gaps = by(((n, s.proven) for i in instances for n, s in i.shortfalls.items()), lambda e: e[0])
     if gaps:
         # Greedy's gap is orders larger, and would press the others flat.
@@ -71,7 +70,7 @@ def _gaps(axes: Axes, instances: Sequence[Settled]) -> None:
             mean([i.shortfalls[best].proven for i in group if best in i.shortfalls] or [math.nan])
             for group in groups.values()
         ]
-        axes.plot(list(groups), heights, **style.line(best) | {"label": ax.short(best)})
+        axes.plot(list(groups), heights, **ax.look(best))
 
 
 def _times(axes: Axes, timings: Sequence[Timing], limit: float) -> None:
@@ -79,6 +78,6 @@ def _times(axes: Axes, timings: Sequence[Timing], limit: float) -> None:
     for solver, own in by(sorted(timings, key=lambda t: t.case), lambda t: t.solver).items():
         late = [t.case.overlap for t in own if not t.seconds and t.failure == "timeout"]
         if late or any(timing.seconds for timing in own):
-            look = style.line(solver) | {"label": ax.short(solver)}
+            look = ax.look(solver)
             axes.plot([t.case.overlap for t in own], [t.seconds or math.nan for t in own], **look)
             axes.plot(late, [limit] * len(late), "^", color=look["color"], mfc="white", ms=6)

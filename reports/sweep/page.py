@@ -50,7 +50,7 @@ def _subtitle(analysis: Analysis) -> str:
     if others := len(analysis.studies) - 1:
         text += f", and apart from that in {counted(others, 'other setting')}"
     day = max(record.finished_at for record in analysis.records)[:10]
-    return f"{text}. Finished on {day}." if day else f"{text}."
+    return f"{day}: {text}." if day else f"{text}."
 
 
 def _others(studies: Sequence[Study]) -> Iterator[Block]:

@@ -40,7 +40,7 @@ def means_table(ranking: Sequence[Rank], name: str) -> Table:
         means = [cells.time(rank.mean, least), cells.time(rank.leader_mean)]
         ratio = [
             cells.times(rank.ratio, least),
-            None if leads else cells.ratio_interval(rank.ratio),
+            None if leads or least else cells.ratio_interval(rank.ratio),
         ]
         rows.append([SolverName(rank.solver), rank.instances, rank.solved, *means, *ratio])
     columns = ["Solver", "Instances", "Solved", "Mean", "Leader's mean", "Ratio", "95% interval"]
@@ -69,20 +69,21 @@ def _profiles(profiles: Sequence[Profile]) -> Picture:
 def _profile(axes: Axes, profile: Profile) -> None:
     end = 1.6 * max(ratio for ratios in profile.ratios.values() for ratio in ratios)
     for solver in style.in_order(profile.ratios):
-        ratios = profile.ratios[solver]
-        steps = list(enumerate(ratios, 1))
-        # Of a long staircase, every few steps are enough for the eye.
-        steps = steps[:: -1 - len(steps) // _MOST_STEPS][::-1]
-        x = [1.0, *(ratio for _, ratio in steps), end]
-        y = [
-            count / profile.instances
-            for count in (ratios.count(1.0), *(n for n, _ in steps), len(ratios))
-        ]
-        y = [max(y[0], height) for height in y]
-        look = style.line(solver) | {"label": ax.short(solver), "markevery": 1 + len(x) // 4}
+        x, y = staircase(profile.ratios[solver], profile.instances, end)
+        look = ax.look(solver, markevery=slice(0, -1, 1 + len(x) // 4))
         axes.step(x, y, where="post", **look)
     axes.set(xscale="log", xlim=(1 / end**0.02, end), xlabel="Time over the best time")
     ax.log_ticks(axes.xaxis, "{:,.10g}×".format, most=6)
+
+
+def staircase(
+    ratios: Sequence[float], instances: int, end: float
+) -> tuple[list[float], list[float]]:
+    """The corners of a profile. A long one keeps every few, which is enough for the eye."""
+    corners = list({1.0: 0, **{ratio: count for count, ratio in enumerate(ratios, 1)}}.items())
+    stride = 1 + len(corners) // _MOST_STEPS
+    kept = [*corners[:-1:stride], corners[-1], (end, len(ratios))]
+    return [ratio for ratio, _ in kept], [count / instances for _, count in kept]
 
 
 def duel_summary(duel: Duel) -> str:
@@ -105,14 +106,15 @@ def _duel(duel: Duel, limit: float) -> Picture:
     points = [
         (second or limit, first or limit, not (first and second)) for first, second in duel.times
     ]
-    low, high = (pick(min_max for p in points for min_max in p[:2]) for pick in (min, max))
-    ends = (low / 1.6, high * 1.6)
+    times = [time for point in points for time in point[:2]]
+    ends = (min(times) / 1.6, max(times) * 1.6)
     with style.canvas(size=(4.6, 4.0)) as (figure, (axes,)):
         axes.plot(ends, ends, color=style.MUTED, linewidth=0.7, label="equal time")
         for late, marker, label in ((False, "o", "both finished"), (True, "^", "a time-out")):
             if own := [point[:2] for point in points if point[2] is late]:
-                look = {"color": style.colour(duel.second), "mfc": "white" if late else None}
-                axes.plot(*zip(*own, strict=True), marker, label=label, **look)
+                hue = style.colour(duel.second)
+                fill = "white" if late else hue
+                axes.plot(*zip(*own, strict=True), marker, label=label, color=hue, mfc=fill)
         axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
         axes.set(xlabel=f"{duel.second} (tuned)", ylabel=duel.first)
         ax.time_ticks(axes.xaxis, most=6)

@@ -14,14 +14,20 @@ from v2vmatch.reports.document import (
     Table,
 )
 from v2vmatch.reports.sweep import cells, scaling_figure
+from v2vmatch.reports.text import duration
 
-_MOST_PANELS = 8
+_MOST_PANELS = 6
 
 
 def main_picture(study: Study, name: str) -> Iterator[Picture]:
     """Typical rates beside the worst case; or, if nothing grows, the time of each case."""
     if families := _families(study)[:2]:
-        yield _picture(study, name, families, 4.4)
+        limit = study.conditions.time_limit
+        caption = "Median time over the seeds, on logarithmic axes."
+        if any(cells.slope(curve.fit) for curves in families for curve in curves):
+            caption += " Pale bands are the fitted power laws, and slopes have their 95% margins."
+        figure = scaling_figure.curves_figure(families, limit)
+        yield Picture(name, caption + _time_outs(families, limit), figure)
     elif timings := [timing for timing in study.timings if timing.seconds]:
         caption = "Median time of each solver that finished. No family was timed at two sizes."
         if len({timing.case for timing in timings}) > scaling_figure.MOST_CASES:
@@ -41,13 +47,16 @@ def section(study: Study) -> Iterator[Block]:
             "where fixed costs may still count, and is no asymptotic bound."
         )
         if further := _families(study)[2 : 2 + _MOST_PANELS]:
-            yield _picture(study, "scaling-families", further, 3.2)
-        grid = cells.solver_grid({(c.solver, c.family): cells.exponent(c.fit) for c in fitted})
-        yield Table("slopes", "Fitted slope of time against N.", *grid)
+            limit = study.conditions.time_limit
+            caption = "Median time on further families." + _time_outs(further, limit)
+            yield Picture("scaling-families", caption, scaling_figure.grid_figure(further, limit))
+        yield from _slopes(fitted)
         yield _fits(fitted)
     yield _times(study)
     yield Heading("Inside the 100 ms period", 3)
-    grid = cells.solver_grid({(c.solver, c.family): _reach(c) for c in study.curves})
+    # One size says little of a limit, so such families appear only if there are no others.
+    curves = [curve for family in _families(study) for curve in family] or study.curves
+    grid = cells.solver_grid({(curve.solver, curve.family): _reach(curve) for curve in curves})
     caption = (
         "The largest N measured up to which every run ended within the paper's allocation period. "
         "≥ marks the largest N that the solver was given."
@@ -73,12 +82,24 @@ def _families(study: Study) -> list[list[Curve]]:
     return sorted(growing, key=lambda curves: first.get(curves[0].family, 2))
 
 
-def _picture(
-    study: Study, name: str, families: Sequence[Sequence[Curve]], height: float
-) -> Picture:
-    limit = study.conditions.time_limit
-    figure = scaling_figure.curves_figure(families, limit, height)
-    return Picture(name, scaling_figure.curves_caption(families, limit), figure)
+def _time_outs(families: Sequence[Sequence[Curve]], limit: float) -> str:
+    if not scaling_figure.timed_out(families):
+        return ""
+    return f" A hollow triangle is a time-out at {duration(limit, None)}: the true time is longer."
+
+
+def _slopes(curves: Sequence[Curve]) -> Iterator[Table]:
+    slopes: dict[tuple[str, str], Cell] = {
+        (curve.solver, curve.family): Number(text, curve.fit.exponent)
+        for curve in curves
+        if curve.fit and (text := cells.slope(curve.fit))
+    }
+    if slopes:
+        caption = (
+            "Fitted slope of time against N, with its 95% margin. Slopes with a margin over "
+            f"{cells.VAGUEST:g} are left out."
+        )
+        yield Table("slopes", caption, *cells.solver_grid(slopes))
 
 
 def _fits(curves: Sequence[Curve]) -> Table:
@@ -87,12 +108,12 @@ def _fits(curves: Sequence[Curve]) -> Table:
             c.family,
             SolverName(c.solver),
             cells.exponent(c.fit),
-            cells.fit_interval(c.fit),
+            *cells.fit_ends(c.fit),
             cells.fitted_sizes(c.fit),
         ]
         for c in curves
     ]
-    columns = ["Family", "Solver", "Slope", "95% interval", "N (sizes)"]
+    columns = ["Family", "Solver", "Slope", "95% from", "95% to", "N (sizes)"]
     return Table("fits", "Every slope with its confidence interval.", columns, rows, folded=True)
 
 
@@ -100,6 +121,6 @@ def _reach(curve: Curve) -> Cell:
     if curve.reach is None:
         first = curve.timings[0]
         if first.failure in ("", "timeout"):
-            return f"< {first.case.size:,}"
+            return Number(f"< {first.case.size:,}", None)
         return cells.ENDINGS.get(first.failure, first.failure)
-    return Number(f"{'≥ ' * curve.reach_is_open}{curve.reach:,}", curve.reach)
+    return Number(f"≥ {curve.reach:,}", None) if curve.reach_is_open else curve.reach

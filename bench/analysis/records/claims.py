@@ -49,6 +49,16 @@ class PowerLaw:
     sizes: tuple[float, ...]
     censored: tuple[float, ...] = ()
 
+    @property
+    def ample(self) -> bool:
+        """Whether there are enough sizes, far enough apart, for a verdict."""
+        return len(self.sizes) >= LEAST_SIZES and self.sizes[-1] >= LEAST_SPAN * self.sizes[0]
+
+    @property
+    def margin(self) -> float:
+        """Half the confidence interval."""
+        return (self.high - self.low) / 2
+
     def at(self, size: float) -> float:
         """The fitted value."""
         return float(self.coefficient * size**self.exponent)

@@ -1,0 +1,180 @@
+"""The report as a whole."""
+
+import csv
+import html
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+from markdown_it import MarkdownIt
+
+from v2vmatch.bench.sweep.records import Outcome
+from v2vmatch.reports import style
+from v2vmatch.reports.document import Heading, Picture, Table, plain
+from v2vmatch.reports.render import render
+from v2vmatch.reports.sweep.answers import answers
+from v2vmatch.reports.sweep.page import compose
+from v2vmatch.reports.tables import as_csv
+
+ODD = "<b>$x_1$|&"
+
+
+def headlines(analysis):
+    return [answer.headline for answer in answers(analysis)]
+
+
+def table(document, name):
+    (found,) = (b for b in document.blocks if isinstance(b, Table) and b.name == name)
+    return list(csv.DictReader(as_csv(found).splitlines()))
+
+
+def test_the_report_of_a_full_sweep_is_whole_small_and_needs_no_network(
+    full_sweep, analysed, tmp_path
+):
+    document = compose(analysed(full_sweep))
+    page = render(document, tmp_path).read_text(encoding="utf-8")
+    assert sum(path.stat().st_size for path in tmp_path.rglob("*.*")) < 1_700_000
+    figures = {path.stem for path in (tmp_path / "figures").iterdir()}
+    assert figures >= {"scaling", "complexity", "reduction", "stages", "memory", "profiles"}
+    assert figures >= {"tuning", "overlap"}
+    text = (tmp_path / "report.md").read_text(encoding="utf-8")
+    links = re.findall(r'<a href="([^#"]+)"', page) + re.findall(r"\]\(([^)]+)\)", text)
+    assert {tmp_path / link for link in links} == set(tmp_path.glob("*/*"))
+    assert not re.search(r"<script|<img|@import|(src|href)=\"(https?:)?//", page)
+    ids = re.findall(r' id="([^"]+)"', page)
+    assert len(ids) == len(set(ids))
+    assert set(re.findall(r'(?:href="|url\()#([^")]+)', page)) <= set(ids)
+    assert (
+        text.index("Do the solvers agree?") < text.index("figures/scaling.png") < text.index("##")
+    )
+
+    colours = {}
+    for picture in (block for block in document.blocks if isinstance(block, Picture)):
+        for line in (line for axes in picture.figure.axes for line in axes.lines):
+            colours.setdefault(line.get_label().split(":")[0], set()).add(line.get_color())
+    solvers = {record.solver for record in full_sweep}
+    assert all(colours[solver] == {style.colour(solver)} for solver in solvers)
+    assert len({style.colour(solver) for solver in solvers}) == len(solvers)
+
+
+def test_the_opening_gives_the_lead_over_the_general_solvers(run, analysed):
+    times = {"auto": 1e-3, "hungarian": 2e-3, "pulp": 3.0}
+    records = [run(s, 100, t, seed=seed) for s, t in times.items() for seed in range(3)]
+    analysis = analysed(records)
+    assert headlines(analysis) == [
+        "Yes, on all 3 instances compared",
+        "Yes, on all 3 instances",
+        "auto, 3,000× as fast as pulp",
+        "None was tested",
+    ]
+    assert "hungarian by 2.00×" in plain(answers(analysis)[2].detail)
+
+
+def test_a_lead_inside_the_noise_is_not_announced(run, analysed):
+    records = [run("auto", 10, 1), run("auto", 20, 2), run("scipy", 10, 2), run("scipy", 20, 1.5)]
+    assert headlines(analysed(records))[2] == "auto or scipy: no clear lead"
+
+
+def test_a_lead_over_time_outs_is_a_lower_bound_in_the_csv_too(run, analysed):
+    analysis = analysed([run("auto", 10, 1.0), run("pulp", 10, 99)])
+    assert headlines(analysis)[2] == "auto, at least 10.0× as fast as pulp"
+    assert table(compose(analysis), "means")[1]["Ratio"] == "≥ 10.0×"
+
+
+def test_a_wrong_answer_leads_the_report_and_names_its_instance(run, analysed):
+    wrong = run("pulp", standing="wrong", reason="It is 3 short.", saved="wrong/a.npz")
+    analysis = analysed([run("auto"), wrong])
+    assert headlines(analysis)[0] == "No: 1 wrong answer"
+    (row,) = table(compose(analysis), "disagreements")
+    assert (row["Why"], row["Saved as"]) == ("It is 3 short.", "wrong/a.npz")
+
+
+def test_the_report_says_that_larger_sizes_were_not_tried(run, analysed):
+    records = [run("pulp", 10), run("pulp", 20, 99), run("pulp", 40, outcome=Outcome.SKIPPED)]
+    document = compose(analysed(records))
+    assert any("not tried on larger" in str(getattr(b, "text", "")) for b in document.blocks)
+    assert [row["pulp"] for row in table(document, "times")] == ["0.001", "timed out", "not tried"]
+
+
+def test_the_three_kinds_of_assurance_stay_apart(run, analysed):
+    def ring(solver, seed, standing, gap):
+        return run(
+            solver, family="ring", overlap=0.5, seed=seed, standing=standing, relative_gap=gap
+        )
+
+    records = [ring("pulp", 0, "exact", 0.0), ring("lagrangian", 2, "bounded", 0.03)]
+    analysis = analysed(
+        [*records, ring("pulp", 1, "agrees", 0.01), ring("cpsat", 1, "agrees", 0.01)]
+    )
+    (row,) = table(compose(analysis), "overlap-proofs")
+    assert list(row.items())[4:] == [
+        ("Proven by certificate", "1"),
+        ("Two exact solvers agree", "1"),
+        ("Within x% of a proven bound", "1"),
+        ("Largest x", "0.03"),
+        ("Mean LP gap", "0.005"),  # the heuristic's 3% is no LP gap
+        ("Largest LP gap", "0.01"),
+    ]
+    assert headlines(analysis)[1] == "By certificate on 1 of 3 instances"
+
+
+def odd_sweeps(run):
+    sizes = (10, 20, 40, 80)
+    late = {"outcome": Outcome.TIMEOUT}
+    return {
+        "one record": [run("auto")],
+        "only time-outs": [run(s, n, **late) for s in ("pulp", "cpsat") for n in sizes],
+        "only crashes": [run("hungarian", n, outcome=Outcome.CRASH) for n in sizes],
+        "only wrong": [run("hungarian", n, standing="wrong") for n in sizes],
+        "only heuristics": [
+            run("greedy", n, status="feasible", standing="suboptimal") for n in sizes
+        ],
+        "only infeasible": [run("auto", standing="infeasible", objective=None, relative_gap=None)],
+        "only overlap, late": [run("pulp", family="ring", overlap=o, **late) for o in (0.1, 0.5)],
+        "only files": [run(s, family=f, recipe=None) for s in ("auto", "me") for f in ("a", "b")],
+        "no stages": [run("hungarian", n, build=None, solve=None, recover=None) for n in sizes],
+        "zero times": [run("hungarian", n, 0.0) for n in sizes],
+    }
+
+
+@pytest.mark.parametrize("kind", odd_sweeps(lambda *a, **k: None))
+@pytest.mark.filterwarnings("error")
+def test_any_sweep_gets_a_report_that_claims_no_more_than_it_shows(run, analysed, tmp_path, kind):
+    analysis = analysed(odd_sweeps(run)[kind])
+    render(compose(analysis), tmp_path)
+    text = (tmp_path / "report.md").read_text(encoding="utf-8")
+    assert not re.search(r"\b(nan|inf|None\b(?! was))\b", text)
+    assert "confirmed" not in headlines(analysis)[3]
+    assert headlines(analysis)[0].startswith("Yes") == (kind == "only files")
+
+
+def test_each_machine_has_its_own_tables(run, analysed, elsewhere):
+    records = [run("auto", 10, 1.0), run("auto", 20, 2.0), run("auto", 10, 7.0, machine=elsewhere)]
+    document = compose(analysed(records))
+    assert [row["auto"] for row in table(document, "times")] == ["1", "2"]
+    assert [row["auto"] for row in table(document, "times-2")] == ["7"]
+    assert any("Other CPU" in block.text for block in document.blocks if isinstance(block, Heading))
+
+
+def shown(markup):
+    return html.unescape(re.sub(r"<[^>]*>", "", markup))
+
+
+@pytest.mark.parametrize("named", ["solver", "family"])
+def test_an_odd_name_shows_as_typed_in_every_output(run, analysed, tmp_path, named):
+    records = [replace(run(solver, recipe=None), **{named: ODD}) for solver in ("auto", "pulp")]
+    render(compose(analysed(records)), tmp_path)
+
+    def read(name):
+        return (tmp_path / name).read_text(encoding="utf-8")
+
+    from_markdown = MarkdownIt().enable("table").render(read("report.md"))
+    for page in (read("index.html"), from_markdown):
+        assert "<b>" not in page
+        assert shown(page).count(ODD) == shown(page).count("x_1") > 2
+    assert "$x_1$" not in read("report.md")  # which a git host would typeset
+    assert ODD in read("tables/times.csv")
+    assert r"\textless{}b\textgreater{}\$x\_1\$\textbar{}\&" in read("tables/times.tex")
+    drawn = ElementTree.fromstring(read("figures/scaling.svg")).itertext()
+    assert any(text.startswith(ODD) for text in drawn)
