@@ -3,10 +3,12 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 from v2vmatch.bench.paper.sampling import Sample
 
@@ -22,9 +24,22 @@ def spreading(processes: int) -> Iterator[Spread]:
     # Not forked: the solvers of Figure 5 and the progress bar have started threads.
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _serve_parent)
     try:
-        yield pool.map
+        yield partial(_map, pool)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _map(
+    pool: ProcessPoolExecutor, work: Callable[[range], Sample], batches: Iterable[range]
+) -> Iterator[Sample]:
+    if sys.platform == "win32":
+        return pool.map(work, batches)
+    # Workers start here and inherit the mask, so Ctrl-C cannot hit them while they import.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        return pool.map(work, batches)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve_parent() -> None:
