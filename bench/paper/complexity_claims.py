@@ -72,7 +72,7 @@ def exhaustive_at_full_size(seed: int, size: tuple[int, int] = FULL_SIZE) -> Cla
     except InputError:
         verdict, outcome = (
             Outcome.UNTESTABLE,
-            "refuses the size, so no curve of ours bears its name",
+            "refuses the size, so we draw the optimum proven by certificate",
         )
     else:
         verdict = holds(searched == dispatch.run(instance, "hungarian", Options()).objective)

@@ -41,9 +41,12 @@ def estimate(values: Floats, risk: float = 0.05) -> Estimate:
 
 
 def shortfall(reference: Floats, other: Floats) -> Estimate:
-    """By what share of the reference's mean the other's is lower, on the clusters both solved."""
+    """By what share of the reference's mean the other's is lower, on the clusters both solved.
+
+    If those are under half, they are the easy ones and no fair sample, so there is no estimate.
+    """
     both = ~np.isnan(reference + other)
-    if not both.any():
+    if 2 * both.sum() < len(both):
         return estimate(np.empty(0))
     reference, other = reference[both], other[both]
     ratio = other.mean() / reference.mean()

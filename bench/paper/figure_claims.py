@@ -1,6 +1,5 @@
 """The paper's statements about Figures 5 to 7 and about fairness, judged on one study."""
 
-import math
 from itertools import pairwise
 
 from v2vmatch.bench.paper.records import MAX_MIN, OPTIMUM, RIVALS, SMALL, Claim, Outcome
@@ -28,7 +27,7 @@ def figure_5(small: Sample) -> list[Claim]:
             "Greedy serves some vehicles well, and inevitably leaves others with low rates.",
             behind(worst, as_described=not spared),
             f"On average greedy's worst rate is {in_words(worst)}. In {spared:,} of "
-            f"{worst.samples:,} instances it is at least as high as the optimum's.",
+            f"{len(small):,} instances it is at least as high as the optimum's.",
             "on average, but not inevitably.",
         ),
     ]
@@ -156,10 +155,11 @@ def _optimal(name: str, where: str, samples: list[Sample]) -> Claim:
 
 
 def _versus(sample: Sample, measure: str) -> str:
-    own, optimum = sample.mean("greedy", measure).mean, sample.mean(OPTIMUM, measure).mean
-    if math.isnan(own):
-        return f"Greedy found no allocation in any of {len(sample):,} clusters."
+    own, optimum = sample.mean("greedy", measure), sample.mean(OPTIMUM, measure)
+    gap = sample.gap("greedy", measure)
+    if not gap.samples:
+        return f"Greedy serves every vehicle in only {own.samples:,} of {len(sample):,} clusters."
     return (
-        f"Greedy has {own:.2f} against the optimum's {optimum:.2f} Mbit/s: "
-        f"{in_words(sample.gap('greedy', measure))}."
+        f"Greedy has {own.mean:.2f} against the optimum's {optimum.mean:.2f} Mbit/s: "
+        f"{in_words(gap)}."
     )

@@ -127,9 +127,13 @@ def _robustness(run: Reproduction) -> doc.Answer:
     }
     if not any(refuted.values()):
         return doc.Answer(question, "None is refuted", f"We tried {listed(refuted)}.")
-    parts = [f"Refuted under {family}: {listed(ids)}." for family, ids in refuted.items() if ids]
+    parts = [
+        f"The family “{f.family}”, {f.summary}, refutes {listed(refuted[f.family])}."
+        for f in run.others
+        if refuted[f.family]
+    ]
     if spared := [family for family, ids in refuted.items() if not ids]:
-        parts.append(f"None is refuted under {listed(spared)}.")
+        parts.append(f"Under {listed(spared)} none is refuted.")
     return doc.Answer(question, "Not all", " ".join(parts), "warn")
 
 
@@ -155,4 +159,4 @@ def _failures(findings: Findings) -> str:
     if min(solved.values()) == findings.clusters:
         return ""
     shares = listed(f"{name} serves every vehicle in {count}" for name, count in solved.items())
-    return f" Of {findings.clusters} full clusters, {shares}; only those are compared."
+    return f" Of {findings.clusters} full clusters, {shares}. Under half is too few to compare."

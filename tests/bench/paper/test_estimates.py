@@ -41,9 +41,9 @@ def test_the_interval_of_a_shortfall_covers_the_truth_19_times_in_20():
     assert 930 <= covered <= 970
 
 
-def test_a_shortfall_compares_only_clusters_that_both_solved():
+def test_a_shortfall_compares_the_clusters_that_both_solved_if_they_are_at_least_half():
     assert shortfall(np.array([10.0, 99.0]), np.array([9.0, np.nan])).mean == pytest.approx(0.1)
-    assert shortfall(np.array([10.0]), np.array([np.nan])).samples == 0
+    assert shortfall(np.full(3, 10.0), np.array([9.0, np.nan, np.nan])).samples == 0
 
 
 def test_a_share_counts_rates_at_the_level_and_none_of_an_unsolved_cluster():

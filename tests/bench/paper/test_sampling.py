@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from v2vmatch.bench.paper import one_shot, sampling
+from v2vmatch.bench.paper import one_shot, reproduction, sampling
 from v2vmatch.bench.paper.study import Design, simulate
 from v2vmatch.bench.paper.workers import spreading
 from v2vmatch.formulations.allocation import Allocation
@@ -47,9 +47,14 @@ def test_the_four_exact_solvers_agree_exactly_on_figure_5(seed):
 
 
 @pytest.mark.usefixtures("reduction_by_mean")
-def test_a_reduction_by_the_mean_fails_its_certificates_and_figure_5():
-    assert draw(8, solvers=["hungarian"]).unproven == {"hungarian": 8}
-    assert one_shot.agreement(one_shot.one_shot("independent", 0)).verdict == "refuted"
+def test_a_reduction_by_the_mean_refutes_optimality_in_every_figure(monkeypatch):
+    monkeypatch.setattr(reproduction, "OTHER_FAMILIES", ())
+    for slow in ("equivalences", "identities", "notation"):
+        monkeypatch.setattr(reproduction, slow, lambda *_: [])
+    run = reproduction.reproduce(runs=1, seed=0)
+    refuted = {claim.id for claim in run.claims if claim.verdict == "refuted"}
+    assert refuted == {"figure-5-optimal", "figure-6-optimal", "figure-7-optimal"}
+    assert not run.proofs_hold
 
 
 def test_each_optimum_leads_in_its_own_measure_on_every_cluster():
