@@ -63,7 +63,7 @@ def command(
     widths: Annotated[Words, _what("Subchannels, also of a FILE.", "K,…", "--subchannels")] = None,
     overlaps: Annotated[Words, _what("For junction, chain and ring.", "SHARE,…")] = None,
     seeds: Annotated[int | None, _what("Instances of each size.", "COUNT")] = None,
-    whole: Annotated[bool | None, _what("Round rates to whole bit/s (the default).", None)] = None,
+    floats: Annotated[bool, _what("Do not round to whole bit/s.", None, "--float")] = False,
     time_limit: Annotated[float | None, _how("For each run.", "SECONDS")] = None,
     memory_limit: Annotated[float | None, _how("What a run may add; 4096.", "MIB")] = None,
     threads: Annotated[int | None, _how("For every solver; 1.", "COUNT")] = None,
@@ -78,6 +78,8 @@ def command(
     subchannels = _listed("subchannels", widths, int)
     if subchannels and len(subchannels) == 1 and files:
         read = Reader(replace(read.options, subchannels=subchannels[0]))
+        if preset or config:  # it describes the files, and must not flatten a plan's range of K
+            subchannels = None
     elif read != Reader() and not files:
         raise InputError("The flags for reading a file need a FILE. Name one, or leave them out.")
     axes = {
@@ -87,7 +89,7 @@ def command(
         "subchannels": subchannels,
         "overlaps": _listed("overlaps", overlaps, float),
         "seeds": seeds,
-        "whole": whole,
+        "whole": False if floats else None,
     }
     limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
     own = tuple(user_file(path, read(path)) for path in files or ())

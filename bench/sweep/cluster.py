@@ -1,11 +1,14 @@
 """Running tasks on a Dask cluster. Its workers supervise processes just as this machine does."""
 
+import logging
+import pkgutil
 import threading
 import uuid
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from v2vmatch.bench.sweep import visits
@@ -14,6 +17,7 @@ from v2vmatch.formulations.errors import InputError
 
 T = TypeVar("T")
 _CONNECT_SECONDS = 10
+_INSTALL = "Install the same v2vmatch for the scheduler and for every worker."
 
 
 class Cluster:
@@ -28,15 +32,17 @@ class Cluster:
         self._deserted = False
 
     def capacity(self) -> int:
+        if self._client.status != "running":
+            raise self._gone()
         try:
             slots: dict[str, int] = self._client.nthreads()
             if new := [worker for worker in slots if worker not in self._machines]:
-                self._machines |= self._client.run(visits.machine, workers=new, on_error="return")
+                self._meet(new)
         except (OSError, RuntimeError, AttributeError):  # the last, once the client has closed
             raise self._gone() from None
         now = Counter[str]()
         for worker, count in slots.items():
-            now[self._machine_of(worker)] += count
+            now[self._machines.get(worker, "")] += count
         self._jobs |= now  # the most so far, so that a lost worker does not split the timings
         if not slots and not self._deserted:
             self._note(f"The cluster has no worker. Waiting for: dask worker {self._address}")
@@ -56,17 +62,19 @@ class Cluster:
         return future
 
     def close(self) -> None:
-        if self._client.status == "closed":
-            return
-        with suppress(OSError, RuntimeError, AttributeError):
-            self._client.run(visits.end, self._sweep, on_error="ignore", callback_timeout=5)
+        if self._client.status == "running":
+            with suppress(OSError, RuntimeError, AttributeError):
+                self._client.run(visits.end, self._sweep, on_error="ignore")
         self._client.close()
 
-    def _machine_of(self, worker: str) -> str:
-        found = self._machines.get(worker, "")
-        if isinstance(found, ImportError):
-            raise InputError(f"The Dask worker {worker} lacks v2vmatch. Install it there.")
-        return found if isinstance(found, str) else ""  # it was lost while being asked
+    def _meet(self, workers: list[str]) -> None:
+        # Asked through the standard library, since a worker dies of a function it cannot import.
+        ask = partial(self._client.run, workers=workers)
+        names = ask(pkgutil.resolve_name, "v2vmatch:__name__", on_error="return")
+        for worker, answer in names.items():
+            if isinstance(answer, ImportError):
+                raise InputError(f"The Dask worker {worker} lacks v2vmatch. {_INSTALL}")
+        self._machines |= ask(visits.machine, on_error="ignore")
 
     def _relay(self, remote: Any, future: Future[T]) -> None:
         from distributed import KilledWorker
@@ -78,8 +86,11 @@ class Cluster:
             future.set_exception(LostError("Every Dask worker that tried it was lost."))
         except (FutureCancelledError, OSError):
             future.set_exception(self._gone())
-        except BaseException as error:
+        except InputError as error:
             future.set_exception(error)
+        except BaseException as error:
+            cause = f"{type(error).__name__}: {' '.join(str(error).split())[:200]}"
+            future.set_exception(InputError(f"The cluster failed ({cause}). {_INSTALL}"))
 
     def _gone(self) -> InputError:
         return InputError(
@@ -97,6 +108,8 @@ def _connect(address: str) -> Any:
     advice = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
     if not address.rpartition(":")[2].isdecimal():
         raise InputError(f"--scheduler: found {address!r}. {advice}")
+    # It logs a traceback for a lost scheduler, which is reported here in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError):

@@ -6,12 +6,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
 from v2vmatch.bench.sweep.station import Station
+from v2vmatch.formulations.errors import InputError
 
 T = TypeVar("T")
 Work = Callable[[Station], T]
 
 
-class LostError(Exception):
+class LostError(InputError):
     """Work that took down every machine that tried it."""
 
 

@@ -23,17 +23,17 @@ def _quick() -> Plan:
         # Agreement on every family.
         Block(_REDUCED + _SEARCH, _HARDEST + _OTHERS, (12,)),
         # Growth of the general solvers, up to the paper's size.
-        Block(_REDUCED + _SEARCH, _TYPICAL, (10, 14, 20, 28, 40, 70, 100)),
-        Block(("cpsat-default",), _TYPICAL, (10, 14, 20, 28, 40)),
+        Block(_REDUCED + _SEARCH, _TYPICAL, (10, 14, 20, 28, 50, 100)),
+        Block(("cpsat-default",), _TYPICAL, (5, 10, 14, 20, 28, 50)),
         # Growth of the reduced form, past the period of 100 ms.
         Block(_REDUCED, _TYPICAL + _HARDEST, (100, 200, 400, 700, 1000)),
-        Block(_REDUCED, _TYPICAL, (1400, 2000, 2800)),
-        Block(("hungarian",), _HARDEST, (140, 280, 1400, 2000)),
+        Block(_REDUCED, _TYPICAL, (1600, 2800)),
+        Block(("hungarian",), _HARDEST, (140, 280, 2000)),
         # The cost of the subchannels.
         Block(("hungarian",), _TYPICAL, (200,), _EVERY_K, seeds=3),
         Block(_ON_OVERLAP, _OVERLAPPING, (10,), overlaps=(0.2, 0.6)),
     )
-    return Plan(blocks, Limits(time_limit=4))
+    return Plan(blocks, Limits(time_limit=5))
 
 
 def _full() -> Plan:
@@ -42,7 +42,7 @@ def _full() -> Plan:
         Block(reduced + _SEARCH, _HARDEST + _OTHERS, (10, 20, 40)),
         Block(reduced + _SEARCH, _TYPICAL, (10, 14, 20, 28, 40, 70, 100), seeds=3),
         Block(_SEARCH, _TYPICAL, (140, 200, 280)),
-        Block(("cpsat-default",), _TYPICAL, (10, 14, 20, 28, 40, 70, 100)),
+        Block(("cpsat-default",), _TYPICAL, (5, 7, 10, 14, 20, 28, 40, 70, 100)),
         Block(("cpsat-default",), ("effects", "ties", "sparse"), (10, 20, 40)),
         Block(reduced, _TYPICAL + _HARDEST, (100, 200, 400, 700, 1000)),
         Block(reduced, _TYPICAL, (1400, 2000, 2800)),
@@ -51,7 +51,8 @@ def _full() -> Plan:
         Block(_REDUCED, ("effects", "ties", "sparse"), (1000, 2000)),
         Block(("hungarian",), _TYPICAL + _HARDEST, (140, 200, 280, 400), seeds=3),
         Block(("hungarian",), _TYPICAL + _HARDEST, (100, 400), _EVERY_K, seeds=3),
-        Block(_ON_OVERLAP, _OVERLAPPING, (20,), overlaps=(0.1, 0.3, 0.5, 0.8), seeds=2),
+        # Past a share of 2/3 a ring has no allocation.
+        Block(_ON_OVERLAP, _OVERLAPPING, (20,), overlaps=(0.1, 0.2, 0.4, 0.6), seeds=2),
     )
     return Plan(blocks, Limits(time_limit=10))
 

@@ -10,7 +10,6 @@ from typing import Any
 
 from v2vmatch.bench.sweep import sources
 from v2vmatch.bench.sweep.agenda import Agenda
-from v2vmatch.bench.sweep.description import Description
 from v2vmatch.bench.sweep.local import LostError, Site
 from v2vmatch.bench.sweep.plan import Plan
 from v2vmatch.bench.sweep.records import Outcome, Record
@@ -18,7 +17,6 @@ from v2vmatch.bench.sweep.sources import Source
 from v2vmatch.bench.sweep.store import Store
 from v2vmatch.bench.sweep.summary import Summary
 from v2vmatch.bench.sweep.tasks import Task, tasks_of
-from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.writing import write_instance
 
 DISAGREEMENTS = "disagreements"
@@ -27,12 +25,9 @@ Observer = Callable[[int, int, Task], object]  # runs done, runs in all, and the
 
 def describe_all(plan: Plan, site: Site) -> list[Task]:
     """Load every solver before anything is timed or written, and list the runs."""
-    solvers: dict[str, Description] = {}
-    for name in plan.solvers():
-        try:
-            solvers[name] = site.submit(methodcaller("describe", name)).result()
-        except LostError as error:
-            raise InputError(f"The solver {name} cannot be loaded. {error}") from None
+    solvers = {
+        name: site.submit(methodcaller("describe", name)).result() for name in plan.solvers()
+    }
     return tasks_of(plan, solvers)
 
 
@@ -47,7 +42,8 @@ def sweep(tasks: Sequence[Task], site: Site, store: Store, observe: Observer) ->
     finally:
         # Once, because it rewrites the file. What a kill loses here is judged again on resuming.
         store.revise(running.heard)
-    return Summary(store.folder, [store.records[task.key] for task in tasks], resumed)
+    records = [store.records[task.key] for task in tasks]
+    return Summary(store.folder, records, resumed, others=len(store.records) - len(records))
 
 
 class _Sweep:

@@ -13,11 +13,18 @@ _SHOWN = 10
 
 @dataclass(frozen=True)
 class Summary:
-    """The records of a plan, and how many of them were in the folder before."""
+    """The records of a plan.
+
+    Attributes
+    ----------
+    resumed, others
+        How many of them were in the folder before, and how many other records it holds.
+    """
 
     folder: Path
     records: Sequence[Record]
     resumed: int
+    others: int
 
     @property
     def wrong(self) -> list[Record]:
@@ -41,6 +48,10 @@ class Summary:
         parts = ", ".join(f"{outcomes[o]} {o.value}" for o in Outcome if outcomes[o])
         earlier = f" ({self.resumed} from before)" if self.resumed else ""
         yield f"Runs: {len(self.records)}{earlier}; {parts}."
+        if self.others:
+            yield f"The folder and its report also hold {self.others} run(s) of other sweeps."
+        if len({(record.machine.id, record.jobs) for record in self.records}) > 1:
+            yield "The runs differ in machine or --jobs, so the report keeps their times apart."
         yield from _shortened(self._failures())
         yield from _shortened(
             [

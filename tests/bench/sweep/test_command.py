@@ -75,7 +75,7 @@ def test_an_installed_package_adds_a_solver_through_its_entry_point(
 
 
 def test_a_disagreement_saves_the_instance_and_exits_with_1_also_on_resuming(bench, folder):
-    arguments = ("--solver", "odd_solvers:worst", "--sizes", 8, "--no-whole")
+    arguments = ("--solver", "odd_solvers:worst", "--sizes", 8, "--float")
     first, again = bench(*arguments), bench(*arguments, "--json")
     assert (first.code, again.code) == (1, 1)
     assert "DISAGREEMENT: odd_solvers:worst on independent, N = 8" in first.out

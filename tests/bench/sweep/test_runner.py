@@ -8,7 +8,7 @@ import pytest
 
 import v2vmatch as vm
 from v2vmatch.bench.sweep import referee, store
-from v2vmatch.bench.sweep.local import Local
+from v2vmatch.bench.sweep.local import Local, LostError
 from v2vmatch.bench.sweep.sources import UserFile
 from v2vmatch.instances.files.reading import read_instance
 from v2vmatch.solvers.certify import certify
@@ -70,6 +70,22 @@ def test_a_skipped_size_is_run_once_its_cause_has_left_the_plan(sweep, folder):
     assert sweep("hungarian", sizes=(8, 9), time_limit=1e-9).resumed == 2
     sweep("hungarian", sizes=(9,), time_limit=1e-9)
     assert [record.outcome for record in store.read_records(folder)] == ["timeout", "timeout"]
+
+
+def test_a_run_that_takes_down_every_machine_becomes_a_record(sweep, site):
+    class Fatal(Local):
+        def submit(self, work):
+            return site.submit(lose if work(Names()) == "run" else work)
+
+    class Names:
+        def __getattr__(self, name):
+            return lambda *_: name
+
+    def lose(station):
+        raise LostError("Every worker was lost.")
+
+    [record] = sweep("hungarian", on=Fatal(1, 1)).records
+    assert (record.outcome, record.message) == ("crash", "Every worker was lost.")
 
 
 def test_exact_solvers_agree_where_no_certificate_closes_the_gap(on_cycle, folder):
