@@ -28,7 +28,8 @@ def in_metres(legs: Iterator[Leg], trace: Trace) -> Iterator[Leg]:
     if degrees is None and _look_like_degrees(sample):
         raise InputError(
             f"{trace.path}: x and y look like longitude and latitude. Pass --coordinates degrees "
-            "if x is the longitude, or --coordinates metres if they are metres."
+            "if x is the longitude, or else --coordinates metres. In a table, the headings lon,lat "
+            "or x (m),y (m) settle it too."
         )
     if degrees:
         trace.notes.append(
