@@ -42,7 +42,8 @@ def draw(instance: Instance, allocation: Allocation, title: str) -> Figure:
             vehicles = list(instance.clusters[g])
             _cells(axes, allocation, vehicles, shades.to_rgba(weights[vehicles]))
             if instance.subframes <= _MOST_NAMED and instance.subchannels <= 25:
-                _names(axes, instance, allocation, vehicles, shades.norm(weights), cell_width)
+                darkness = np.asarray(shades.norm(weights))
+                _names(axes, instance, allocation, vehicles, darkness, cell_width)
             conflicts = _mark_conflicts(axes, allocation.subframe[vehicles].tolist())
             heading = [f"cluster {instance.labels.of('cluster', g)}"] * (len(instance.clusters) > 1)
             heading += [f"conflicts in {conflicts} subframe(s), shaded red"] * (conflicts > 0)

@@ -56,6 +56,7 @@ def command(
             check_output(path, endings, file)
     registry.find(solver)
     dispatch.check_objective(objective)
+    dispatch.checked_options(time_limit, seed=seed)
     instance = read(file)
     result = calls.solve(instance, solver, time_limit, exact=True, objective=objective, seed=seed)
     solution, account = _checked(instance, result, objective)

@@ -51,7 +51,7 @@ def as_numbers(array: NDArray[Any], place: Callable[[Sequence[int]], str]) -> Fl
         hint = " For channel gains, save the SINR." if array.dtype.kind == "c" else ""
         raise InputError(f"{place([])}: the values are {array.dtype}. Give real numbers.{hint}")
     with np.errstate(over="ignore"):
-        numbers = np.require(array, np.float64, "CW")
+        numbers = np.require(array, np.float64, ["C", "W"])
     wide_floats = array.dtype.kind == "f" and array.itemsize > 8
     if wide_floats or array.dtype.kind in "iu":
         suspect = numbers != array if wide_floats else np.abs(numbers) >= EVERY_INTEGER_FITS

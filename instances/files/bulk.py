@@ -43,7 +43,7 @@ def read_columns(
                 encoding=encoding.removesuffix("-sig"),
                 block_size=2**22,
             ),
-            csv.ParseOptions(delimiter=table.delimiter, newlines_in_values=True),
+            csv.ParseOptions(delimiter=table.delimiter),
             csv.ConvertOptions(column_types=types, include_columns=list(types)),
         )
         parsed = _without_blank_rows(parsed, len(names))

@@ -15,6 +15,7 @@ from v2vmatch.instances.files.table import RawColumns, Record, Table
 COMMENT = re.compile(r"(?:#+|%+|//)(?:\s|$)|```")  # "#7" is a name
 _HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)  # Excel's first line
 BULK_BYTES = 2**20  # below this, importing Arrow costs more than it saves
+_OTHER_COMMA = re.compile(r"(?<!\d),|,(?!\d)")
 _DELIMITERS = "\t;,|"
 
 
@@ -93,9 +94,14 @@ def _delimiter(sample: list[str]) -> str:
     if sample and (hint := _HINT.fullmatch(sample[0])):
         return hint[1]
     scores = {d: score for d in _DELIMITERS + " " if (score := _score(sample, d))}
+    lower = sample[len(sample) // 2 :]
+    only_in_numbers = 2 * sum(bool(_OTHER_COMMA.search(line)) for line in lower) <= len(lower)
+    plain = scores.keys() & set("\t;|")
     # Names hold spaces, so white space competes only with what may be a decimal comma.
-    if scores.keys() & set("\t;|") and " " in scores:
-        del scores[" "]
+    if plain or ("," in scores and not only_in_numbers):
+        scores.pop(" ", None)
+    if plain and only_in_numbers:
+        scores.pop(",", None)
     return max(scores, key=scores.__getitem__, default=" ")
 
 

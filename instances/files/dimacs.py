@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.labels import Axis
 from v2vmatch.instances.files import limits
 from v2vmatch.instances.files.delimited import lines
 from v2vmatch.instances.files.draft import Draft
@@ -27,7 +28,7 @@ class Arcs:
 
     def __init__(self, table: Table, vehicles: Sequence[int], subframes: Sequence[int]) -> None:
         self._table = table
-        self._nodes = {"vehicle": vehicles, "subframe": subframes}
+        self._nodes: dict[Axis, Sequence[int]] = {"vehicle": vehicles, "subframe": subframes}
         self._index = [{n: i for i, n in enumerate(nodes)} for nodes in (vehicles, subframes)]
         self._ends, self._lines, self._costs = (array("i"), array("i")), array("q"), array("d")
 

@@ -1,6 +1,6 @@
 """From a list of edges to an array of weights, in linear time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +9,17 @@ from numpy.typing import NDArray
 
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.labels import AXES, Label, Labels
+from v2vmatch.formulations.labels import AXES, Axis, Label, Labels
 from v2vmatch.formulations.weights import forbidden
 from v2vmatch.instances.files import limits
 from v2vmatch.instances.files.draft import Draft
-from v2vmatch.instances.files.names import as_labels, check_clusters, quote, unless_indices
+from v2vmatch.instances.files.names import (
+    as_labels,
+    check_clusters,
+    check_spellings,
+    quote,
+    unless_indices,
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class Coded:
 class EdgeList:
     """Columns by axis, and the weights. ``place`` says where one or two rows stand in the file."""
 
-    axes: dict[str, Coded]
+    axes: Mapping[Axis, Coded]
     weights: Floats
     place: Callable[[Sequence[int]], str]
 
@@ -65,6 +71,8 @@ def assemble(name: str, kind: str, edges: EdgeList, sense: str, notes: list[str]
     if count < len(flat):
         _check_repeats(edges, flat, numbers)
     if count < numbers.size:
+        for axis, column in edges.axes.items():
+            check_spellings(name, axis, column.labels)
         notes.append(f"Absent rows forbid {numbers.size - count:,} of {numbers.size:,} edges.")
 
     def place(index: Sequence[int]) -> str:

@@ -9,20 +9,27 @@ import pandas as pd
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files import limits
-from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals
+from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals, is_number
+from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.files.table import RawColumns, Record, Table
 from v2vmatch.instances.files.workbook import as_cell
 
 NAME = "the DataFrame"
 
 
-def frame_table(frame: Any, decimal: str | None, notes: list[str]) -> Table:
+def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
     """The table that saving the frame would give, with the index only if it says something."""
     limits.check_shape(NAME, (1, frame.size))
     if frame.empty:
         raise InputError(f"{NAME}: there are no vehicles. Give a row of weights a vehicle.")
     if frame.columns.nlevels > 2:
         raise InputError(f"{NAME}: the columns have too many levels. Give subframe, subchannel.")
+    texts = [label for label in frame.columns if isinstance(label, str) and is_number(label)]
+    if not options.header and len(texts) == frame.shape[1] and "." in "".join(texts):
+        raise InputError(
+            f"{NAME}: the column labels look like a row of weights. Read the file with "
+            "header=None, or pass header=True here if they are labels."
+        )
     index = frame.index
     plain = index.names == [None] and index.equals(pd.RangeIndex(len(frame)))
     levels = [] if plain else [index.get_level_values(n) for n in range(index.nlevels)]
@@ -41,7 +48,7 @@ def frame_table(frame: Any, decimal: str | None, notes: list[str]) -> Table:
             for line, values in enumerate(zip(*block, strict=True), len(headers) + 1 + start):
                 yield Record(line, [_cell(value) for value in values])
 
-    numerals = Numerals(decimal, point_is_usual=True)
+    numerals = Numerals(options.decimal, point_is_usual=True)
     bulk = partial(_columns, columns)
     return Table(NAME, notes, records, numerals, bulk=bulk, header_rows=len(headers))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import key, quote
@@ -10,6 +10,7 @@ from v2vmatch.instances.files.table import Record, Table, filled
 
 Spellings = Mapping[str, Sequence[str]]
 _UNIT = re.compile(r"\(.*\)|\[.*\]")
+_UNITS = {"", "unit", "units", "db", "bits", "kbits", "mbits", "bps", "kbps", "mbps"}
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,21 @@ def check_columns(
             raise InputError(
                 f'{place}: there is no column "{name}" among {found}. Add it, or rename one.'
             )
+
+
+def is_units(cells: Sequence[str]) -> bool:
+    """Whether a row holds only units, such as ``[dB]`` or ``-``."""
+    texts = [cell.strip() for cell in cells]
+    return all(_UNIT.fullmatch(text) or key(text) in _UNITS for text in texts)
+
+
+def past_units(table: Table, header: Header) -> Header:
+    """The header, moved down to the row of units if one follows it."""
+    below = next(table.rows(header.line), None)
+    if below is None or not is_units(below.cells):
+        return header
+    table.note_titles([below])
+    return replace(header, line=below.line)
 
 
 def body(table: Table, header: Header) -> Iterator[Record]:

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.weights import forbidden
 from v2vmatch.instances.files import limits, stored
 from v2vmatch.instances.files.draft import Draft
-from v2vmatch.instances.files.names import key, quote
+from v2vmatch.instances.files.names import key, quote, whole
 from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals
 from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.files.source import Source
@@ -91,11 +90,14 @@ def _rows(
             yield from _rows(inner, shape, (*index, i), place)
 
 
-def _numbers(
-    row: list[Any], banned: float, index: tuple[int, ...], place: Any
-) -> Floats | list[float]:
-    numbers = []
+def _numbers(row: list[Any], banned: float, index: tuple[int, ...], place: Any) -> list[float]:
+    numbers: list[float] = []
     for value in row:
+        if type(value) is float and math.isinf(value):
+            raise InputError(
+                f"{place((*index, len(numbers)))}: the number is too large for float64. "
+                "Scale the weights down, or write null to forbid the edge."
+            )
         if type(value) is float or (type(value) is int and abs(value) <= EVERY_INTEGER_FITS):
             numbers.append(value)
         elif value is None:
@@ -113,6 +115,5 @@ def _whole(clusters: Any) -> Any:
     if not isinstance(clusters, list) or not all(isinstance(c, list) for c in clusters):
         return clusters
     return [
-        [int(i) if type(i) is float and math.isfinite(i) and i == int(i) else i for i in cluster]
-        for cluster in clusters
+        [i if (index := whole(str(i))) is None else index for i in cluster] for cluster in clusters
     ]

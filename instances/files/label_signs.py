@@ -49,12 +49,11 @@ def sign_of(numbers: Floats) -> Sign:
     apart = _stands_apart(line, rest)
     if counts(line):
         if len(line) > 2:
-            return Sign.LABELS if apart else Sign.UNCLEAR
+            return Sign.LABELS if apart and len(line) != len(numbers) else Sign.UNCLEAR
         return Sign.UNCLEAR if apart or len(numbers) > 2 else Sign.WEIGHTS
-    if line.min() < 0 or len(line) < 3:
-        return Sign.WEIGHTS
-    distinct = len(set(line.tolist())) == len(line)
-    return Sign.UNCLEAR if (distinct and apart) or _is_ordered(line) else Sign.WEIGHTS
+    unlike = could_be_labels(line) and apart and rest.size > 2
+    ordered = line.min() >= 0 and len(line) > 2 and _is_ordered(line)
+    return Sign.UNCLEAR if unlike or ordered else Sign.WEIGHTS
 
 
 def could_be_labels(line: Floats) -> bool:

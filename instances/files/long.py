@@ -50,6 +50,7 @@ def read_long(table: Table, header: Header, options: ReadOptions) -> Draft:
     unread = [c for j, c in enumerate(header.cells) if j not in header.columns.values() and key(c)]
     if unread:
         table.notes.append(f"Columns left unread: {', '.join(map(quote, unread[:8]))}.")
+    header = headings.past_units(table, header)
     table.learn_mark(header.line, lambda j: j == column)
     in_bulk = table.bulk and table.bulk(table, header.line, list(axes.values()), column)
     labels, weights = in_bulk or _row_by_row(table, header)

@@ -47,15 +47,18 @@ def _is_hdf5(source: Source) -> bool:
 def _load_classic(source: Source, options: ReadOptions) -> tuple[str, Any]:
     from scipy.io import loadmat, whosmat
 
-    with source.path.open("rb") as file:
-        listed = [entry for entry in whosmat(file) if not entry[0].startswith("__")]
-        kinds = {name: kind for name, _, kind in listed}
-        shapes = {n: shape for n, shape, kind in listed if kind.startswith((*_NUMERIC, "sparse"))}
-        _refuse_containers(source, shapes, list(kinds))
-        variable = arrays.choose(source, shapes, options)
-        if kinds[variable] == "sparse":
-            raise InputError(f"{source.name}: {quote(variable)} {_SPARSE}")
-        return variable, loadmat(file, variable_names=[variable])[variable]
+    listed = [
+        entry
+        for entry in whosmat(str(source.path), appendmat=False)
+        if not entry[0].startswith("__")
+    ]
+    kinds = {name: kind for name, _, kind in listed}
+    shapes = {n: shape for n, shape, kind in listed if kind.startswith((*_NUMERIC, "sparse"))}
+    _refuse_containers(source, shapes, list(kinds))
+    variable = arrays.choose(source, shapes, options)
+    if kinds[variable] == "sparse":
+        raise InputError(f"{source.name}: {quote(variable)} {_SPARSE}")
+    return variable, loadmat(str(source.path), appendmat=False, variable_names=[variable])[variable]
 
 
 def _load_hdf5(source: Source, options: ReadOptions) -> tuple[str, Any]:

@@ -43,8 +43,22 @@ def natural(cell: str) -> int | None:
     return int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 19 else None
 
 
+def check_spellings(name: str, axis: str, labels: Sequence[Label]) -> None:
+    """Refuse ``east`` beside ``East.``: one of them would silently become something new."""
+    first: dict[str, Label] = {}
+    for label in labels:
+        text = unicodedata.normalize("NFKC", str(label))
+        alike = text.casefold().rstrip(".").lstrip("0") if len(text) > 1 else text.lstrip("0")
+        if first.setdefault(alike, label) != label:
+            raise InputError(
+                f"{name}: the {axis}s {quote(first[alike])} and {quote(label)} differ only in "
+                "spelling. Spell them alike, or rename one."
+            )
+
+
 def check_clusters(name: str, labels: Sequence[Label]) -> None:
     """Refuse a cluster such as ``A;B``, which would lift the constraints of both."""
+    check_spellings(name, "cluster", labels)
     known = set(map(str, labels))
     for label in map(str, labels):
         parts = re.findall(r"[^\s,;|+&/\[\]()']+", label)

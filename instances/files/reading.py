@@ -69,7 +69,7 @@ def read(path: "str | os.PathLike[str] | DataFrame", options: ReadOptions) -> Re
     elif hasattr(path, "columns") and hasattr(path, "iloc"):
         from v2vmatch.instances.files.frames import frame_table
 
-        found = formats.read_table(frame_table(path, options.decimal, notes), options)
+        found = formats.read_table(frame_table(path, options, notes), options)
         instance = draft.finish(found, options)
     else:
         raise InputError(

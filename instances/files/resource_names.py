@@ -19,7 +19,7 @@ def resource_names(
     """K, and the names along both axes. ``upper`` is the row above the headings, if any."""
     if headings and all(_VEHICLE.fullmatch(key(heading)) for heading in headings):
         raise InputError(f"{place}: the columns are vehicles. Transpose the table.")
-    filled_in = list(accumulate(map(tidy, upper), lambda left, cell: cell or left))  # merged cells
+    filled_in = list(accumulate(map(tidy, upper), _merged))
     stacked = _grid(list(zip(filled_in, headings, strict=True))) if upper else None
     matches = [_PAIR.fullmatch(tidy(heading)) for heading in headings if len(heading) < 100]
     pairs = [(match[1], match[2]) for match in matches if match]
@@ -45,6 +45,11 @@ def resource_names(
             f"Pass --subchannels {len(inner)}, or 1 if each column is a subframe."
         )
     return len(inner), _names(outer), _names(inner)
+
+
+def _merged(left: str, cell: str) -> str:
+    """A merged cell has its text only on the left."""
+    return cell or left
 
 
 def _grid(pairs: list[tuple[str, str]]) -> tuple[list[str], list[str]] | None:

@@ -70,13 +70,13 @@ def _claims(name: str, fields: Mapping[str, Any]) -> Solution:
     claims: dict[str, Any] = {}
     for field, choices in _WORDS.items():
         if (word := fields.get(field)) is not None:
-            claims[field] = str(word).strip().lower()
-            if claims[field] not in choices:
+            claims[field] = {key(choice): choice for choice in choices}.get(key(str(word)))
+            if claims[field] is None:
                 raise InputError(
                     f'{name}: "{field}" is {quote(word)}. Give one of: {" ".join(choices)}'
                 )
     for field in ("objective", "bound"):
-        claims[field] = number = fields.get(field)
+        claims[field] = number = _as_number(fields.get(field))
         if not (type(number) in (int, type(None)) or _is_finite_float(number)):
             raise InputError(f'{name}: "{field}" is {quote(number)}. Give a finite number.')
     digest = fields.get("instance")
@@ -108,14 +108,13 @@ def _from_tables(source: Source, tables: dict[str, Table], instance: Instance) -
     claims = Solution()
     if "summary" in tables:
         rows = (record.cells for record in tables["summary"].head)
-        fields = {key(cells[0]): _summary_value(cells) for cells in rows if len(cells) == 2}
+        fields = {key(cells[0]): cells[1].strip() for cells in rows if len(cells) == 2}
         claims = _claims(source.name, fields) if "format" in fields else claims
     return _allocated(claims, source, list(_entries(table, header)), instance)
 
 
-def _summary_value(cells: list[str]) -> str | int | float:
-    text = cells[1].strip()
-    if key(cells[0]) not in ("format", "objective"):
+def _as_number(text: Any) -> Any:
+    if not isinstance(text, str):
         return text
     try:
         return int(text) if text.lstrip("-").isdigit() else float(text)
@@ -150,7 +149,7 @@ def _entries(table: Table, header: Header) -> Iterator[Entry]:
     columns = [header.columns.get(axis) for axis in AXES[:3]]
     weight = header.columns.get("weight")
     table.learn_mark(header.line, lambda j: j == weight)
-    for record in headings.body(table, header):
+    for record in headings.body(table, headings.past_units(table, header)):
         cells = ["" if j is None else record.cells[j].strip() for j in columns]
         if table.delimiter is not None:
             cells = [unguard(cell) for cell in cells]

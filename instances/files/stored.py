@@ -8,9 +8,9 @@ from typing import Any
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.labels import AXES, Labels
+from v2vmatch.formulations.labels import AXES, Label, Labels
 from v2vmatch.instances.files import limits
-from v2vmatch.instances.files.names import key, quote, tidy
+from v2vmatch.instances.files.names import key, quote, tidy, whole
 from v2vmatch.instances.files.source import Source, ending
 
 FORMAT = 1
@@ -37,8 +37,10 @@ def load_json(source: Source, encoding: str) -> Any:
 
     limits.check_bytes(source.name, source.size, limits.MAX_DOCUMENT_BYTES)
     text = source.path.read_text(encoding)
+    text = _FENCE.sub("", text) if "```" in text else text
     try:
-        return json.loads(_FENCE.sub("", text) if "```" in text else text, object_pairs_hook=unique)
+        # "Infinity" stays text, so that a number which overflows can be told from it.
+        return json.loads(text, object_pairs_hook=unique, parse_constant=str)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source.name}, line {error.lineno}, column {error.colno}: this is not valid JSON "
@@ -55,9 +57,10 @@ def load_json(source: Source, encoding: str) -> Any:
 
 def check_format(name: str, version: object) -> None:
     """Refuse a version that this release does not know."""
-    if version in (FORMAT, str(FORMAT)) and version is not True:
+    number = whole(str(version))
+    if number == FORMAT:
         return
-    if isinstance(version, int | float) and version > FORMAT:
+    if number is not None and number > FORMAT:
         raise InputError(
             f"{name}: the file has format {version}, and this v2vmatch reads format {FORMAT}. "
             "Upgrade v2vmatch."
@@ -76,18 +79,20 @@ def read_labels(name: str, stated: object) -> Labels:
     """The labels of a ``labels`` field."""
     fields = {} if stated is None else stated
     if not isinstance(fields, Mapping) or not all(
-        axis in AXES and isinstance(names, list) and all(type(n) in (str, int) for n in names)
+        axis in AXES
+        and isinstance(names, list)
+        and all(type(n) in (str, int, float) for n in names)
         for axis, names in fields.items()
     ):
         raise InputError(
-            f'{name}: "labels" must give lists of texts or integers for {", ".join(AXES)}.'
+            f'{name}: "labels" must give lists of texts or numbers for {", ".join(AXES)}.'
         )
-    return Labels(
-        **{
-            axis: tuple(tidy(n) if isinstance(n, str) else n for n in names)
-            for axis, names in fields.items()
-        }
-    )
+    return Labels(**{axis: tuple(map(_label, names)) for axis, names in fields.items()})
+
+
+def _label(name: str | int | float) -> Label:
+    number = None if isinstance(name, str) else whole(str(name))
+    return tidy(str(name)) if number is None else number
 
 
 def label_fields(instance: Instance) -> dict[str, Any]:

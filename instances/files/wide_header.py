@@ -8,12 +8,14 @@ import numpy as np
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files import label_signs
+from v2vmatch.instances.files.headings import is_units
 from v2vmatch.instances.files.label_signs import Sign, heads_names, pattern
 from v2vmatch.instances.files.names import key, quote
 from v2vmatch.instances.files.numerals import is_number, is_word, rough
 from v2vmatch.instances.files.table import Record, Table, filled
 
 _MOST_TITLES = 50
+_MOST_COLUMNS = 2520  # enough to judge by, and a multiple of every usual K
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,14 @@ def find_top(table: Table, header: bool | None) -> Top:
         raise InputError(f"{table.name}: there are no vehicles. Give a row of weights a vehicle.")
     width = Counter(filled(r.cells) for r in reversed(rows[len(rows) // 2 :])).most_common(1)[0][0]
     start = _count_titles(rows, width)
-    worded = [r for r in rows[:start] if _is_heading_row(r.cells, width)]
+    worded = [r for r in rows[:start] if _is_heading_row(r.cells, width) and not is_units(r.cells)]
     if header is False and worded and filled(worded[-1].cells) >= width:
         start = rows.index(worded[-1])
     headers = [] if header is False else worded[-2:]
     if header is not False and (count := _numeric_headers(table, rows[start:], header, headers)):
         headers, start = [*headers, *rows[start : start + count]][-2:], start + count
+    if len(headers) == 2 and len(set(headers[1].cells[1:])) == len(headers[1].cells[1:]):
+        del headers[0]  # subchannels would repeat, so the upper row is a title
     if headers and rows[start:] and _names_the_index(rows[start].cells):
         start += 1
     if start >= len(rows):
@@ -61,13 +65,13 @@ def find_top(table: Table, header: bool | None) -> Top:
         )
     if not headers and header is not False:
         headers = _commented_header(records, rows[start], width)
-    table.note_titles([r for r in rows[:start] if r.line < (headers or rows[start:])[0].line])
+    table.note_titles([r for r in rows[:start] if r not in headers])
     return Top(margin, headers, rows[start:])
 
 
 def as_grid(rows: list[Record], first: int) -> Floats:
     """The rows from a column on, roughly, with NaN for all that is no number."""
-    width = max(filled(r.cells) for r in rows)
+    width = min(max(filled(r.cells) for r in rows), first + _MOST_COLUMNS)
     padded = ((r.cells + [""] * width)[first:width] for r in rows)
     return np.array([[rough(cell) for cell in cells] for cells in padded])
 
@@ -92,15 +96,31 @@ def _count_titles(rows: list[Record], width: int) -> int:
         above_header = words and any(_is_heading_row(r.cells, width) for r in rows[position:][:3])
         if not words or (full and any(map(is_number, cells)) and not (words > 1 and above_header)):
             break
+        if named and full and width > 1 and _is_misspelt_vehicle(rows, position):
+            break
         if _is_heading_row(cells, width) and (words > 1 or not named):
             count = position + 1
-        elif count == position and not (named and words == 1 and _may_be_vehicle(cells, position)):
+        elif count == position and not (named and _may_be_vehicle(cells, words, position)):
             count += 1
     return count
 
 
-def _may_be_vehicle(cells: list[str], position: int) -> bool:
-    return filled(cells) > 1 or (position > 0 and len(cells) > 1)
+def _is_misspelt_vehicle(rows: list[Record], position: int) -> bool:
+    """A row of words may also be a vehicle whose weights are all misspelt."""
+    name, *rest = map(pattern, rows[position].cells)
+    if heads_names(rows[position].cells[0]) or name.startswith(("sub", "unit")):
+        return False
+    if name == pattern(rows[-1].cells[0]) and position < len(rows) - 1:
+        return True
+    above = rows[position - 1].cells if position else []
+    headed = filled(above) > len(rest) and (heads_names(above[0]) or "0" in pattern(above[-1]))
+    return headed and bool(key(above[-1])) and "0" not in "".join(rest)
+
+
+def _may_be_vehicle(cells: list[str], words: int, position: int) -> bool:
+    """A name with too few weights, or with none."""
+    named = words == 1 and is_word(cells[0]) and not is_units(cells)
+    return named and (filled(cells) > 1 or (position > 0 and len(cells) > 1))
 
 
 def _numeric_headers(
@@ -139,6 +159,8 @@ def _cycles(row: Record) -> bool:
 
 def _first_row_sign(rows: list[Record]) -> Sign:
     corner = rows[0].cells[0]
+    if any(key(cell) == "vehicle" for cell in rows[0].cells[:3]):
+        return Sign.LABELS
     named = 2 * sum(is_word(r.cells[0]) for r in rows[1:]) > len(rows) - 1
     if is_number(corner) or (corner.strip() and not is_word(corner)):
         whole, inner = (label_signs.sign_of(as_grid(rows, first)) for first in (0, 1))

@@ -1,11 +1,12 @@
 """The sheets of an .xlsx workbook as tables."""
 
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import IO, Any
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files import limits
@@ -15,6 +16,7 @@ from v2vmatch.instances.files.source import Source, parsing
 from v2vmatch.instances.files.table import Record, Table, filled
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_BARE_FORMULA = re.compile(rb"</f>\s*(<v\s*/>|<v></v>|</c>)")
 _LAST_ROW = 2**20
 _MAX_CELLS = 20_000_000  # empty ones count: one stray cell far to the right makes 16,384
 
@@ -38,13 +40,16 @@ def sheets(source: Source, decimal: str | None) -> Iterator[dict[str, Table]]:
             unpacked = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
             limits.check_bytes(source.name, unpacked, limits.MAX_DOCUMENT_BYTES)
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            unsaved = _may_lack_values(file)
+            formulas = (
+                openpyxl.load_workbook(file, read_only=True, keep_links=False) if unsaved else None
+            )
         tables = {}
         for sheet in book.worksheets:
             name = f"{source.name}, sheet {quote(sheet.title)}"
+            records = partial(_records, name, sheet, formulas and formulas[sheet.title])
             numerals = Numerals(decimal, point_is_usual=False)
-            tables[sheet.title] = Table(
-                name, source.notes, partial(_records, name, sheet), numerals
-            )
+            tables[sheet.title] = Table(name, source.notes, records, numerals)
         yield tables
 
 
@@ -55,11 +60,29 @@ def as_cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _records(name: str, sheet: Any) -> Iterator[Record]:
+def _may_lack_values(file: IO[bytes]) -> bool:
+    """Whether a formula was saved without its value, as openpyxl and pandas do."""
+    archive = zipfile.ZipFile(file)
+    names = (name for name in archive.namelist() if "worksheets/" in name)
+    return any(_BARE_FORMULA.search(archive.read(name)) for name in names)
+
+
+def _values(sheet: Any, formulas: Any) -> Iterator[Sequence[object]]:
+    """A formula without a value gives its text, lest it pass for an empty cell."""
     sheet.reset_dimensions()  # the declared ones are often wrong
+    if formulas is None:
+        yield from sheet.iter_rows(values_only=True)
+        return
+    formulas.reset_dimensions()
+    for cells, texts in zip(sheet.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
+        pairs = zip(cells, texts, strict=True)
+        yield [text if c.value is None and c.data_type == "n" else c.value for c, text in pairs]
+
+
+def _records(name: str, sheet: Any, formulas: Any) -> Iterator[Record]:
     seen = 0
     with parsing(name, "workbook"):
-        for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        for line, values in enumerate(_values(sheet, formulas), start=1):
             seen += len(values)
             if seen > _MAX_CELLS or line > _LAST_ROW:
                 raise InputError(

@@ -1,0 +1,191 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+WEIGHTS = [[[9, 8], [1, 2], [0, 0]], [[8, 9], [3, None], [1, 1]]]  # 9 + 3, then 2 + 9
+# Three vehicles that meet in pairs: 2 + 1 + 0 at best, and prices prove no less than 4.5.
+TRIANGLE = {"weights": [[2, 1, 0]] * 3, "clusters": [[0, 1], [1, 2], [0, 2]]}
+
+
+@pytest.fixture
+def verify(cli, tmp_path):
+    """Verify a JSON document or the text of a table."""
+
+    def run(solution, fields=None, *flags):
+        (tmp_path / "i.json").write_text(json.dumps(fields or {"weights": WEIGHTS}))
+        text = solution if isinstance(solution, str) else json.dumps(solution)
+        (tmp_path / "solution").write_text(text, "utf-8")
+        return cli("verify", tmp_path / "i.json", tmp_path / "solution", *flags)
+
+    return run
+
+
+@pytest.fixture
+def solved(cli, tmp_path):
+    def run(fields=None, *flags):
+        (tmp_path / "i.json").write_text(json.dumps(fields or {"weights": WEIGHTS}))
+        return cli("solve", tmp_path / "i.json", "--json", *flags).json
+
+    return run
+
+
+def allocation(*resources):
+    return [{"vehicle": i, "subframe": a, "subchannel": k} for i, (a, k) in enumerate(resources)]
+
+
+@pytest.mark.parametrize("name", ["s.json", "s.csv", "s.tsv", "s.xlsx", "s.json.gz"])
+@pytest.mark.parametrize("source", ["examples/rates.csv", "tests/samples/instance-1.json"])
+def test_what_solve_writes_passes(cli, root, tmp_path, name, source):
+    assert cli("solve", root / source, "-o", tmp_path / name).code == 0
+    run = cli("verify", root / source, tmp_path / name)
+    assert run.code == 0
+    assert "proven by certificate" in run.out
+
+
+@pytest.mark.parametrize("name", ["solution-1.json", "solution-1.xlsx", "solution-1-max-min.json"])
+def test_the_stored_samples_of_format_1_still_pass(cli, root, name):
+    samples = root / "tests" / "samples"
+    run = cli("verify", samples / "instance-1.json", samples / name, "--json")
+    assert (run.code, run.json["objective"], run.json["gap"]) == (0, 18, 0)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"allocation": allocation((0, 0), (0, 1))}, "share subframe 0"),
+        ({"allocation": allocation((0, 0), (1, 1))}, "A forbidden edge"),
+        ({"allocation": allocation((0, 0))}, "vehicle 1 has no resource"),
+        ({"allocation": allocation((0, 0), (1, 0), (2, 0))}, 'no vehicle "2"'),
+        ({"allocation": allocation((0, 0), (3, 0))}, 'no subframe "3"'),
+        ({"allocation": allocation((0, 0), (1, 0)) * 2}, "Two resources for vehicle 0"),
+        ({"allocation": allocation((1, 1), (0, 1)), "objective": 11}, "is not optimal"),
+        ({"allocation": allocation((1, 1), (0, 1))}, "A false objective"),
+        ({"allocation": []}, "Every vehicle is missing"),
+        ({"objective": 13}, "says 13, but the allocation's weights add up to 12"),
+        ({"objective": 12.000000001}, "A false objective"),
+        ({"bound": 13}, "A false bound"),
+        ({"certificate": {"prices": [["0", "0", "0"]]}}, "these prices do not prove it"),
+        ({"certificate": {"prices": [["6", "0", "-1"]]}}, "negative"),
+        ({"certificate": {"prices": [["6"]]}}, "does not fit"),
+        ({"certificate": {"vehicles": [0, 1]}}, "this allocation is feasible"),
+        ({"status": "infeasible"}, "its allocation is feasible"),
+    ],
+)
+def test_each_false_claim_exits_1_with_its_reason(verify, solved, change, words):
+    run = verify(solved() | change)
+    assert run.code == 1
+    assert words in run.out
+
+
+@pytest.mark.parametrize("name", ["s.json", "s.csv", "s.xlsx"])
+def test_a_solution_of_another_instance_fails_even_if_it_is_optimal(cli, tmp_path, name):
+    (tmp_path / "a.csv").write_text("9,1\n2,7\n")
+    (tmp_path / "b.csv").write_text("9,1\n2,8\n")
+    cli("solve", tmp_path / "a.csv", "-o", tmp_path / name)
+    run = cli("verify", tmp_path / "b.csv", tmp_path / name)
+    assert run.code == 1
+    assert "another instance" in run.out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0,0\n1,1,0\n",
+        "2 2 1\n1 1 1\n",
+        "My scheduler\nSubchannel;Vehicle;Subframe\n0;1;1\n0;0;0\n",
+        "car,slot,channel\n0.0,0.0,0.0\n1.0,1.0,0.0\n",
+        "vehicle,subframe,subchannel,weight\n-,-,-,[Mbit/s]\n0,0,0,9.0\n1,1,0,3\n",
+        '[{"vehicle": 0, "subframe": 0, "subchannel": 0}, '
+        '{"vehicle": 1, "subframe": 1, "subchannel": 0}]',
+    ],
+)
+def test_three_columns_from_any_scheduler_pass(verify, text):
+    assert verify(text).code == 0
+
+
+def test_positions_serve_where_the_instance_has_names(verify):
+    named = {"weights": WEIGHTS, "labels": {"vehicle": ["bus 7", "van"], "subframe": [*"abc"]}}
+    assert verify("bus 7, a, 0\nvan, b, 0\n", named).code == 0
+    assert verify("0,0,0\n1,1,0\n", named).code == 0
+
+
+def test_a_plain_table_gets_its_exact_gap(verify):
+    run = verify("0,1,0\n1,0,0\n", {"weights": [[1, 0.25], [0.5, 1.125]]}, "--json")
+    assert (run.code, run.json["feasible"], run.json["exact_gap"]) == (1, True, "11/8")
+
+
+def test_a_plain_table_gets_all_its_conflicts(verify):
+    run = verify("0,0,0\n1,0,0\n2,3,0\n3,3,0\n", {"weights": [[5, 3, 8, 1]] * 4})
+    assert "vehicle 0 and vehicle 1 share subframe 0" in run.out
+    assert "vehicle 2 and vehicle 3 share subframe 3" in run.out
+
+
+def test_a_sum_taken_in_floats_is_no_false_objective(verify):
+    fields = {"weights": [[0.1, 0, 0], [0, 0.2, 0], [0, 0, 0.3]]}
+    solution = {"allocation": allocation((0, 0), (1, 0), (2, 0))}
+    assert verify(solution | {"objective": 0.1 + 0.2 + 0.3}, fields).code == 0
+    assert verify(solution | {"objective": 0.6000001}, fields).code == 1
+
+
+def test_infeasibility_is_verified_too(verify, root):
+    sample = json.loads((root / "tests" / "samples" / "solution-1-infeasible.json").read_text())
+    fields = {"weights": [[1, None], [2, None]]}
+    assert verify(sample, fields).code == 0
+    assert verify({"status": "infeasible"}, fields).code == 0
+    assert "not proven" in verify(sample | {"certificate": {"vehicles": [0]}}, fields).out
+    assert verify(sample | {"certificate": {"vehicles": [0, 0, 7]}}, fields).code == 1
+    assert "there is a feasible allocation" in verify({"status": "infeasible"}).out
+
+
+def test_max_min_is_judged_by_its_own_criterion(verify, solved):
+    fields = {"weights": [[10, 4], [4, 1]]}
+    solution = solved(fields, "--objective", "max-min")
+    assert (solution["objective"], verify(solution, fields).code) == (8, 0)
+    assert verify(solution, fields, "--objective", "sum").code == 1
+    assert verify("0,1\n1,0\n", fields, "--objective", "max-min").code == 0
+    solution["certificate"]["worst"] = 1
+    assert verify(solution, fields).code == 1
+
+
+def test_a_gap_on_overlapping_clusters_passes_unless_a_certificate_is_claimed(verify, solved):
+    solution = solved(TRIANGLE, "--solver", "exhaustive")
+    run = verify(solution, TRIANGLE)
+    assert (solution["objective"], run.code) == (3, 0)
+    assert "of a proven bound" in run.out
+    assert "proven by certificate" not in run.out
+    assert verify(solution | {"proof": "certificate"}, TRIANGLE).code == 1
+    solution["certificate"]["prices"][0][0] = "50"
+    assert verify(solution, TRIANGLE).code == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"format": 2}, "Upgrade"),
+        ({"objective": "many"}, "finite number"),
+        ({"status": "best"}, "Give one of"),
+        ({"allocation": [[0, 0, 0]]}, "allocation[0]"),
+        ({"certificate": [6, 0, 0]}, '"certificate" must hold'),
+        ({"certificate": {"prices": [["1/0", 0, 0]]}}, "prices[0][0]"),
+        ({"certificate": {"prices": [[0, "1e999999999", 0]]}}, "prices[0][1]"),
+        ({"certificate": {"prices": [[f"1/{10**700 + n}" for n in (1, 2, 3)]]}}, "denominator"),
+    ],
+)
+def test_a_malformed_solution_exits_2(verify, solved, change, words):
+    run = verify(solved() | change)
+    assert run.code == 2
+    assert words in run.err
+
+
+def test_a_valid_certificate_is_checked_without_loading_a_solver(root):
+    samples = root / "tests" / "samples"
+    script = (
+        "import sys\nfrom v2vmatch.cli import main\n"
+        "try: main(sys.argv[1:])\n"
+        "finally: print({'numba', 'scipy', 'pulp', 'ortools', 'highspy'} & set(sys.modules))"
+    )
+    files = [samples / "instance-1.json", samples / "solution-1.json"]
+    run = subprocess.run([sys.executable, "-c", script, "verify", *files], capture_output=True)
+    assert (run.returncode, run.stdout.splitlines()[-1]) == (0, b"set()")
