@@ -1,6 +1,7 @@
 """One look for every figure: colours, markers, axes, and the three file formats."""
 
 import io
+import math
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator
@@ -44,7 +45,7 @@ _LOOKS = {
     "greedy": ("#c98a00", "d", "--"),
     "random": ("#8a8f98", "x", ":"),
     "unconstrained": ("#555b66", "+", "-."),
-    "lap": (OLIVE, "<", "--"),
+    "lap": (OLIVE, "o", "--"),
     "lapjv": ("#44aa99", ">", "--"),
     "fastlap": ("#117733", "h", "-."),
     "ortools-lsa": ("#7766cc", "d", ":"),
@@ -52,7 +53,7 @@ _LOOKS = {
     "reuse-distance": ("#2a9d8f", "v", "-."),
 }
 _SPARE_COLOURS = ("#ee3377", "#0099bb", "#ee7733", "#6699cc", "#997700", "#994455", "#004488")
-_SPARE_MARKERS = ("1", "2", "3", "4", "8")
+_SPARE_MARKERS = ("8", "H", "X", "P", "d")
 
 _RC: dict[Any, Any] = {
     "font.family": ["DejaVu Sans", "sans-serif"],
@@ -108,7 +109,7 @@ def in_order(solvers: Iterable[str]) -> list[str]:
 def _look(solver: str) -> tuple[str, str, str]:
     code = zlib.crc32(printable(solver).encode())
     spare = _SPARE_COLOURS[code % len(_SPARE_COLOURS)], _SPARE_MARKERS[code % len(_SPARE_MARKERS)]
-    return _LOOKS.get(solver, (*spare, "--"))
+    return _LOOKS.get(solver, (*spare, "-"))
 
 
 def literal(text: str) -> str:
@@ -156,7 +157,8 @@ def legend_below(figure: Figure, columns: int = 6) -> None:
     if labels := in_order(entries):
         fitting = int(figure.get_figwidth() / (0.6 + 0.07 * max(map(len, labels))))
         handles = [entries[label] for label in labels]
-        ncols = max(1, min(columns, fitting))
+        rows = math.ceil(len(labels) / max(1, min(columns, fitting)))
+        ncols = math.ceil(len(labels) / rows)
         figure.legend(handles, labels, loc="outside lower center", ncols=ncols)
 
 

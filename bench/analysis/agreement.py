@@ -35,7 +35,11 @@ def _settle(runs: Sequence[Record]) -> Settled:
         for r in answers
         if r.kind == "heuristic" and r.relative_gap is not None
     }
-    return Settled(case_of(runs[0]), assurance, compared, gap, shortfalls)
+    infeasible = any(r.standing == "infeasible" for r in best)
+    tried = (r for r in runs if r.kind == "heuristic" and ending(r) in ("no-answer", "timeout"))
+    stuck = {r.solver for r in tried if best and not infeasible} - shortfalls.keys()
+    case = case_of(runs[0])
+    return Settled(case, assurance, compared, gap, shortfalls, frozenset(stuck), infeasible)
 
 
 def _assurance(record: Record, compared: int) -> Assurance:

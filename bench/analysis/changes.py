@@ -1,11 +1,10 @@
 """Two sources side by side: what got slower, faster, or stopped working."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
-from v2vmatch.bench.analysis.records import MARGIN, Change, Comparison, Ratio
+from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, Comparison
 from v2vmatch.bench.analysis.runs import conditions_of, instance_of, seconds
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Outcome, Record
@@ -80,10 +79,9 @@ def _change(pairs: Sequence[Pair], family: str | None) -> Change:
     before, after = ([seconds(pair[side]) or 0.0 for pair in pairs] for side in (0, 1))
     ratio = paired_ratio(after, before)
     old, new = pairs[0]
-    if len(pairs) == 1 and old.spread is not None and new.spread is not None:
-        factor = math.exp(1.96 * min(math.hypot(old.spread, new.spread), 10.0))
-        ratio = Ratio(ratio.value, (ratio.value / factor, ratio.value * factor))
-    low, high = ratio.interval or (0.0, math.inf)
+    # One run's repeats cannot show how the machine drifts between sweeps, so they give no interval.
+    slack = LONE_MARGIN / MARGIN
+    low, high = ratio.interval or (ratio.value / slack, ratio.value * slack)
     facts = new.solver, family, len(pairs), shifted_mean(before), shifted_mean(after), ratio
     if not _alike(old, new):
         return Change(*facts, "not comparable")

@@ -30,6 +30,11 @@ def read_benchmarks(path: Path) -> tuple[list[Record], int]:
         machine = _machine(document.get("machine_info") or {})
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. {_WAY_OUT}") from None
+    except json.JSONDecodeError as error:
+        cause = f"this is not valid JSON ({error.msg})"
+        raise InputError(f"{path}, line {error.lineno}: {cause}. {_WAY_OUT}") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}, byte {error.start}: this is not UTF-8. {_WAY_OUT}") from None
     except (*_MALFORMED, RecursionError):
         raise InputError(f"{path}: this is not pytest-benchmark's JSON. {_WAY_OUT}") from None
     kinds = {name: solver.kind.value for name, solver in registered().items()}
@@ -74,8 +79,6 @@ def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, 
     usual = size * (FAMILIES[family].subframes_per_vehicle if family in FAMILIES else 1)
     if (subframes := int(info.get("subframes") or usual)) != usual:
         recipe = replace(recipe, subframes=subframes)
-    # For normal noise, the median's standard error is 0.93 interquartile ranges over √n.
-    spread = 0.93 * float(stats["iqr"]) / median / math.sqrt(rounds) if "iqr" in stats else None
     return Record(
         key=str(benchmark.get("name", "")),
         solver=solver,
@@ -96,7 +99,6 @@ def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, 
         relative_gap=gap / abs(objective) if gap and objective else (0.0 if gap == 0 else None),
         total=median,
         repeats=rounds,
-        spread=spread if rounds > 1 else None,
         time_limit=math.inf,
         memory_limit=0,
         threads=0,
@@ -105,4 +107,8 @@ def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, 
 
 
 def _number(value: Any) -> float | None:
-    return None if value is None else float(Fraction(value))
+    """None for NaN and the like: a wrong answer may hold one, and must still be reported."""
+    try:
+        return float(Fraction(value))
+    except _MALFORMED:
+        return None

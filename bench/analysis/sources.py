@@ -30,7 +30,7 @@ def read_sources(paths: Sequence[Path]) -> list[Source]:
 
 
 def _read(path: Path, name: str) -> Source:
-    if path.is_dir() or path.suffix.lower() == ".jsonl" or not path.exists():
+    if path.is_dir() or ".jsonl" in path.name.lower() or not path.exists():
         if records := read_records(path):
             return Source(name, records)
         raise InputError(f"{path}: there are no results here yet. Run `v2vmatch bench` first.")

@@ -57,16 +57,26 @@ def _tally(analysis: Analysis) -> Table:
     return Table("agreement", "How each solver's runs ended.", columns, rows)
 
 
+def assurance_levels(instances: Sequence[Settled]) -> list[Assurance]:
+    """Certificate, agreement and bound always have a column, and the others where they occur."""
+    shown = {Assurance.CERTIFICATE, Assurance.AGREEMENT, Assurance.BOUND}
+    shown |= {instance.assurance for instance in instances}
+    return [level for level in Assurance if level in shown]
+
+
+def assurance_cells(instances: Sequence[Settled], levels: Sequence[Assurance]) -> list[Cell]:
+    """How many instances stand at each level, then the widest gap of those with only a bound."""
+    counts = Counter(instance.assurance for instance in instances)
+    gaps = [i.gap for i in instances if i.assurance is Assurance.BOUND and i.gap is not None]
+    return [*(counts[level] for level in levels), share(max(gaps, default=None))]
+
+
 def _assurance(instances: Sequence[Settled]) -> Table:
-    always = (Assurance.CERTIFICATE, Assurance.AGREEMENT, Assurance.BOUND)
-    seen = {instance.assurance for instance in instances}
-    levels = [level for level in Assurance if level in seen or level in always]
-    rows: list[list[Cell]] = []
-    for family, members in by(instances, lambda i: i.case.family).items():
-        counts = Counter(member.assurance for member in members)
-        gaps = [m.gap for m in members if m.assurance is Assurance.BOUND and m.gap is not None]
-        widest = share(max(gaps, default=None))
-        rows.append([family, len(members), *(counts[level] for level in levels), widest])
+    levels = assurance_levels(instances)
+    rows: list[list[Cell]] = [
+        [family, len(members), *assurance_cells(members, levels)]
+        for family, members in by(instances, lambda i: i.case.family).items()
+    ]
     columns = [
         "Family or file",
         "Instances",
@@ -88,7 +98,7 @@ def _heuristics(instances: Sequence[Settled]) -> Iterator[Table]:
     )
     if gaps:
         cells = {key: share(mean(entry[2] for entry in found)) for key, found in gaps.items()}
-        caption = "The heuristics' mean distance from the proven optimum, on disjoint clusters."
+        caption = "The heuristics' mean distance from the optimum, where they found an allocation."
         yield Table("heuristics", caption, *solver_grid(cells))
 
 

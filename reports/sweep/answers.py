@@ -61,7 +61,7 @@ def _proof(analysis: Analysis) -> Answer:
     within = "a known distance" if widest is None else percent(widest)
     rest = {
         Assurance.ROUNDING: "the best answer is proven up to the solver's rounding",
-        Assurance.AGREEMENT: "no certificate closes the gap, but two exact solvers agree",
+        Assurance.AGREEMENT: "there is no such proof, but two exact solvers agree",
         Assurance.BOUND: f"the best answer is within {within} of a proven bound",
         Assurance.NONE: "no answer could be confirmed",
     }
@@ -87,7 +87,8 @@ def _fastest(analysis: Analysis) -> Answer:
     leaders = leader.solver if _clear(others[0]) else f"{leader.solver} or {others[0].solver}"
     lead = f"{_factor(rivals[0])} as fast as {rivals[0].solver}"
     headline = f"{leaders}, {lead}" if _clear(rivals[0]) else f"{leaders}: no clear lead"
-    detail = f"In shifted geometric mean, {leader.solver} leads {listed(map(_lead, rivals))}. "
+    detail = f"Of the exact solvers, {leader.solver} leads {listed(map(_lead, rivals))}"
+    detail += ", in shifted geometric mean. "
     if len(analysis.studies) > 1:
         detail += "Only the machine and limits with the most runs count here. "
     return Answer(question, headline, detail + _showcase(study))
@@ -131,8 +132,8 @@ def _claims(claims: Sequence[Claim]) -> Answer:
         return Answer(question, "None was tested", needed, "warn")
     detail: list[Span] = []
     for finding in (Finding.REFUTED, Finding.INCONCLUSIVE, Finding.CONFIRMED):
-        if found := [f"{claim.statement}." for claim in tested if claim.verdict is finding]:
-            detail += [Strong(f"{finding.capitalize()}: "), " ".join(found), " "]
+        if found := [f"“{claim.statement}”" for claim in tested if claim.verdict is finding]:
+            detail += [Strong(f"{finding.capitalize()}: "), listed(found), ". "]
     if any(claim.by("counts") for claim in tested):
         by_time = _tally(claim.finding("time") for claim in tested)
         detail.append(f"Operation counts decide where they exist. By time alone: {by_time}.")

@@ -74,8 +74,8 @@ def fit_ends(fit: PowerLaw | None) -> list[Cell]:
 
 
 def slope(fit: PowerLaw | None) -> str:
-    """An exponent with its margin; empty if the margin leaves it without meaning."""
-    if fit is None or fit.margin > VAGUEST:
+    """An exponent with its margin; empty if few sizes or a wide margin leave it no meaning."""
+    if fit is None or not fit.ample or fit.margin > VAGUEST:
         return ""
     return f"{fit.exponent:z.1f} ± {max(fit.margin, 0.1):.1f}"
 

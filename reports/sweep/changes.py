@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from v2vmatch.bench.analysis.records import MARGIN, Change, Comparison
+from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, Comparison
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.reports import style
 from v2vmatch.reports.document import (
@@ -28,7 +28,8 @@ def section(comparisons: Sequence[Comparison]) -> Iterator[Block]:
     yield Heading("Changes")
     yield Paragraph(
         "Runs of the same solver on the same instance are paired. A solver is slower or faster if "
-        f"the whole 95% interval of its ratio is beyond a factor of {MARGIN}. Times from different "
+        f"the whole 95% interval of its ratio is beyond a factor of {MARGIN}; on a single "
+        f"instance, if the ratio is beyond {LONE_MARGIN:g}. Times from different "
         "machines, threads or jobs get no verdict. Where a solver was timed again, the other "
         "sections show only its later runs."
     )

@@ -1,16 +1,18 @@
 """The section on overlapping clusters, where the reduction stops being enough."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import mean
 
-from v2vmatch.bench.analysis.records import Analysis, Assurance, Case, Settled
+from v2vmatch.bench.analysis.records import Analysis, Case, Settled
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
 from v2vmatch.reports.sweep import cells
+from v2vmatch.reports.sweep.agreement import assurance_cells, assurance_levels
 from v2vmatch.reports.sweep.overlap_figure import lp_gaps, overlap_picture
 from v2vmatch.reports.sweep.ranking import duel_summary
 from v2vmatch.reports.text import counted, percent
+
+_TIGHT = 1e-8  # a smaller gap comes from rounding the prices, and not from the relaxation
 
 
 def section(analysis: Analysis) -> Iterator[Block]:
@@ -31,7 +33,7 @@ def section(analysis: Analysis) -> Iterator[Block]:
         "that other clusters hold too."
     )
     shared = [instance for instance in instances if instance.case.overlap]
-    findings = [_gap_summary(shared), *_heuristic_summaries(shared)]
+    findings = [*_gap_summaries(shared), *_heuristic_summaries(shared)]
     yield Bullets([*findings, *map(duel_summary, study.reductions)])
     yield from overlap_picture(instances, timings, study.conditions.time_limit)
     yield _proofs(instances)
@@ -43,49 +45,47 @@ def section(analysis: Analysis) -> Iterator[Block]:
     yield cells.times_table("overlap-times", caption, timings, folded=False)
 
 
-def _gap_summary(instances: Sequence[Settled]) -> str:
-    if not (gaps := lp_gaps(instances)):
-        return "No optimum with overlap is known, so no LP gap is."
-    known = f"{counted(len(gaps), 'instance')} with overlap whose optimum is known"
-    if not any(gaps):
-        return f"The bound is tight on the {known}."
-    return (
-        f"The bound is not tight on {sum(gap > 0 for gap in gaps)} of the {known}. The LP gap is "
-        f"{percent(mean(gaps))} on average and {percent(max(gaps))} at most."
-    )
+def _gap_summaries(instances: Sequence[Settled]) -> Iterator[str]:
+    gaps = lp_gaps(instances)
+    known = f"{counted(len(gaps), 'instance')} with overlap and a known optimum"
+    if loose := sum(gap > _TIGHT for gap in gaps):
+        yield (
+            f"The bound is not tight on {loose} of the {known}. Over all of them, the LP gap is "
+            f"{percent(mean(gaps))} on average and {percent(max(gaps))} at most."
+        )
+    else:
+        yield f"The bound is tight on the {known}." if gaps else "No LP gap is known."
+    if infeasible := sum(instance.infeasible for instance in instances):
+        yield f"Infeasible, and so without any gap: {counted(infeasible, 'instance')}."
 
 
 def _heuristic_summaries(instances: Sequence[Settled]) -> Iterator[str]:
-    for name in in_order(name for instance in instances for name in instance.shortfalls):
+    for name in in_order(name for i in instances for name in (*i.shortfalls, *sorted(i.stuck))):
         own = [instance.shortfalls[name] for instance in instances if name in instance.shortfalls]
-        proven = [shortfall.proven for shortfall in own]
-        text = (
-            f"{name} is within {percent(max(proven))} of a proven bound on "
-            f"{counted(len(own), 'instance')}, and within {percent(mean(proven))} on average."
-        )
+        stuck = sum(name in instance.stuck for instance in instances)
+        tried = counted(len(own) + stuck, "feasible instance")
+        text = f"{name} finds an allocation on {len(own)} of {tried}."
+        if proven := [shortfall.proven for shortfall in own]:
+            text += (
+                f" It is within {percent(mean(proven))} of a proven bound on average, and within "
+                f"{percent(max(proven))} at worst."
+            )
         if true := [shortfall.true for shortfall in own if shortfall.true is not None]:
-            known = counted(len(true), "known optimum", "known optima")
-            text += f" It finds {true.count(0)} of {known}."
+            text += f" Of the {len(true)} whose optimum is known, it reaches it on {true.count(0)}."
         yield text
 
 
 def _proofs(instances: Sequence[Settled]) -> Table:
-    seen = {instance.assurance for instance in instances}
-    optional = (Assurance.ROUNDING, Assurance.NONE)
-    levels = [level for level in Assurance if level in seen or level not in optional]
+    levels = assurance_levels(instances)
     rows: list[list[Cell]] = []
     for case, members in sorted(cells.by(instances, lambda i: i.case).items()):
-        counts, gaps = Counter(member.assurance for member in members), lp_gaps(members)
-        bounds = [m.gap for m in members if m.assurance is Assurance.BOUND and m.gap is not None]
-        figures = max(bounds, default=None), *_mean_and_most(gaps)
-        rows.append(
-            [*_shape(case), *(counts[level] for level in levels), *map(cells.share, figures)]
-        )
+        gaps = map(cells.share, _mean_and_most(lp_gaps(members)))
+        infeasible = sum(member.infeasible for member in members)
+        rows.append([*_shape(case), *assurance_cells(members, levels), *gaps, infeasible])
     columns = ["Family", "N", "K", "Overlap", *(level.capitalize() for level in levels)]
+    columns += ["Largest x", "Mean LP gap", "Largest LP gap", "Infeasible"]
     caption = "Instances by what is known of their best answer, and the LP gap of known optima."
-    return Table(
-        "overlap-proofs", caption, [*columns, "Largest x", "Mean LP gap", "Largest LP gap"], rows
-    )
+    return Table("overlap-proofs", caption, columns, rows)
 
 
 def _heuristics(instances: Sequence[Settled]) -> Table:

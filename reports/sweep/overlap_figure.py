@@ -36,6 +36,7 @@ def overlap_picture(
             family, size_n, subchannels, _ = cases[0]
             gaps.set_title(f"{ax.short(family)}, N = {size_n}, K = {subchannels}")
             times.set_xlabel("Overlap")
+            times.locator_params(axis="x", nbins=5)
             style.label_ticks(times.xaxis, lambda share: f"{100 * share:.3g}%")
         top = grid[0].get_ylim()[1]
         grid[0].set(ylabel="Mean gap to the proven bound", ylim=(-0.03 * top, top))
@@ -45,9 +46,10 @@ def overlap_picture(
         style.legend_below(figure, 7)
     caption = (
         "Above, the gap that the optimum leaves to the bound (the LP gap) and that of the best "
-        "heuristic, which includes it. Below, times with and without the reduction. A hollow "
-        "triangle is a time-out."
+        "heuristic, which includes it. Below, times with and without the reduction."
     )
+    if any(timing.failure == "timeout" and not timing.seconds for timing in timings):
+        caption += " A hollow triangle is a time-out."
     yield Picture("overlap", caption, figure)
 
 

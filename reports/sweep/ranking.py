@@ -87,18 +87,20 @@ def staircase(
 
 
 def duel_summary(duel: Duel) -> str:
-    """Who finished how often, and the ratio where both did."""
-    first, second = (sum(pair[side] is not None for pair in duel.times) for side in (0, 1))
-    text = (
-        f"Of {counted(len(duel.times), 'instance')} that both tried, {duel.first} finished "
-        f"{first} within the time limit and {duel.second} {second}."
-    )
+    """Who timed out how often, and the ratio where neither did."""
+    first, second = (sum(pair[side] is None for pair in duel.times) for side in (0, 1))
+    tried = counted(len(duel.times), "instance")
+    opening = f"Over {tried}, "
+    if first or second:
+        opening = f"Of {tried}, {duel.first} timed out on {first} and {duel.second} on {second}."
+        if duel.speedup:
+            opening += " Where both finished, "
     if duel.speedup is None:
-        return text
+        return opening
     interval = cells.ratio_interval(duel.speedup)
     return (
-        f"{text} Where both finished, {duel.first} took {cells.factor(duel.speedup.value)} the "
-        f"time of {duel.second}" + (f" (95% interval {interval})." if interval else ".")
+        f"{opening}{duel.first} took {cells.factor(duel.speedup.value)} the time of {duel.second}"
+        + (f" (95% interval {interval})." if interval else ".")
     )
 
 

@@ -96,8 +96,8 @@ def _slopes(curves: Sequence[Curve]) -> Iterator[Table]:
     }
     if slopes:
         caption = (
-            "Fitted slope of time against N, with its 95% margin. Slopes with a margin over "
-            f"{cells.VAGUEST:g} are left out."
+            "Fitted slope of time against N, with its 95% margin. Slopes from too few sizes for a "
+            f"verdict, or with a margin over {cells.VAGUEST:g}, are left out."
         )
         yield Table("slopes", caption, *cells.solver_grid(slopes))
 

@@ -12,6 +12,7 @@ from v2vmatch.reports import style, text
 from v2vmatch.reports.document import Document, Number, Paragraph, Table
 from v2vmatch.reports.render import render
 from v2vmatch.reports.tables import as_csv, as_latex
+from v2vmatch.solvers.registry import registered
 
 NAMES = [
     "<b>$x_1$|&",
@@ -56,6 +57,11 @@ def test_a_png_keeps_each_solvers_exact_colour_on_white():
     image = Image.open(io.BytesIO(style.encode(figure)["png"])).convert("RGB")
     wanted = {ImageColor.getrgb(colour) for colour in ("white", *map(style.colour, solvers))}
     assert wanted <= {colour for _, colour in image.getcolors()}
+
+
+def test_no_two_solvers_differ_in_colour_alone():
+    looks = [style.line(solver) for solver in registered()]
+    assert len({(look["marker"], look["linestyle"]) for look in looks}) == len(looks)
 
 
 def test_a_csv_holds_plain_numbers_and_no_formula():

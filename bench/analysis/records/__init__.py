@@ -2,7 +2,7 @@
 
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.answers import Assurance, Settled, Shortfall
-from v2vmatch.bench.analysis.records.changes import MARGIN, Change, Comparison
+from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, Comparison
 from v2vmatch.bench.analysis.records.claims import (
     COUNT_TOLERANCE,
     LEAST_SIZES,
@@ -37,6 +37,7 @@ __all__ = [
     "COUNT_TOLERANCE",
     "LEAST_SIZES",
     "LEAST_SPAN",
+    "LONE_MARGIN",
     "MARGIN",
     "PAPER_SIZE",
     "PAPER_SUBCHANNELS",

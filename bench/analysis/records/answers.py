@@ -38,6 +38,8 @@ class Settled:
         optimum and clusters overlap, this is the LP gap.
     shortfalls
         By heuristic.
+    stuck
+        The heuristics that found no allocation, although there is one.
     """
 
     case: Case
@@ -45,6 +47,8 @@ class Settled:
     compared: int
     gap: float | None
     shortfalls: Mapping[str, Shortfall]
+    stuck: frozenset[str]
+    infeasible: bool
 
     @property
     def optimum_known(self) -> bool:

@@ -7,6 +7,7 @@ from v2vmatch.bench.analysis.records.timings import Ratio
 from v2vmatch.bench.sweep.records import Record
 
 MARGIN = 1.1  # a smaller change is not worth a regression's alarm
+LONE_MARGIN = 2.0  # for a single instance, whose noise is unknown
 
 
 @dataclass(frozen=True)

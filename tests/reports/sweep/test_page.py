@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 
 from v2vmatch.bench.sweep.records import Outcome
 from v2vmatch.reports import style
-from v2vmatch.reports.document import Heading, Picture, Table, plain
+from v2vmatch.reports.document import Bullets, Heading, Picture, Table, plain
 from v2vmatch.reports.render import render
 from v2vmatch.reports.sweep.answers import answers
 from v2vmatch.reports.sweep.page import compose
@@ -115,8 +115,20 @@ def test_the_three_kinds_of_assurance_stay_apart(run, analysed):
         ("Largest x", "0.03"),
         ("Mean LP gap", "0.005"),  # the heuristic's 3% is no LP gap
         ("Largest LP gap", "0.01"),
+        ("Infeasible", "0"),
     ]
     assert headlines(analysis)[1] == "By certificate on 1 of 3 instances"
+
+
+def test_a_heuristics_failures_are_counted_but_not_on_infeasible_instances(run, analysed):
+    ring = {"family": "ring", "overlap": 0.5}
+    nothing = {"objective": None, "relative_gap": None, **ring}
+    records = [run("pulp", **ring), run("pulp", seed=1, standing="infeasible", **nothing)]
+    records += [run("greedy", seed=seed, standing="no-answer", **nothing) for seed in (0, 1)]
+    document = compose(analysed(records))
+    (findings,) = (block.items for block in document.blocks if isinstance(block, Bullets))
+    assert "greedy finds an allocation on 0 of 1 feasible instance." in findings
+    assert table(document, "overlap-proofs")[0]["Infeasible"] == "1"
 
 
 def odd_sweeps(run):

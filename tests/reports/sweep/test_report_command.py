@@ -45,12 +45,12 @@ def test_two_folders_show_a_regression(cli, run, folder, tmp_path):
 
 def test_two_benchmark_files_show_a_regression_and_no_host_name(cli, benchmarks, tmp_path):
     old = benchmarks("old.json", benchmark("auto", 1e-4), benchmark("pulp", 1.0))
-    new = benchmarks("new.json", benchmark("auto", 2e-4), benchmark("pulp", 1.01), {"name": "x"})
+    new = benchmarks("new.json", benchmark("auto", 3e-4), benchmark("pulp", 1.5), {"name": "x"})
     done = cli("report", old, new, "--out", tmp_path / "out", "--json")
     assert (done.code, done.json["regressed"]) == (0, ["auto"])
     assert "1 of its 3 benchmarks are left out" in done.err
     page = (tmp_path / "out/index.html").read_text(encoding="utf-8")
-    assert "auto, 5,050× as fast as pulp" in page
+    assert "auto, 5,000× as fast as pulp" in page
     assert "secret-host" not in page
     assert str(tmp_path) not in page
 
@@ -70,13 +70,20 @@ def test_a_benchmark_keeps_its_exact_gap_and_its_overlap(benchmarks):
     assert (record.overlap, record.relative_gap, record.kind) == (0.6, 0.01, "heuristic")
 
 
+def test_a_wrong_benchmark_without_an_objective_is_not_dropped(benchmarks):
+    entry = benchmark("auto", 1.0, objective=float("nan"), standing="wrong")
+    (record,) = read_sources([benchmarks("b.json", entry)])[0].records
+    assert (record.wrong, record.objective) == (True, None)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
         ("gone", None, "No such file"),
         ("a.jsonl", b"", "no results here"),
         ("a.jsonl", b'{"format": 99}\n', "Upgrade"),
-        ("a.json", b"\x89PNG\xff", "not pytest-benchmark's JSON"),
+        ("a.json", b"\x89PNG\xff", "not UTF-8"),
+        ("a.json", b'{"benchmarks":\n[', "line 2: this is not valid JSON"),
         ("a.json", b'{"weights": [[1]]}', "not pytest-benchmark's JSON"),
         ("a.json", b'{"benchmarks": [1, {"stats": null}]}', "no benchmark has timings"),
     ],
