@@ -3,13 +3,16 @@
 v2vmatch compare --solver hungarian --solver examples.my_solver:solve
 """
 
+import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import v2vmatch as vm
 
 
 def solve(instance: vm.Instance) -> vm.Allocation:
-    """The usual NumPy and SciPy recipe, for one cluster."""
+    """The usual NumPy and SciPy recipe, for disjoint clusters."""
     gains = instance.weights if instance.sense == "max" else -instance.weights
-    vehicles, subframe = linear_sum_assignment(gains.max(axis=2), maximize=True)
-    return vm.Allocation(subframe, gains[vehicles, subframe].argmax(axis=1))
+    subframe = np.empty(len(gains), dtype=int)
+    for cluster in map(list, instance.clusters):
+        subframe[cluster] = linear_sum_assignment(gains[cluster].max(axis=2), maximize=True)[1]
+    return vm.Allocation(subframe, gains[np.arange(len(gains)), subframe].argmax(axis=1))

@@ -40,7 +40,9 @@ def anneal(overlap: Overlap, start: Floats) -> Iterator[Floats]:
     full = np.diff(starts) == m
     share = np.zeros((n, -(-m // WIDTH) * WIDTH))
     temperature = _typical_loss(overlap.profits(prices)) / 4
-    for _ in range(STAGES if temperature > 1e-300 else 0):
+    if temperature <= 1e-12 * prices.max() + 1e-300:  # no price could feel it
+        return
+    for _ in range(STAGES):
         profits = overlap.profits(prices)
         profits -= profits.max(axis=1, keepdims=True)
         # The floor keeps a share from becoming subnormal, which is slow.

@@ -87,7 +87,7 @@ def main(count: int = 100_000) -> None:
     proven = run(range(count))
     print(
         f"{count:,} instances by {', '.join(SOLVERS)}: {proven['optimal']:,} optima and "
-        f"{proven['infeasible']:,} infeasibilities, all proven, in {perf_counter() - started:.0f} s."
+        f"{proven['infeasible']:,} infeasibilities proven, in {perf_counter() - started:.0f} s."
     )
 
 

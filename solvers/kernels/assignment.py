@@ -4,17 +4,28 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.solvers.kernels import lanes
-from v2vmatch.solvers.kernels.bidding import auction
-from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, step, writes
+from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, stage, step, writes
+from v2vmatch.solvers.kernels.epsilon_scaling import auction
 from v2vmatch.solvers.kernels.lanes import WIDTH
-from v2vmatch.solvers.kernels.market import DUMMY, FREE, Market, occupy, row_lanes, vacate
+from v2vmatch.solvers.kernels.market import (
+    DUMMY,
+    FREE,
+    Market,
+    count_profits,
+    occupy,
+    row_lanes,
+    sample_stride,
+    vacate,
+)
 from v2vmatch.solvers.kernels.paths import augment
+from v2vmatch.solvers.kernels.shorts import TOP
 
 HUNGARIAN, AUCTION, AUTO, WARM = range(4)
 SOLVED, INFEASIBLE, STOPPED, _TOO_SLOW = range(4)
 
-_AUCTION_FROM = 150  # vehicles; below this, paths win whatever the weights
-_AUCTION_SCANS = 20.0  # what an auction and its finish cost, in row scans a column
+# Vehicles from which an auction beats paths: on weights with structure, and on any without ties.
+_STRUCTURED_FROM, _UNTIED_FROM = 48, 200
+_AUCTION_SCANS = 8.0  # what an auction and its finish cost, in row scans a column
 
 
 @step
@@ -59,12 +70,12 @@ def _seat_dummies(market: Market) -> int:
         return 0
     for j in range(m):
         if spare > 0 and market.price[j] == 0:
-            occupy(market, np.int64(DUMMY), j)
+            occupy(market, DUMMY, j)
             spare -= 1
     return spare
 
 
-@step
+@stage
 def _match(market: Market, patience: float) -> tuple[int, int]:
     """Match every row from the current prices, unless more than ``patience`` scans lie ahead."""
     n, m = market.gains.shape
@@ -79,7 +90,7 @@ def _match(market: Market, patience: float) -> tuple[int, int]:
         if scans < 0:
             return INFEASIBLE, total
         recent += (scans - recent) / 16
-        if recent * (rows - row - 1) > patience:
+        if 2 * recent * (rows - row - 1) > patience + max(patience - total, 0.0):
             return _TOO_SLOW, total
     return SOLVED, total
 
@@ -94,24 +105,43 @@ def _prices_drown_gains(market: Market) -> bool:
 
 
 @step
-def _solve(market: Market, method: int) -> tuple[int, int]:
+def _auction_pays(market: Market) -> bool:
+    """Judge by which rows hold the column maxima. Where few do, paths grow long."""
+    n, rows, holders, tied = len(market.column), 0, 0, 0
+    for row in range(0, n if n >= _STRUCTURED_FROM else 0, sample_stride(market)):
+        maxima = count_profits(market, row, 0.0)
+        rows, holders, tied = rows + 1, holders + (maxima > 0), tied + (maxima > 3)
+    return 4 * holders < rows or (n >= _UNTIED_FROM and 2 * tied < rows)
+
+
+@step
+def _start(market: Market, method: int) -> float:
+    """Set the first prices. Returns the scans worth spending on paths before an auction."""
     n, m = market.gains.shape
-    may_bid = m <= 8 * n + 64  # dummies bid too
-    if method != WARM:
+    may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
+    if method == HUNGARIAN or (method != WARM and 32 * (m - n) > n):
         _zero_prices(market)
-    if method == HUNGARIAN:
-        return _match(market, np.inf)
-    if method != WARM and n == m:
+    elif method != WARM:
         _column_maxima(market)
-    status, scans = _TOO_SLOW, 0
-    if method != AUCTION or not may_bid:
-        patient = n < _AUCTION_FROM or not may_bid
-        status, scans = _match(market, np.inf if patient else _AUCTION_SCANS * m)
+        if may_bid and _auction_pays(market):
+            return 0.0
+        if n < m:
+            _zero_prices(market)
+    if may_bid and method == AUCTION:
+        return 0.0
+    # Short rows cost less to scan, but a bid's overhead stays.
+    return _AUCTION_SCANS * (m + 100) if may_bid else np.inf
+
+
+@stage
+def _solve(market: Market, method: int) -> tuple[int, int]:
+    patience = _start(market, method)
+    status, scans = _match(market, patience) if patience else (_TOO_SLOW, 0)
     if status == _TOO_SLOW:
         bids = auction(market)
         status, finish = _match(market, np.inf)
         scans += bids + finish
-    if status == SOLVED and _prices_drown_gains(market):
+    if status == SOLVED and method != HUNGARIAN and _prices_drown_gains(market):
         _zero_prices(market)
         status, again = _match(market, np.inf)
         scans += again

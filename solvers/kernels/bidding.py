@@ -1,107 +1,112 @@
-"""An ε-scaled auction. It only has to find good prices: augmenting paths finish from any."""
+"""One round of an auction, on costs rounded to 16 bits: a quarter of the memory to scan."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from v2vmatch.formulations.arrays import Ints
 from v2vmatch.solvers.kernels import lanes
 from v2vmatch.solvers.kernels.compiling import step
-from v2vmatch.solvers.kernels.lanes import WIDTH, larger, load, smaller, splat, where
-from v2vmatch.solvers.kernels.market import FREE, Market, row_lanes, vacate
+from v2vmatch.solvers.kernels.market import FREE, Market, best_profit, row_lanes
+from v2vmatch.solvers.kernels.shorts import (
+    TOP,
+    WIDTH,
+    counting,
+    larger,
+    least,
+    load,
+    prefetch,
+    smaller,
+    splat,
+    store,
+    store_truncated,
+    where,
+)
 
-_SAMPLE = 16  # rows that stand for all when ε is chosen
-_SHRINK = 4.0
-_BIDS_PER_COLUMN = 40  # in one round; an infeasible instance would bid for ever
+_LARGEST_LEAD = 4096  # of a row's best column over its next, which may be forbidden
+_BIDS_PER_COLUMN = 200  # in one round; an infeasible instance could bid for ever
+
+
+class Bids(NamedTuple):
+    """Rows are padded with TOP to whole vectors."""
+
+    cost: NDArray[np.uint16]  # an edge's loss against its row's best; the last row is the dummies'
+    rise: NDArray[np.uint16]  # of each price since the costs were rounded
+    owner: Ints
+    waiting: Ints
+    stop: Ints
 
 
 @step
-def _two_best(market: Market, row: int) -> tuple[int, float, float]:
-    """A row's most profitable column, that profit and the next best. Rows past N are dummies."""
-    best = second = splat(-np.inf)
-    at = index = lanes.counting(0.0)
-    dummy = row >= len(market.column)
-    for j in range(0, len(market.price), WIDTH):
-        gain = splat(0.0) if dummy else row_lanes(market.gains, row, j)
-        profit = gain - load(market.price, j)
-        second = larger(second, smaller(best, profit))
-        at = where(best < profit, index, at)
-        best, index = larger(best, profit), index + splat(WIDTH)
-    top = lanes.greatest(best)
-    winner = lanes.least(where(best == splat(top), at, splat(np.inf)))
-    return int(winner), top, lanes.greatest(where(at == splat(winner), second, best))
+def round_costs(market: Market, bids: Bids, unit: float) -> None:
+    """Express every edge's loss at the current prices in whole ``unit``s."""
+    (n, m), width = market.gains.shape, len(bids.rise)
+    scale, top = lanes.splat(1 / unit), lanes.splat(TOP)
+    for row in range(n + (n < m)):
+        best = lanes.splat(best_profit(market, row))
+        for j in range(0, m, lanes.WIDTH):
+            prefetch(market.gains, (row + 1) * m + j)
+            gain = row_lanes(market.gains, row, j) if row < n else lanes.splat(0.0)
+            loss = (best - (gain - lanes.load(market.price, j))) * scale
+            store_truncated(bids.cost, row * width + j, lanes.smaller(loss, top))
+        for j in range(len(market.price), width):
+            bids.cost[row, j] = TOP
+    for j in range(width):
+        bids.rise[j] = 0
 
 
 @step
-def _round(market: Market, epsilon: float, cap: float) -> tuple[int, bool]:
-    """Bid until nearly all rows hold a column. Returns the bids, and whether that was reached."""
-    m, waiting = len(market.owner), market.settled
-    vacate(market)
-    for row in range(m):
-        waiting[row] = row
-    head = tail = bids = 0
+def _two_cheapest(bids: Bids, row: int, next_row: int) -> tuple[int, int, int]:
+    """A row's cheapest column, what that costs, and what the next cheapest does."""
+    width, best, second = len(bids.rise), splat(TOP), splat(TOP)
+    at = index = counting(0)
+    for j in range(0, width, WIDTH):
+        prefetch(bids.cost, next_row * width + j)
+        cost = load(bids.cost, row * width + j) + load(bids.rise, j)
+        second, at = smaller(second, larger(best, cost)), where(cost < best, index, at)
+        best, index = smaller(best, cost), index + splat(WIDTH)
+    lowest = least(best)
+    column = least(where(best == splat(lowest), at, splat(TOP)))
+    return column, lowest, least(where(at == splat(column), second, best))
+
+
+@step
+def _raise_price(bids: Bids, j: int, amount: int) -> None:
+    # A whole vector is written, because reading one after a narrower write stalls the CPU.
+    first = j & -WIDTH
+    added = where(counting(first) == splat(j), splat(amount), splat(0))
+    store(bids.rise, first, load(bids.rise, first) + added)
+
+
+@step
+def _lower_all(bids: Bids) -> None:
+    lowest = TOP
+    for j in range(len(bids.owner)):
+        lowest = min(lowest, int(bids.rise[j]))
+    for j in range(0, len(bids.rise), WIDTH):
+        store(bids.rise, j, load(bids.rise, j) - splat(lowest))
+
+
+@step
+def bid_round(bids: Bids, epsilon: int) -> int:
+    """Bid until every row and dummy holds a column. The number of bids, negated on failure."""
+    m, dummy, waiting = len(bids.owner), len(bids.cost) - 1, bids.waiting
+    for j in range(m):
+        bids.owner[j], waiting[j] = FREE, min(j, dummy)
+    head = tail = count = 0
     left = m
-    while left > m // 64:  # the last few rows would bid as often as all the others
-        if bids > _BIDS_PER_COLUMN * m or lanes.raised(market.stop):
-            return bids, False
-        bids += 1
+    while left:
+        count += 1
         row, head = waiting[head], (head + 1 if head + 1 < m else 0)
-        j, best, second = _two_best(market, row)
-        if best == -np.inf:
-            return bids, False
-        market.price[j] += min(best - second, cap) + epsilon
-        outbid, market.owner[j] = market.owner[j], row
-        if outbid == FREE:
-            left -= 1
-        else:
-            waiting[tail], tail = outbid, (tail + 1 if tail + 1 < m else 0)
-    return bids, True
-
-
-@step
-def _spread(market: Market) -> float:
-    """How far a typical edge's profit lies below its row's best: a geometric mean."""
-    n, m = market.gains.shape
-    logs, count = 0.0, 0
-    for row in range(0, n, max(1, n // _SAMPLE)):
-        best = _two_best(market, row)[1]
-        for j in range(row % 7, m, max(1, m // 32)):
-            loss = best - (market.gains[row, j] - market.price[j])
-            if 0 < loss < np.inf:
-                logs, count = logs + math.log2(loss), count + 1
-    # A power of two keeps prices exact on whole weights.
-    return 2.0 ** np.floor(logs / count) if count else 0.0
-
-
-@step
-def _crowding(market: Market, epsilon: float) -> float:
-    """How many columns lie within ε of a typical row's best, exact ties aside."""
-    n, m = market.gains.shape
-    near = rows = 0
-    for row in range(0, n, max(1, n // _SAMPLE)):
-        best, rows = _two_best(market, row)[1], rows + 1
-        for j in range(m):
-            profit = market.gains[row, j] - market.price[j]
-            near += (profit < best) & (profit >= best - epsilon)
-    return near / rows
-
-
-@step
-def auction(market: Market) -> int:
-    """Raise the prices to near the optimal ones, and return the number of bids."""
-    n, m = market.gains.shape
-    spread, total = _spread(market), 0
-    epsilon = spread / _SHRINK
-    while epsilon > spread / (8.0 * m * m):
-        bids, finished = _round(market, epsilon, 4 * spread)
-        total += bids
-        if not finished or _crowding(market, epsilon) < 1.0:
-            break
-        epsilon /= _SHRINK
-    # Columns that only dummies want must end up costing nothing.
-    floor = -np.inf
-    for j in range(m):
-        if market.owner[j] >= n:
-            floor = max(floor, market.price[j])
-    for j in range(m):
-        market.price[j] = max(market.price[j], floor)
-    return total
+        j, best, second = _two_cheapest(bids, row, waiting[head])
+        if best == TOP or count > _BIDS_PER_COLUMN * m or lanes.raised(bids.stop):
+            return -count
+        # Half the usual bid leaves the winner strictly happy, so the finish has little to do.
+        _raise_price(bids, j, (min(second - best, _LARGEST_LEAD) >> 1) + epsilon)
+        outbid, bids.owner[j] = bids.owner[j], row
+        waiting[tail] = outbid if outbid != FREE else row
+        tail += outbid != FREE
+        tail, left = (tail if tail < m else 0), left - (outbid == FREE)
+    _lower_all(bids)
+    return count

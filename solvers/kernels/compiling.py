@@ -27,8 +27,14 @@ def writes(dtype: Any, dimensions: int = 1) -> Any:
 
 
 def step(function: Function) -> Function:
-    """A part of a kernel. It allocates nothing, so it can skip reference counting."""
+    """A small part of a kernel. It allocates nothing, so it skips reference counting."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def stage(function: Function) -> Function:
+    """A large part of a kernel, compiled once however often it is called. It may allocate."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

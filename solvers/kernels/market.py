@@ -2,11 +2,14 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.solvers.kernels import lanes
 from v2vmatch.solvers.kernels.compiling import step
 
 FREE = -1
+STAMP = 2**28
 DUMMY = -2  # one of the paper's dummy vehicles, which gain 0 everywhere
 
 
@@ -20,7 +23,7 @@ class Market(NamedTuple):
     toll: Floats  # the price, or +inf once a search has settled the column
     distance: Floats
     via: Floats  # the row from which a search reached the column
-    rank: Floats  # the column's index, plus the number of columns if it is taken
+    rank: Floats  # breaks ties: the column's index, plus STAMP if taken, and for each failed visit
     settled: Ints  # the columns that a search has settled; in an auction, the waiting rows
     settled_at: Floats
     stop: Ints
@@ -36,6 +39,32 @@ def row_lanes(gains: Floats, row: int, j: int) -> Any:
 
 
 @step
+def best_profit(market: Market, row: int) -> float:
+    """The most that a row gains after paying. A row past the last one is a dummy."""
+    best = lanes.splat(-np.inf)
+    for j in range(0, len(market.price), lanes.WIDTH):
+        gain = row_lanes(market.gains, row, j) if row < len(market.column) else lanes.splat(0.0)
+        best = lanes.larger(best, gain - lanes.load(market.price, j))
+    return float(lanes.greatest(best))
+
+
+@step
+def count_profits(market: Market, row: int, least: float) -> int:
+    """The number of columns on which a row profits by ``least`` or more."""
+    count, one = lanes.splat(0.0), lanes.splat(1.0)
+    for j in range(0, len(market.price), lanes.WIDTH):
+        profit = row_lanes(market.gains, row, j) - lanes.load(market.price, j)
+        count = lanes.where(profit < lanes.splat(least), count, count + one)
+    return int(lanes.total(count))
+
+
+@step
+def sample_stride(market: Market) -> int:
+    """The step between the 16 or so rows that stand for all when a method is chosen."""
+    return max(1, len(market.column) // 16)
+
+
+@step
 def vacate(market: Market) -> None:
     """Undo the matching and keep the prices."""
     for i in range(len(market.column)):
@@ -46,6 +75,6 @@ def vacate(market: Market) -> None:
 
 @step
 def occupy(market: Market, row: int, j: int) -> None:
-    market.owner[j], market.rank[j] = row, j + len(market.owner)
+    market.owner[j], market.rank[j] = row, j + STAMP
     if row != DUMMY:
         market.column[row] = j

@@ -5,7 +5,7 @@ import numpy as np
 from v2vmatch.solvers.kernels import lanes
 from v2vmatch.solvers.kernels.compiling import step
 from v2vmatch.solvers.kernels.lanes import WIDTH, load, smaller, splat, store, where
-from v2vmatch.solvers.kernels.market import DUMMY, FREE, Market, occupy, row_lanes
+from v2vmatch.solvers.kernels.market import DUMMY, FREE, STAMP, Market, occupy, row_lanes
 
 BLOCKED = -3
 
@@ -27,12 +27,12 @@ def _relax(market: Market, row: int, offset: float) -> float:
 @step
 def _column_at(market: Market, distance: float) -> int:
     # Among equal distances take a free column: it ends the search, and tabled rates tie a lot.
+    # Failing that, take one that earlier searches have not tried in vain.
     wanted, first = splat(distance), splat(np.inf)
     for j in range(0, len(market.toll), WIDTH):
         lower = smaller(first, load(market.rank, j))
         first = where(load(market.distance, j) == wanted, lower, first)
-    rank, m = int(lanes.least(first)), len(market.owner)
-    return rank if rank < m else rank - m
+    return int(lanes.least(first)) & (STAMP - 1)
 
 
 @step
@@ -71,7 +71,7 @@ def augment(market: Market, root: int) -> int:
     for j in range(0, len(market.toll), WIDTH):
         store(market.toll, j, load(market.price, j))
         store(market.distance, j, splat(np.inf))
-    row, offset, count, scans, dummy_column = root, 0.0, np.int64(0), 0, np.int64(FREE)
+    row, offset, count, scans, dummy_column = root, 0.0, 0, 0, FREE
     if root == DUMMY:
         cheapest = np.inf
         for j in range(len(market.owner)):
@@ -90,12 +90,13 @@ def augment(market: Market, root: int) -> int:
         if row == FREE:
             break
         if row == DUMMY:
-            offset, dummy_column = distance - market.price[j], np.int64(j)
+            offset, dummy_column = distance - market.price[j], j
             count = _settle_dummies(market, count, distance)
         else:
             offset = distance - (market.price[j] - market.gains[row, j])
             count = _settle(market, count, j, distance)
     for k in range(count):
         market.price[market.settled[k]] += max(distance - market.settled_at[k], 0.0)
+        market.rank[market.settled[k]] += STAMP
     _flip(market, j, dummy_column)
     return scans

@@ -1,0 +1,47 @@
+"""Timing rivals side by side, and printing the outcome as a Markdown table."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from statistics import median
+from time import perf_counter
+
+from v2vmatch.bench.sweep.machine import this_machine
+
+Call = Callable[[], object]
+_TURNS = 3
+
+
+def medians(rivals: Mapping[str, Call], seconds: float = 0.1) -> dict[str, float]:
+    """Each rival's median time. They take turns, so that a drifting machine favours none."""
+    times: dict[str, list[float]] = {name: [] for name in rivals}
+    for _ in range(_TURNS):
+        for name, call in rivals.items():
+            until = perf_counter() + seconds / _TURNS
+            while True:
+                started = perf_counter()
+                call()
+                times[name].append((now := perf_counter()) - started)
+                if now > until:
+                    break
+    return {name: median(each) for name, each in times.items()}
+
+
+def across(runs: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    """Each rival's median over several instances."""
+    runs = list(runs)
+    return {name: median(run[name] for run in runs) for name in runs[0]}
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3)):
+        if seconds >= 0.9995 * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e6:.3g} µs"
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print each row as soon as it is measured, then the machine."""
+    print(f"| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    machine = this_machine()
+    print(f"\n{machine.processor}, {machine.cores} cores, Python {machine.python}.")

@@ -1,0 +1,41 @@
+"""``pytest --benchmark-only``: the three formulations, grouped by size."""
+
+import pytest
+
+import v2vmatch as vm
+from v2vmatch.solvers import dispatch, registry
+from v2vmatch.solvers.certify import certify
+from v2vmatch.solvers.judgement import judge
+from v2vmatch.solvers.result import Options
+
+FAMILY, SEED, THREADS = "independent", 0, 1
+
+
+@pytest.mark.parametrize("solver", ["pulp", "cpsat", "hungarian"])
+@pytest.mark.parametrize("vehicles", [10, 20, 40, 70, 100], ids="N{}".format)
+@pytest.mark.parametrize("subchannels", [3, 7], ids="K{}".format)
+def test_formulation(benchmark, solver, vehicles, subchannels):
+    instance = vm.generate(FAMILY, vehicles, subchannels, SEED)
+    options = Options(threads=THREADS)
+    dispatch.run(vm.generate(FAMILY, 3, subchannels), solver, options)  # imports and compilation
+    benchmark.group = f"K = {subchannels}, N = {vehicles:3}"
+
+    result = benchmark(dispatch.run, instance, solver, options)
+
+    judgement = judge(instance, result, certify(instance))
+    assert (judgement.standing, judgement.gap) == ("exact", 0), judgement.reason
+    benchmark.extra_info.update(
+        solver=solver,
+        version=registry.find(solver).version(),
+        settings=registry.find(solver).settings(),
+        threads=THREADS,
+        family=FAMILY,
+        vehicles=vehicles,
+        subframes=instance.subframes,
+        subchannels=subchannels,
+        seed=SEED,
+        objective=result.objective,
+        gap=float(judgement.gap),
+        standing=judgement.standing.value,
+        instance_hash=instance.digest(),
+    )

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+import v2vmatch as vm
+from v2vmatch.bench.measure import stress
+
+FAMILIES = ["independent", "effects", "ties", "sparse", "under-loaded", "machol-wien", "uniform"]
+
+
+def test_a_slice_of_the_stress_run_is_proven():
+    proven = stress.run(range(500))
+    assert proven.total() == 1500
+    assert min(proven["optimal"], proven["infeasible"]) > 50
+
+
+def test_awkward_instances_large_enough_for_an_auction_are_proven():
+    assert stress.run(range(25), largest=300).total() == 75
+
+
+def test_the_stress_run_would_notice_a_wrong_answer():
+    instance = vm.Instance([[10, 9], [9, 1]])
+    result = vm.solve(instance, exact=True)
+    result.allocation = vm.Allocation([0, 1], [0, 0])
+    assert "misses the bound" in stress.fault(instance, result)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("name", ["hungarian", "auction", "auto"])
+def test_without_the_exact_finish_whole_weights_still_get_their_optimum(family, name):
+    for subframes in (None, 257, 400):
+        instance = vm.generate(family, 251, 2, subframes=subframes)
+        assert vm.verify(instance, vm.solve(instance, name).allocation).gap == 0
+
+
+def test_machol_wien_has_its_closed_form_and_auto_leaves_the_cubic_path():
+    n = 400
+    instance = vm.generate("machol-wien", n, 1)
+    plain, auto = vm.solve(instance, "hungarian"), vm.solve(instance)
+    assert plain.objective == auto.objective == n * (n - 1) * (n - 2) / 6
+    assert auto.counts["assignment"] < plain.counts["assignment"] / 2
+
+
+def test_disjoint_clusters_give_the_same_on_any_number_of_threads():
+    instance = vm.generate("effects", 200, 7, clusters=4)
+    one, many = vm.solve(instance, threads=1), vm.solve(instance, threads=3)
+    assert one.allocation == many.allocation
+    assert one.objective == vm.solve(instance, "scipy").objective
+
+
+@pytest.mark.parametrize("subframes", [80, 100])
+def test_a_warm_start_saves_work_and_never_changes_the_optimum(subframes):
+    before = vm.generate("effects", 80, 3, subframes=subframes).weights
+    after = before + np.random.default_rng(0).integers(-1000, 1000, before.shape)
+    cold, warm = vm.solve(after), vm.solve(after, warm_start=vm.solve(before))
+    assert warm.objective == cold.objective
+    assert warm.counts["assignment"] < cold.counts["assignment"]
+    for unrelated in (before * 1e200, before[::-1, ::-1], before[:5, :9], np.ones((3, 2))):
+        assert vm.solve(after, warm_start=vm.solve(unrelated)).objective == cold.objective
+
+
+@pytest.mark.parametrize("sense", ["max", "min"])
+@pytest.mark.parametrize("threads", [1, 2, None])
+def test_a_batch_holds_each_instances_own_optimum(sense, threads):
+    weights = np.random.default_rng(1).integers(-50, 50, (9, 10, 12, 4)).astype(float)
+    weights[3, 0] = -np.inf if sense == "max" else np.inf
+    weights[5] *= 2.0**1000
+    batch = vm.solve_batch(weights, sense, threads=threads)
+    assert batch.feasible.tolist() == [b != 3 for b in range(9)]
+    assert (batch.subframe[3] == -1).all()
+    for b in np.flatnonzero(batch.feasible):
+        allocation = vm.Allocation(batch.subframe[b], batch.subchannel[b])
+        verdict = vm.verify(vm.Instance(weights[b], sense), allocation)
+        assert (verdict.gap, verdict.objective) == (0, batch.objective[b])
+
+
+def test_a_batch_takes_lists_one_subchannel_and_no_instances():
+    assert vm.solve_batch([[[10, 9], [9, 1]], [[1, None], [5, 2]]]).objective.tolist() == [18, 3]
+    assert vm.solve_batch(np.empty((0, 2, 2))).subframe.shape == (0, 2)
+    assert not vm.solve_batch(np.ones((2, 3, 2))).feasible.any()
+
+
+def test_a_bad_batch_names_the_instance():
+    weights = np.ones((4, 2, 2, 1))
+    weights[2, 1, 0] = np.nan
+    with pytest.raises(vm.InputError, match=r"instance 2: weights\[1, 0, 0\] is NaN"):
+        vm.solve_batch(weights)
+    with pytest.raises(vm.InputError, match="instance 1 has the shape"):
+        vm.solve_batch([np.ones((2, 2)), np.ones((2, 3))])
