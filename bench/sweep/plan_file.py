@@ -56,7 +56,9 @@ def _document(path: Path) -> dict[str, Any]:
 
 
 def _check_format(given: object) -> None:
-    if type(given) is not int or not 1 <= given <= FORMAT:
+    if type(given) is not int or given < 1:
+        raise InputError(f"format: found {given!r}. Write format = {FORMAT}.")
+    if given > FORMAT:
         raise InputError(
             f"format: found {given!r}, and this version reads up to {FORMAT}. Upgrade v2vmatch."
         )

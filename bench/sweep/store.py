@@ -106,8 +106,8 @@ def _entries(path: Path) -> list[tuple[Record, bytes]]:
         raise InputError(f"{path}: {error.strerror}. Name a folder that `bench` wrote.") from None
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # as PowerShell joins files
         content = content.decode(json.detect_encoding(content), errors="replace").encode()
-    lines = content.split(b"\n")
-    if _torn(lines[-1]):
+    lines = content.rstrip(b"\0").splitlines(keepends=True)  # a power cut may leave zeros
+    if lines and _torn(lines[-1]):
         lines.pop()
     tidy = (line.removeprefix(codecs.BOM_UTF8).strip() for line in lines)
     return [
@@ -118,11 +118,11 @@ def _entries(path: Path) -> list[tuple[Record, bytes]]:
 
 
 def _torn(tail: bytes) -> bool:
-    """Whether this is the beginning of a record. After a power cut it may end in zeros."""
-    if not _OPENING.startswith(tail.rstrip(b"\0")[: len(_OPENING)]):
+    """Whether this is the beginning of a record and no more."""
+    if tail.endswith(b"\n") or not _OPENING.startswith(tail[: len(_OPENING)]):
         return False
     try:
-        json.loads(tail)
+        json.JSONDecoder().raw_decode(tail.decode(errors="replace"))
     except ValueError:
         return True
     return False

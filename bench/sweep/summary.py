@@ -59,10 +59,15 @@ class Summary:
                 for r in self.wrong
             ]
         )
-        answers = [record for record in self.records if record.standing != "no-answer"]
+        answers = Counter(r.standing for r in self.records if r.standing != "no-answer")
         if answers and not self.wrong:
-            proven = sum(record.standing == "exact" for record in answers)
-            yield f"No disagreement. Proven exactly optimal: {proven} of {len(answers)} answers."
+            proven = f"{answers['exact']} of {answers.total()} answers"
+            rest = ", ".join(
+                f"{count} {name}" for name, count in answers.items() if name != "exact"
+            )
+            yield f"No disagreement. Proven exactly optimal: {proven}."
+            if rest:
+                yield f"The other answers: {rest}."
 
     def _failures(self) -> list[str]:
         """The first failure of each solver in each way."""

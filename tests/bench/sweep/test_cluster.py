@@ -69,7 +69,7 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
             site.close()
             assert all(ended(int(line.split()[1])) for line in trace.read_text().splitlines())
             scheduler.kill()
-            scheduler.wait()
+            eventually(lambda: orphan._client.status != "running")
             with pytest.raises(InputError, match="the scheduler is gone"):
                 sweep("hungarian", on=orphan)
 

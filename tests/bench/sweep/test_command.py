@@ -61,19 +61,6 @@ def test_the_example_solver_a_family_and_a_users_file_end_in_a_report(
     assert (folder / "report.md").exists()
 
 
-def test_an_installed_package_adds_a_solver_through_its_entry_point(
-    bench, folder, tmp_path, monkeypatch
-):
-    (info := tmp_path / "their_package-4.2.dist-info").mkdir()
-    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: their-package\nVersion: 4.2\n")
-    (info / "entry_points.txt").write_text("[v2vmatch.solvers]\ntheirs = odd_solvers:sound\n")
-    monkeypatch.syspath_prepend(tmp_path)
-    assert bench("--solver", "theirs", "--sizes", 8).code == 0
-    [record] = read_records(folder)
-    assert (record.solver, record.standing) == ("theirs", "exact")
-    assert "their-package 4.2" in record.version
-
-
 def test_a_disagreement_saves_the_instance_and_exits_with_1_also_on_resuming(bench, folder):
     arguments = ("--solver", "odd_solvers:worst", "--sizes", 8, "--float")
     first, again = bench(*arguments), bench(*arguments, "--json")

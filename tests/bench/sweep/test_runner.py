@@ -7,8 +7,9 @@ from dataclasses import replace
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.bench.sweep import referee, store
+from v2vmatch.bench.sweep import referee, runner, store
 from v2vmatch.bench.sweep.local import Local, LostError
+from v2vmatch.bench.sweep.plan import Block, Plan
 from v2vmatch.bench.sweep.sources import UserFile
 from v2vmatch.instances.files.reading import read_instance
 from v2vmatch.solvers.certify import certify
@@ -52,16 +53,25 @@ def test_a_changed_file_of_the_same_name_is_run_again(sweep):
         assert (summary.resumed, summary.records[0].objective) == (0, weight)
 
 
-def test_a_solver_is_run_again_after_an_edit_to_a_module_that_it_imports(
-    sweep, tmp_path, monkeypatch
-):
+def test_an_edit_to_a_module_that_a_solver_imports_changes_its_key(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "front.py").write_text("from back import solve")
-    for function, standing in (("worst", "wrong"), ("sound  # mended", "exact")):
-        (tmp_path / "back.py").write_text(f"import odd_solvers\nsolve = odd_solvers.{function}")
+    keys = []
+    for answer in ("None", "None", "[0], [0]"):
+        (tmp_path / "back.py").write_text(f"def solve(instance): return {answer}")
         with closing(Local(jobs=1, threads=1)) as site:
-            [record] = sweep("front:solve", on=site).records
-        assert record.standing == standing
+            keys.append(runner.describe_all(Plan((Block(("front:solve",)),)), site)[0].key)
+    assert keys[0] == keys[1] != keys[2]
+
+
+def test_an_installed_package_adds_a_solver_through_its_entry_point(sweep, tmp_path, monkeypatch):
+    (info := tmp_path / "their_package-4.2.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: their-package\nVersion: 4.2\n")
+    (info / "entry_points.txt").write_text("[v2vmatch.solvers]\ntheirs = odd_solvers:sound\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    [record] = sweep("theirs").records
+    assert (record.solver, record.standing) == ("theirs", "exact")
+    assert "their-package 4.2" in record.version
 
 
 def test_a_skipped_size_is_run_once_its_cause_has_left_the_plan(sweep, folder):

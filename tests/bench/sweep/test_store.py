@@ -47,9 +47,11 @@ def test_a_record_that_lacks_only_its_newline_is_kept(sample, lines, path):
     assert read_records(path) == read_records(sample)[:2]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_results_that_windows_saved_read_the_same(sample, path, encoding):
-    path.write_text(sample.read_text() + "\n", encoding=encoding, newline="\r\n")
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")]
+)
+def test_results_that_an_editor_saved_read_the_same(sample, path, encoding, newline):
+    path.write_text(sample.read_text() + "\n", encoding=encoding, newline=newline)
     assert read_records(path) == read_records(sample)
 
 
@@ -68,6 +70,12 @@ def test_results_that_windows_saved_read_the_same(sample, path, encoding):
 def test_a_bad_record_is_refused_by_its_line(lines, path, change, message):
     path.write_bytes(lines[0] + json.dumps(json.loads(lines[1]) | change).encode() + b"\n")
     with pytest.raises(InputError, match=message):
+        read_records(path)
+
+
+def test_records_that_were_glued_together_are_not_taken_for_a_torn_one(lines, path):
+    path.write_bytes(lines[0].rstrip() + lines[1].rstrip())
+    with pytest.raises(InputError, match="line 1"):
         read_records(path)
 
 
