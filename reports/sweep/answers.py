@@ -63,7 +63,7 @@ def _proof(analysis: Analysis) -> Answer:
         Assurance.ROUNDING: "the best answer is proven up to the solver's rounding",
         Assurance.AGREEMENT: "there is no such proof, but two exact solvers agree",
         Assurance.BOUND: f"the best answer is within {within} of a proven bound",
-        Assurance.NONE: "no answer could be confirmed",
+        Assurance.NONE: "no solver gave an answer that could be confirmed",
     }
     detail = " ".join(f"On {levels[k]:,}, {text}." for k, text in rest.items() if levels[k])
     headline = f"By certificate on {proven:,} of {counted(total, 'instance')}"

@@ -14,7 +14,17 @@ from v2vmatch.bench.analysis.records import (
     Study,
     Timing,
 )
-from v2vmatch.reports.document import Badge, Block, Cell, Heading, Number, Paragraph, Table, Tone
+from v2vmatch.reports.document import (
+    Badge,
+    Block,
+    Bullets,
+    Cell,
+    Heading,
+    Number,
+    Paragraph,
+    Table,
+    Tone,
+)
 from v2vmatch.reports.sweep import cells, complexity_figure
 from v2vmatch.reports.text import listed
 
@@ -38,6 +48,8 @@ def section(study: Study) -> Iterator[Block]:
         "enough sizes must confirm it."
     )
     yield claims_table(study.claims, "claims")
+    if splits := [text for claim in study.claims if (text := _split(claim))]:
+        yield Bullets(splits)
     yield Paragraph(
         "The assignment's count is the matrix entries that it scans. The reduction's count is the "
         "weights that it reads, each once, so it follows K·N² by construction: there, time is the "
@@ -70,6 +82,23 @@ def _ruled(claim: Claim, basis: Basis) -> tuple[Cell, Cell]:
         return badge, None
     margin = f" ± {fits[0].margin:.2f}" if math.isfinite(fits[0].margin) else ""
     return badge, f"{fits[0].exponent:z.2f}{margin}"
+
+
+def _split(claim: Claim) -> str:
+    """Where families differ on a claim, name those that do not confirm it."""
+    tests = claim.by(claim.basis)
+    against = [
+        f"{test.ruling.finding} on {test.family} (exponent {test.fit.exponent:z.2f})"
+        for test in tests
+        if test.fit and test.ruling.finding is not Finding.CONFIRMED
+    ]
+    confirmed = sum(test.ruling.finding is Finding.CONFIRMED for test in tests)
+    if not confirmed or not against:
+        return ""
+    return (
+        f"By {claim.basis}, “{claim.statement}” is confirmed on {confirmed} of {len(tests)} "
+        f"families. It is {listed(against)}."
+    )
 
 
 def _evidence(claims: Sequence[Claim]) -> Table:

@@ -67,6 +67,8 @@ def _panel(axes: Axes, curves: Sequence[Curve], limit: float, slopes: bool) -> N
     axes.set_title(f"{ax.short(case.family)}, K = {case.subchannels}{overlap}")
     for curve in sorted(curves, key=lambda curve: _height(curve, curves), reverse=True):
         _draw(axes, curve, limit, slopes)
+    if timed_out([curves]):
+        axes.plot([], [], "^", color=style.MUTED, markerfacecolor="white", ms=6, label="timed out")
     axes.axhline(PERIOD, color=style.MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
     ax.log_ticks(axes.xaxis, most=6 if slopes else 5)
 

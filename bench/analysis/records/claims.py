@@ -112,6 +112,10 @@ class Claim:
         return Finding.CONFIRMED if found == {Finding.CONFIRMED} else Finding.INCONCLUSIVE
 
     @property
+    def basis(self) -> Basis:
+        """Operation counts decide where there are any, since no machine disturbs them."""
+        return "counts" if self.by("counts") else "time"
+
+    @property
     def verdict(self) -> Finding:
-        """Operation counts decide where there are any, since they carry no noise."""
-        return self.finding("counts" if self.by("counts") else "time")
+        return self.finding(self.basis)

@@ -97,6 +97,13 @@ def test_the_report_says_that_larger_sizes_were_not_tried(run, analysed):
     assert [row["pulp"] for row in table(document, "times")] == ["0.001", "timed out", "not tried"]
 
 
+def test_the_family_that_refutes_a_claim_is_named(run, analysed):
+    laws = {"independent": 2, "ties": 4}
+    records = [run("pulp", n, 1e-8 * n**p, f) for f, p in laws.items() for n in (10, 20, 40, 80)]
+    (split,) = (b.items for b in compose(analysed(records)).blocks if isinstance(b, Bullets))
+    assert split[0].endswith("on 1 of 2 families. It is refuted on ties (exponent 4.00).")
+
+
 def test_the_three_kinds_of_assurance_stay_apart(run, analysed):
     def ring(solver, seed, standing, gap):
         return run(
