@@ -98,7 +98,7 @@ def instance_name(record: Record) -> str:
 
 
 def conditions_name(conditions: Conditions) -> str:
-    """The machine and how it was used. pytest-benchmark records no threads and sets no limit."""
+    """The machine and how it was used. A benchmark file may lack threads, and has no limit."""
     machine = conditions.machine
     parts = [f"{machine.processor} (machine {machine.id[:6]})"]
     if conditions.threads:

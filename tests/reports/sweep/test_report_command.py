@@ -70,6 +70,12 @@ def test_a_benchmark_keeps_its_exact_gap_and_its_overlap(benchmarks):
     assert (record.overlap, record.relative_gap, record.kind) == (0.6, 0.01, "heuristic")
 
 
+def test_a_benchmark_keeps_its_version_settings_and_threads(benchmarks):
+    entry = benchmark("pulp", 1.0, version="pulp 3", settings={"gapRel": 0}, threads=2)
+    (record,) = read_sources([benchmarks("b.json", entry)])[0].records
+    assert (record.version, record.settings, record.threads) == ("pulp 3", {"gapRel": 0}, 2)
+
+
 def test_a_wrong_benchmark_without_an_objective_is_not_dropped(benchmarks):
     entry = benchmark("auto", 1.0, objective=float("nan"), standing="wrong")
     (record,) = read_sources([benchmarks("b.json", entry)])[0].records
