@@ -1,6 +1,7 @@
 """A comparison for the terminal, and as JSON."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from rich.console import JustifyMethod
@@ -78,7 +79,7 @@ def _table(comparison: "Comparison") -> Table:
     for name, result in comparison.results.items():
         judgement = comparison.judgements[name]
         objective = result.objective if judgement.objective is None else judgement.objective
-        gap = "-" if judgement.gap is None else f"{float(min(judgement.gap, 10**308)):.3g}"
+        gap = "-" if judgement.gap is None else f"{float(min(judgement.gap, Fraction(1e308))):.3g}"
         build, solve, recover = map(_duration, result.timings[:3])
         value = "-" if objective is None else show(objective)
         rows.append((name, value, gap, _WORDS[judgement.standing], build, solve, recover))

@@ -11,6 +11,7 @@ from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 
 PriceRows = Sequence[Sequence[Fraction | int | float | str] | Floats] | Floats
+_CEILING = Fraction(1e300)
 
 
 class Certificate:
@@ -35,7 +36,7 @@ class Certificate:
         """The prices as floats, cut off at 1e300."""
         if isinstance(self._given, np.ndarray):
             return self._given
-        return np.array([[float(min(p, 10**300)) for p in row] for row in self.prices])
+        return np.array([[float(min(p, _CEILING)) for p in row] for row in self.prices])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Certificate) and self.prices == other.prices

@@ -1,6 +1,7 @@
 """Form (6) by OR-Tools' linear assignment, a cost-scaling method in integers."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
 from v2vmatch.formulations.arrays import Floats, Ints
@@ -16,7 +17,7 @@ def run(instance: Instance, options: Options) -> Result:
     return solve_with(_assign, instance, options)
 
 
-def assign_arcs(rows: Ints, columns: Ints, costs: Ints, size: int) -> Ints | None:
+def assign_arcs(rows: ArrayLike, columns: ArrayLike, costs: Ints, size: int) -> Ints | None:
     """The cheapest perfect matching of ``size`` rows, if there is one."""
     solver = SimpleLinearSumAssignment()
     solver.add_arcs_with_cost(rows, columns, costs)

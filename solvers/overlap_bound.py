@@ -99,9 +99,10 @@ def _solve_lp(overlap: Overlap, active: Bools, deadline: float) -> tuple[Floats,
         [by_subframe @ sparse.diags_array(1.0 * np.isin(vehicle, c)) for c in overlap.clusters]
     )
     costs, capacity = -overlap.gains[active], np.ones(conflicts.shape[0])
-    limit: Any = {"time_limit": time_left(deadline) or math.inf}
-    problem: Any = costs, conflicts, capacity, by_vehicle, np.ones(n)
-    solution = call_abandonably(lambda: linprog(*problem, options=limit), deadline)
+    limit = {"time_limit": time_left(deadline) or math.inf}
+    solve: Any = linprog  # its stubs leave out sparse matrices
+    problem = costs, conflicts, capacity, by_vehicle, np.ones(n)
+    solution = call_abandonably(lambda: solve(*problem, options=limit), deadline)
     if not solution.success:
         return None
     share = np.zeros((n, m))

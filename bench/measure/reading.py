@@ -47,7 +47,3 @@ def rows(shapes: tuple[tuple[int, int, int], ...]) -> Iterator[list[str]]:
 def main() -> None:
     headings = ["Rows", "File", "`read_instance`", "`pandas.read_csv`", "÷ pandas", "÷ first row"]
     print_table(headings, rows(SHAPES))
-
-
-if __name__ == "__main__":
-    main()

@@ -114,7 +114,3 @@ def main(
         for line in table:
             print(line, flush=True)
         print()
-
-
-if __name__ == "__main__":
-    typer.run(main)

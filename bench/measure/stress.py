@@ -1,9 +1,8 @@
 """Random awkward instances, each solved exactly and put before the checker.
 
-``python -m v2vmatch.bench.measure.stress [COUNT]`` exits 1 at the first result that is not proven.
+``python -m v2vmatch.measure stress`` exits 1 at the first result that is not proven.
 """
 
-import sys
 from collections import Counter
 from time import perf_counter
 
@@ -89,7 +88,3 @@ def main(count: int = 100_000) -> None:
         f"{count:,} instances by {', '.join(SOLVERS)}: {proven['optimal']:,} optima and "
         f"{proven['infeasible']:,} infeasibilities proven, in {perf_counter() - started:.0f} s."
     )
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]))

@@ -5,8 +5,10 @@ from statistics import median
 from time import perf_counter
 
 from v2vmatch.bench.sweep.machine import this_machine
+from v2vmatch.solvers.result import Result
 
 Call = Callable[[], object]
+Solve = Callable[..., Result]  # the public function, which this layer may not import
 _TURNS = 3
 
 
@@ -23,12 +25,6 @@ def medians(rivals: Mapping[str, Call], seconds: float = 0.1) -> dict[str, float
                 if now > until:
                     break
     return {name: median(each) for name, each in times.items()}
-
-
-def across(runs: Iterable[Mapping[str, float]]) -> dict[str, float]:
-    """Each rival's median over several instances."""
-    runs = list(runs)
-    return {name: median(run[name] for run in runs) for name in runs[0]}
 
 
 def duration(seconds: float) -> str:

@@ -2,7 +2,8 @@
 
 import pytest
 
-import v2vmatch as vm
+from v2vmatch.instances.families import generate
+from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers import dispatch, registry
 from v2vmatch.solvers.certify import certify
 from v2vmatch.solvers.judgement import judge
@@ -15,9 +16,9 @@ FAMILY, SEED, THREADS = "independent", 0, 1
 @pytest.mark.parametrize("vehicles", [10, 20, 40, 70, 100], ids="N{}".format)
 @pytest.mark.parametrize("subchannels", [3, 7], ids="K{}".format)
 def test_formulation(benchmark, solver, vehicles, subchannels):
-    instance = vm.generate(FAMILY, vehicles, subchannels, SEED)
+    instance = generate(Recipe(FAMILY, vehicles, subchannels, SEED))
     options = Options(threads=THREADS)
-    dispatch.run(vm.generate(FAMILY, 3, subchannels), solver, options)  # imports and compilation
+    dispatch.run(generate(Recipe(FAMILY, 3)), solver, options)  # imports and compilation
     benchmark.group = f"K = {subchannels}, N = {vehicles:3}"
 
     result = benchmark(dispatch.run, instance, solver, options)

@@ -72,7 +72,7 @@ def _seat_dummies(market: Market) -> int:
         if spare > 0 and market.price[j] == 0:
             occupy(market, DUMMY, j)
             spare -= 1
-    return spare
+    return int(spare)
 
 
 @stage

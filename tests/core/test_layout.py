@@ -29,7 +29,7 @@ def layers_imported(source):
 @pytest.mark.parametrize("folder", ALLOWED)
 def test_a_folder_imports_only_what_lies_below_it(root, folder):
     allowed = ALLOWED[folder] | ({"bench records"} if folder == "bench" else set())
-    files = [path for path in (root / folder).rglob("*.py") if "suite" not in path.parts[-2:]]
+    files = list((root / folder).rglob("*.py"))
     beyond = {path.name: layers_imported(path.read_text("utf-8")) - allowed for path in files}
     assert files
     assert {name: layers for name, layers in beyond.items() if layers} == {}

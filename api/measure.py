@@ -1,0 +1,18 @@
+"""``python -m v2vmatch.measure NAME`` repeats a measurement of the docs. It is not public API."""
+
+import typer
+
+from v2vmatch import solve
+from v2vmatch.bench.measure import junction, reading, roads, speed, stopping, stress, warm_start
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, help=__doc__)
+app.command("speed", help="The speed targets.")(lambda: speed.main(solve))
+app.command("warm-start", help="What a warm start saves.")(lambda: warm_start.main(solve))
+app.command("stopping", help="How soon a long solve stops.")(stopping.main)
+app.command("stress", help="Prove the results of awkward instances.")(stress.main)
+app.command("junction", help="The fast solver on overlapping clusters.")(junction.main)
+app.command("reading", help="Long tables against pandas.")(reading.main)
+app.command("roads", help="Time and memory of a simulation.")(roads.main)
+
+if __name__ == "__main__":
+    app()

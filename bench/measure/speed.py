@@ -1,0 +1,145 @@
+"""The speed targets."""
+
+import tracemalloc
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+
+from v2vmatch.bench.measure.rivals import PEERS, peers, recipe
+from v2vmatch.bench.measure.timing import Call, Solve, duration, medians, print_table
+from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.instances.families import generate
+from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers import registry
+from v2vmatch.solvers.batch import solve_batch
+from v2vmatch.solvers.certify import certify
+from v2vmatch.solvers.verification import verify
+
+Row = tuple[str, str, str, str, str, str]
+# The family, K, and the least ratio wanted at N = 100 and at N = 1000.
+_TARGETS = (
+    ("independent", 7, 8, 8),
+    ("effects", 7, 8, 25),
+    ("independent", 1, 2, 4),
+    ("effects", 1, 4, 30),
+    ("machol-wien", 1, 1.5, 25),
+    *((family, 1, 1, 1.5) for family in ("ties", "sparse", "under-loaded", "uniform")),
+)
+
+
+def _gains(family: str, n: int, k: int, whole: bool = True) -> list[Floats]:
+    seeds = range(3 if n > 100 else 9)
+    return [generate(Recipe(family, n, k, seed, whole=whole)).gains() for seed in seeds]
+
+
+def _in_turn(calls: Sequence[Call]) -> Call:
+    """A different instance at each call, or the CPU would learn one instance's branches."""
+    turns = cycle(calls)
+    return lambda: next(turns)()
+
+
+def _on_each(function: Callable[[Floats], object], instances: list[Floats]) -> Call:
+    return _in_turn([partial(function, gains) for gains in instances])
+
+
+def _row(case: str, calls: dict[str, Call], target: float) -> Row:
+    times = medians(calls, 0.6)
+    ours = times.pop("ours")
+    rival = min(times, key=times.__getitem__)
+    verdict = "met" if times[rival] / ours >= target else "**missed**"
+    ratio = f"{times[rival] / ours:.3g}×"
+    return (
+        case,
+        duration(ours),
+        f"{duration(times[rival])} ({rival})",
+        ratio,
+        f"{target:g}×",
+        verdict,
+    )
+
+
+def _rivals(instances: list[Floats]) -> dict[str, Call]:
+    """The recipe, or at K = 1 each library. Each must first reach the proven optimum."""
+    if instances[0].shape[2] > 1:
+        return {"recipe": _on_each(recipe, instances)}
+    each = [peers(Instance(gains)) for gains in instances]
+    gains, optimum = instances[0][:, :, 0], certify(Instance(instances[0])).objective
+    for name, call in each[0].items():
+        if gains[np.arange(len(gains)), np.asarray(call())[: len(gains)]].sum() != optimum:
+            raise AssertionError(f"{name} missed the optimum.")
+    return {name: _in_turn([calls[name] for calls in each]) for name in each[0]}
+
+
+def _solving(solve: Solve) -> Iterator[Row]:
+    for family, k, *targets in _TARGETS:
+        for n, target in zip((100, 1000), targets, strict=True):
+            instances = _gains(family, n, k)
+            for gains in instances:
+                allocation = solve(gains).allocation
+                if allocation is None or not verify(Instance(gains), allocation).optimal:
+                    raise AssertionError(f"auto missed the optimum of {family}.")
+            calls = {"ours": _on_each(solve, instances), **_rivals(instances)}
+            yield _row(f"{family}, N = {n}, K = {k}", calls, target)
+    tiny = _gains("independent", 10, 3)
+    yield _row("independent, N = 10, K = 3", {"ours": _on_each(solve, tiny), **_rivals(tiny)}, 0.5)
+
+
+def _prove(solve: Solve, gains: Floats) -> None:
+    result = solve(gains, exact=True)
+    if not (
+        result.allocation and verify(Instance(gains), result.allocation, result.certificate).optimal
+    ):
+        raise AssertionError("The exact result is not proven.")
+
+
+def _proving(solve: Solve) -> Iterator[Row]:
+    for family in ("independent", "ties"):
+        for whole in (True, False):
+            instances = _gains(family, 1000, 7, whole)
+            case = (
+                f"`exact=True` and `verify`: {family}{'' if whole else ' floats'}, N = 1000, K = 7"
+            )
+            yield _row(
+                case, {"ours": _on_each(partial(_prove, solve), instances), **_rivals(instances)}, 1
+            )
+
+
+def _batch() -> Row:
+    stack = np.empty((4000, 100, 100, 7))
+    for seed in range(len(stack)):
+        stack[seed] = generate(Recipe("independent", seed=seed)).weights
+    calls: dict[str, Call] = {
+        "ours": partial(solve_batch, stack, "max", 2),
+        "one thread": partial(solve_batch, stack, "max", 1),
+    }
+    return _row("`solve_batch` on two threads: 4000 × 100 × 100 × 7", calls, 1.7)
+
+
+def _memory(solve: Solve) -> Row:
+    weights = generate(Recipe("independent", 5000)).weights
+    tracemalloc.start()  # it sees NumPy's and Numba's arrays
+    solve(weights)
+    extra = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    share = extra / weights.nbytes
+    sizes = f"{extra / 1e6:.0f} MB", f"{weights.nbytes / 1e6:.0f} MB (the input)"
+    verdict = "met" if share <= 0.5 else "**missed**"
+    return "extra memory: 5000 × 5000 × 7", *sizes, f"{share:.2f}", "≤ 0.5", verdict
+
+
+def _rows(solve: Solve) -> Iterator[Row]:
+    yield from _solving(solve)
+    yield from _proving(solve)
+    yield _batch()
+    yield _memory(solve)
+
+
+def main(solve: Solve) -> None:
+    print_table(("Case", "v2vmatch", "Against", "Ratio", "Target", ""), _rows(solve))
+    for solver in map(registry.find, ("auto", "scipy", "ortools-lsa", *PEERS)):
+        known = solver.version().split(", ")[-1] if solver.available() else None
+        print(known or f"{solver.name} is not installed: {solver.install}", end=". ")
+    print()

@@ -1,0 +1,97 @@
+"""The cache, and what the hot loops compile to."""
+
+import os
+import re
+import subprocess
+import sys
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+import pytest
+
+from v2vmatch.solvers.kernels import bidding, paths, reduction
+from v2vmatch.solvers.kernels.market import Market
+
+USE_A_KERNEL = (
+    "import numpy as np; from v2vmatch.solvers.kernels.reduction import reduce;"
+    "out = np.empty((1, 9));"
+    "print(reduce(np.arange(45.0).reshape(1, 9, 5), np.zeros(1, np.int64), 1.0, out), out.sum())"
+)
+
+
+def run_kernel(**environment):
+    done = subprocess.run(
+        [sys.executable, "-c", USE_A_KERNEL],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout == "True 216.0\n", done.stderr
+    return done.stderr
+
+
+def test_only_the_first_run_compiles_and_says_so_on_a_cpu_without_extensions_too(tmp_path):
+    plain = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
+    assert "compiling" in run_kernel(**plain)
+    assert run_kernel(**plain) == ""
+
+
+def test_without_any_writable_cache_folder_it_still_works(tmp_path):
+    (tmp_path / "file").touch()  # not even root can make a folder inside a file
+    notes = run_kernel(
+        NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache"),
+        NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
+    )
+    assert "no cache folder is writable" in notes
+
+
+def code_of(function, *arguments):
+    compiled = numba.njit(_nrt=False)(function)  # reference counting is specific to this CPU
+    compiled.compile(tuple(map(numba.typeof, arguments)))
+    return compiled.inspect_llvm(compiled.signatures[0])
+
+
+@pytest.fixture(scope="module")
+def loops():
+    real, whole, short = np.zeros(8), np.zeros(8, np.int64), np.zeros(32, np.uint16)
+    market = Market(real[None], whole, whole, real, real, real, real, real, whole, real, whole)
+    bids = bidding.Bids(short[None], short, whole, whole, whole)
+    return {
+        "reduce": code_of(reduction._reduce_wide.py_func, real[None, None], 0, 7, 1.0, real),
+        "relax": code_of(paths._relax.py_func, market, 0, 0.0),
+        "bid": code_of(bidding._two_cheapest.py_func, bids, 0, 0),
+        "scalar": code_of(reduction.two_sum.py_func, 0.0, 0.0),
+    }
+
+
+# The target, then what a vector operation on doubles and one on shorts look like there.
+CPUS = {
+    "SSE2": ("x86_64", "x86-64", r"m(in|ax)pd", r"paddusw"),
+    "AVX2": ("x86_64", "haswell", r"vm(in|ax)pd.*ymm", r"vpaddusw.*ymm"),
+    "AVX-512": ("x86_64", "znver4", r"vm(in|ax)pd.*zmm", r"vpaddusw.*zmm"),
+    "NEON": ("aarch64", "generic", r"fcmgt\s+v\d+\.2d", r"uqadd\s+v\d+\.8h"),
+    "VSX": ("powerpc64le", "pwr8", r"xvcmpgtdp", r"vadduhs"),
+}
+
+
+@pytest.mark.parametrize("name", CPUS)
+def test_the_hot_loops_compile_to_vector_instructions(loops, name):
+    architecture, cpu, doubles, shorts = CPUS[name]
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    try:
+        target = llvm.Target.from_triple(triple := f"{architecture}-unknown-linux-gnu")
+    except RuntimeError:
+        pytest.skip(f"this llvmlite cannot emit code for {architecture}")
+    machine = target.create_target_machine(cpu=cpu)
+
+    def assembly(loop):
+        module = llvm.parse_assembly(loops[loop])
+        module.triple, module.data_layout = triple, str(machine.target_data)
+        return machine.emit_assembly(module)
+
+    assert re.search(doubles, assembly("reduce"))
+    assert re.search(doubles, assembly("relax"))
+    assert re.search(shorts, assembly("bid"))
+    assert not re.search(doubles, assembly("scalar"))
