@@ -6,7 +6,8 @@ from v2vmatch.bench.sweep.plan import Block, Limits, Plan
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.solvers import registry
 
-_REDUCED = ("hungarian", "auto", "auction", "scipy")
+_OURS = ("hungarian", "auto", "auction")
+_REDUCED = (*_OURS, "scipy")
 _SEARCH = ("pulp", "cpsat")
 _PEERS = ("lap", "lapjv", "fastlap", "ortools-lsa")
 _ON_OVERLAP = ("pulp", "cpsat", "pulp-reduced", "cpsat-reduced", "lagrangian")
@@ -27,8 +28,9 @@ def _quick() -> Plan:
         Block(("cpsat-default",), _TYPICAL, (5, 10, 14, 20, 28, 50)),
         # Growth of the reduced form, past the period of 100 ms.
         Block(_REDUCED, _TYPICAL + _HARDEST, (100, 200, 400, 700, 1000)),
-        Block(_REDUCED, _TYPICAL, (1600, 2800)),
-        Block(("hungarian",), _HARDEST, (140, 280, 2000)),
+        Block(_REDUCED, _TYPICAL, (2000,)),
+        Block(_OURS, _HARDEST, (2000,)),
+        Block(("hungarian",), _HARDEST, (140, 280, 560)),
         # The cost of the subchannels.
         Block(("hungarian",), _TYPICAL, (200,), _EVERY_K, seeds=3),
         Block(_ON_OVERLAP, _OVERLAPPING, (10,), overlaps=(0.2, 0.6)),
@@ -45,11 +47,13 @@ def _full() -> Plan:
         Block(("cpsat-default",), _TYPICAL, (5, 7, 10, 14, 20, 28, 40, 70, 100)),
         Block(("cpsat-default",), ("effects", "ties", "sparse"), (10, 20, 40)),
         Block(reduced, _TYPICAL + _HARDEST, (100, 200, 400, 700, 1000)),
-        Block(reduced, _TYPICAL, (1400, 2000, 2800)),
+        Block(reduced, _TYPICAL, (1400, 2000)),
+        Block(_OURS, _TYPICAL, (2600, 3400)),
         Block(_REDUCED, _HARDEST, (1400, 2000)),
+        Block(("auto", "auction"), _HARDEST, (2600,)),
         Block(_REDUCED, _OTHERS, (100, 200, 400)),
         Block(_REDUCED, ("effects", "ties", "sparse"), (1000, 2000)),
-        Block(("hungarian",), _TYPICAL + _HARDEST, (140, 200, 280, 400), seeds=3),
+        Block(("hungarian",), _TYPICAL + _HARDEST, (140, 200, 280, 400, 560), seeds=3),
         Block(("hungarian",), _TYPICAL + _HARDEST, (100, 400), _EVERY_K, seeds=3),
         # Past a share of 2/3 a ring has no allocation.
         Block(_ON_OVERLAP, _OVERLAPPING, (20,), overlaps=(0.1, 0.2, 0.4, 0.6), seeds=2),

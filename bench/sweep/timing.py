@@ -16,7 +16,7 @@ from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.result import Options, Result, Timings
 
 SLOW = 1.0  # seconds: a run this long is timed once
-BUDGET = 0.3  # seconds of repeats, after which three are enough
+BUDGET = 0.2  # seconds of repeats, after which three are enough
 STABLE = 0.01  # the standard error of the median that ends the repeats sooner
 _MOST_ANSWERS = 10  # each is judged, and a randomized solver never repeats itself
 _held: list[Instance] = []
