@@ -13,8 +13,11 @@ from v2vmatch.formulations.checker import conflicts, infeasibility_fault, usable
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, plain, show
 from v2vmatch.instances.files.solution import Solution
-from v2vmatch.solvers import verification
-from v2vmatch.solvers.result import Proof, Status
+from v2vmatch.solvers import dispatch, verification
+from v2vmatch.solvers.result import Options, Proof, Status
+
+_FEASIBLE = "The file says infeasible, but there is a feasible allocation."
+_SEARCH_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -107,15 +110,24 @@ def _same(stated: int | float | None, exact: Fraction, slack: Fraction = Fractio
     return isinstance(stated, float) and abs(exact) < 1e308 and stated == float(exact)
 
 
+def _search_again(instance: Instance) -> Finding:
+    """Overlapping clusters may be infeasible although each one alone is not."""
+    result = dispatch.run(instance, "auto", Options(time_limit=_SEARCH_SECONDS))
+    if result.status is Status.INFEASIBLE:
+        return Finding(True, "Infeasible by a fresh search, not by certificate.", Proof.SEARCH)
+    unconfirmed = "The file says infeasible, but no certificate or search confirms that."
+    return Finding(False, unconfirmed if result.allocation is None else _FEASIBLE)
+
+
 def _check_infeasibility(instance: Instance, solution: Solution) -> Finding:
     certificate = solution.certificate
     if not isinstance(certificate, InfeasibilityCertificate):
         reference = verification.reference(instance, "sum")
         certificate = reference.certificate
         if reference.allocation is not None:
-            return Finding(False, "The file says infeasible, but there is a feasible allocation.")
+            return Finding(False, _FEASIBLE)
         if not isinstance(certificate, InfeasibilityCertificate):
-            return Finding(False, "The file says infeasible, and no certificate confirms that.")
+            return _search_again(instance)
     if fault := infeasibility_fault(instance, certificate):
         return Finding(False, f"Infeasibility is not proven. {fault}")
     vehicles = sorted(set(certificate.vehicles))

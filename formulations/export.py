@@ -5,7 +5,7 @@ PuLP's own writers keep 12 or 13 digits of a weight, which can change the optimu
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -116,6 +116,14 @@ def _linear(edges: Edges, lines: Iterator[str]) -> Model:
     return Model(lines, len(edges), warning)
 
 
+def _mps(edges: Edges) -> Model:
+    model = _linear(edges, _mps_lines(edges))
+    if edges.instance.sense == "min":
+        return model
+    caution = "The model maximizes. A solver that ignores OBJSENSE must be told so, as in cbc -max."
+    return replace(model, warning=f"{model.warning} {caution}".strip())
+
+
 def _cpsat(edges: Edges) -> Model:
     from v2vmatch.formulations.cpsat_model import build_cpsat, integer_costs
 
@@ -151,7 +159,7 @@ def _report_true_objective(edges: Edges, costs: Scaled, objective: Any) -> bool:
 
 FORMATS: dict[str, Callable[[Edges], Model]] = {
     ".lp": lambda edges: _linear(edges, _lp_lines(edges)),
-    ".mps": lambda edges: _linear(edges, _mps_lines(edges)),
+    ".mps": _mps,
     ".pbtxt": _cpsat,
     ".txt": _cpsat,
 }

@@ -46,7 +46,7 @@ def draw(instance: Instance, allocation: Allocation, title: str) -> Figure:
                 _names(axes, instance, allocation, vehicles, darkness, cell_width)
             conflicts = _mark_conflicts(axes, allocation.subframe[vehicles].tolist())
             heading = [f"cluster {instance.labels.of('cluster', g)}"] * (len(instance.clusters) > 1)
-            heading += [f"conflicts in {conflicts} subframe(s), shaded red"] * (conflicts > 0)
+            heading += [f"conflicts in {conflicts} subframe(s), framed in red"] * (conflicts > 0)
             axes.set_title(style.literal(": ".join(heading)[:100]))
     return figure
 
@@ -131,5 +131,7 @@ def _names(
 def _mark_conflicts(axes: Axes, subframes: Sequence[int]) -> int:
     shared = [a for a, count in Counter(subframes).items() if count > 1]
     for a in shared:
-        axes.axvspan(a - 0.5, a + 0.5, color=style.VERMILION, alpha=0.25, lw=0, zorder=0.5)
+        axes.axvspan(
+            a - 0.5, a + 0.5, edgecolor=style.VERMILION, fill=False, lw=2, zorder=3, clip_on=False
+        )
     return len(shared)

@@ -89,7 +89,7 @@ def _checked(instance: Instance, result: Result, criterion: str) -> tuple[Soluti
         count = len(conflicts(instance, allocation))
         return (
             known,
-            f"Only a bound: {show(total)}, ignoring the conflict rule ({count} conflicts).",
+            f"Only a bound: {show(total)}, with {count} conflict(s) ignored.",
         )
     verdict = check_any(instance, allocation, result.certificate)
     bound = None if verdict.bound is None else plain(verdict.bound)
@@ -97,14 +97,13 @@ def _checked(instance: Instance, result: Result, criterion: str) -> tuple[Soluti
     if proof is Proof.CERTIFICATE and not verdict.optimal:
         failed = replace(known, status=Status.ERROR, proof=Proof.NONE)
         return failed, f"The proof fails. {verdict.reason}"
-    words = f"Optimal, proven by certificate. {verdict.reason}" if verdict.optimal else ""
-    if not words and status is not Status.OPTIMAL:
-        words = f"Feasible, with objective {show(total)}."
-    elif not words:
-        words = f"Objective {show(total)}."
+    words = f"Objective {show(total)}."
+    if verdict.optimal:
+        words = f"Optimal, proven by certificate. {verdict.reason}"
+    unproven = "" if verdict.optimal else f"{status.capitalize()}, not proven by certificate."
     if criterion == "max-min":
         words += f" The worst weight is {show(worst_weight(instance, allocation))}."
-    return known, f"{words} {result.message}".strip()
+    return known, f"{words} {result.message or unproven}".strip()
 
 
 def _print_allocation(instance: Instance, solution: Solution) -> None:
@@ -122,7 +121,9 @@ def _plot(instance: Instance, solution: Solution, path: Path) -> None:
     from v2vmatch.reports import grid, style
 
     lead = "Only a bound" if solution.status == Status.BOUND else str(solution.status).capitalize()
-    title = f"{lead}: objective {show(solution.objective or 0)}, by {solution.solver}"
+    total = show(solution.objective or 0)
+    total = f"{float(total):.10g}" if "." in total and "e" not in total else total
+    title = f"{lead}: objective {total}, by {solution.solver}"
     pictures = style.encode(grid.draw(instance, solution.allocation, title))
     with writing(path) as picture:
         picture.write(pictures[ending(path)[1:]])

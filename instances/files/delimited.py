@@ -22,7 +22,14 @@ _DELIMITERS = "\t;,|"
 def lines(source: Source, encoding: str) -> Iterator[str]:
     """The lines, whatever ends them."""
     with source.path.open(encoding=encoding) as file:
+        empty = 0
         while line := file.readline(limits.MAX_LINE):
+            empty = empty + 1 if line.isspace() else 0
+            if empty > limits.MAX_EMPTY_LINES:
+                raise InputError(
+                    f"{source.name}: more than the limit of {limits.MAX_EMPTY_LINES:,} lines in "
+                    "a row are empty. Remove them."
+                )
             if len(line) == limits.MAX_LINE:
                 raise InputError(
                     f"{source.name}: a line is longer than the limit of {limits.MAX_LINE:,} "

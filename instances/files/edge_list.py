@@ -19,7 +19,9 @@ from v2vmatch.instances.files.names import (
     check_spellings,
     quote,
     unless_indices,
+    whole,
 )
+from v2vmatch.instances.files.numerals import is_missing
 
 
 @dataclass(frozen=True)
@@ -84,8 +86,13 @@ def assemble(name: str, kind: str, edges: EdgeList, sense: str, notes: list[str]
 
 def _refuse_blanks(edges: EdgeList) -> None:
     for axis, column in edges.axes.items():
-        if "" in column.labels:
-            row = int((column.codes == column.labels.index("")).argmax())
+        # Among names, "NA" may be one. Among numbers it is a gap.
+        others = [
+            label for label in column.labels if isinstance(label, str) and whole(label) is None
+        ]
+        gaps = others if len(others) == 1 < len(column.labels) and is_missing(others[0]) else [""]
+        if gaps[0] in others:
+            row = int((column.codes == column.labels.index(gaps[0])).argmax())
             raise InputError(f"{edges.place([row])}: the {axis} is empty. Fill it in.")
 
 

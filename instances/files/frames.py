@@ -9,7 +9,7 @@ import pandas as pd
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files import limits
-from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals, is_number
+from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals, Stored, is_number
 from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.files.table import RawColumns, Record, Table
 from v2vmatch.instances.files.workbook import as_cell
@@ -33,7 +33,6 @@ def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
     index = frame.index
     plain = index.names == [None] and index.equals(pd.RangeIndex(len(frame)))
     levels = [] if plain else [index.get_level_values(n) for n in range(index.nlevels)]
-    columns = [*levels, *(column for _, column in frame.items())]
     corner = ["" if level.name is None else str(level.name) for level in levels]
     headers = [
         [*corner, *map(str, frame.columns.get_level_values(n))]
@@ -42,25 +41,30 @@ def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
 
     def records() -> Iterator[Record]:
         yield from (Record(line, [*cells]) for line, cells in enumerate(headers, start=1))
-        step = max(1, 50_000 // len(columns))
+        step = max(1, 50_000 // frame.shape[1])
         for start in range(0, len(frame), step):
-            block = [column.array[start : start + step].tolist() for column in columns]
-            for line, values in enumerate(zip(*block, strict=True), len(headers) + 1 + start):
+            rows = slice(start, start + step)
+            parts = [level[rows].to_numpy(object) for level in levels]
+            block = np.column_stack([*parts, frame.iloc[rows].astype(object).to_numpy()])
+            for line, values in enumerate(block.tolist(), len(headers) + 1 + start):
                 yield Record(line, [_cell(value) for value in values])
 
     numerals = Numerals(options.decimal, point_is_usual=True)
-    bulk = partial(_columns, columns)
+    bulk = partial(_columns, levels, frame)
     return Table(NAME, notes, records, numerals, bulk=bulk, header_rows=len(headers))
 
 
 def _cell(value: object) -> str:
+    if type(value) is float and value == value:
+        return Stored(value)
     value = value.item() if isinstance(value, np.generic) else value
     return "" if value is pd.NA or value != value else as_cell(value)
 
 
 def _columns(
-    columns: list[Any], table: Table, after: int, labels: Sequence[int], value: int
+    levels: list[Any], frame: Any, table: Table, after: int, labels: Sequence[int], value: int
 ) -> RawColumns | None:
+    columns = [*levels, *(column for _, column in frame.items())]
     if after != table.header_rows or columns[value].dtype.kind not in "iuf":
         return None
     weights = columns[value].to_numpy(np.float64, na_value=np.nan)

@@ -81,8 +81,9 @@ def lists_edges(rows: Sequence[Sequence[str]]) -> bool:
 def _stands_apart(line: Floats, rest: Floats) -> bool:
     """Whole among fractions, or of another magnitude."""
     size = np.abs(rest)
+    typical = np.quantile(size, 0.25, method="lower")
     fractional = (rest != np.rint(rest)).mean() > 0.7
-    return bool(fractional or np.median(size) / 30 > line.max() or line.min() / 10 > size.max())
+    return bool(fractional or typical / 30 > line.max() or line.min() / 10 > size.max())
 
 
 def _rises_evenly(line: Floats) -> bool:
@@ -103,7 +104,11 @@ def _is_ordered(line: Floats) -> bool:
 
 
 def _is_formula(numbers: Floats) -> bool:
-    """Such as i·j: the first row follows the same rule as all the others."""
+    """Such as 1 to 9, or i·j: the first row follows the same rule as all the others."""
+    for flat in (numbers.ravel(), numbers.T.ravel()):
+        even = flat[0] + (flat[1] - flat[0]) * np.arange(len(flat)) if abs(flat[1]) < 1e15 else 0
+        if (np.isnan(flat) | (flat == even)).all():
+            return True
     if min(numbers.shape) < 3 or not (np.abs(numbers) < 1e15).all():
         return False
     return not np.diff(numbers, 2, axis=0).any() and not np.diff(numbers, 2, axis=1).any()

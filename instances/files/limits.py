@@ -10,6 +10,7 @@ MAX_VEHICLES = 1_000_000
 MAX_BYTES = 2**31
 MAX_DOCUMENT_BYTES = 2**29  # JSON and workbooks, which take many times their size to parse
 MAX_LINE = 2**25
+MAX_EMPTY_LINES = 2_000_000  # in a row; a sheet saved as text has at most half as many
 
 
 def check_shape(place: str, shape: Sequence[int]) -> None:

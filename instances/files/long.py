@@ -36,7 +36,11 @@ def find_header(table: Table, options: ReadOptions) -> Header | None:
     found = set(header.columns) if header else set()
     if options.layout == "long" and not {"vehicle", "subframe"} <= found:
         return _by_position(table)
-    return header if len(found) > 1 and found != {"vehicle", "cluster"} else None
+    if header is None or len(found) < 2 or found == {"vehicle", "cluster"}:
+        return None
+    # "rate (sf0), rate (sf1), …" heads a wide table.
+    several = len(headings.known_columns(header.cells, _SPELLINGS)) > len(found)
+    return None if several and "subframe" not in found else header
 
 
 def read_long(table: Table, header: Header, options: ReadOptions) -> Draft:

@@ -47,9 +47,14 @@ def is_number(cell: str) -> bool:
     return bool(_marks(text) or _INFINITE.fullmatch(text))
 
 
+def is_missing(cell: str) -> bool:
+    """Whether the cell is blank, or a way to write that it is."""
+    return _normal(cell) in _MISSING
+
+
 def is_word(cell: str) -> bool:
     """Whether the cell is neither a number nor a way to leave one out."""
-    return _normal(cell) not in _MISSING and not is_number(cell)
+    return not is_missing(cell) and not is_number(cell)
 
 
 def rough(cell: str) -> float:

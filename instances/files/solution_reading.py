@@ -109,6 +109,7 @@ def _from_tables(source: Source, tables: dict[str, Table], instance: Instance) -
     if "summary" in tables:
         rows = (record.cells for record in tables["summary"].head)
         fields = {key(cells[0]): cells[1].strip() for cells in rows if len(cells) == 2}
+        fields.pop("proof", None)  # a workbook holds no certificate to show for it
         claims = _claims(source.name, fields) if "format" in fields else claims
     return _allocated(claims, source, list(_entries(table, header)), instance)
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,6 +37,9 @@ def read_wide(table: Table, options: ReadOptions) -> Draft:
         _refuse_long(table)
     top = find_top(table, options.header)
     columns = find_columns(table, top, options)
+    unlabelled = not top.headers and not columns.others
+    if unlabelled and options.missing == "forbid" and table.delimiter is not None:
+        top = replace(top, margin=0)  # the blank columns are forbidden resources
     body = _read_body(table, top, columns)
     kept = [j for j in range(_width(table, columns, body, options)) if j not in columns.others]
     limits.check_shape(table.name, (len(body.lines), len(kept)))
@@ -130,10 +133,12 @@ def _width(table: Table, columns: Columns, body: _Body, options: ReadOptions) ->
         width = usual if spare and options.missing == "forbid" else min(width, usual)
     for line, length, fill in zip(body.lines, body.lengths, body.fills, strict=True):
         if fill > width or (length < width and table.delimiter is not None):
+            first = line == body.lines[0] and not columns.headings
+            hint = ", or pass --header if this is a header or a title" if first else ""
             raise InputError(
                 f"{table.place(line)}: the row has {fill if fill > width else length} cells, but "
                 f"{'the header has' if columns.headings else 'other rows have'} {width}. "
-                "Make the rows equally long."
+                f"Make the rows equally long{hint}."
             )
     return width
 

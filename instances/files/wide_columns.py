@@ -29,7 +29,7 @@ class Columns:
 
 def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
     """Decide by the headings where they tell, and else by the cells."""
-    headings = _headings(top)
+    headings = _headings(table, top, options.names)
     known = dict(reversed(known_columns(headings, SPELLINGS)))
     cluster = known.get("cluster")
     if options.names is False:
@@ -40,6 +40,8 @@ def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
         before = j - 1 in labels or j - 1 == cluster
         if before and j != cluster and _more_names(top, headings, j):
             labels.append(j)
+    if not headings and _mostly_words(top, 1) and labels == [0] and not _mostly_words(top, 0):
+        labels.append(1)
     name = known.get("vehicle", labels[-1] if labels else None)
     others = frozenset(j for j in (*labels, name, cluster) if j is not None)
     if options.header is None:
@@ -47,14 +49,23 @@ def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
     return Columns(headings, name, cluster, others)
 
 
-def _headings(top: Top) -> list[str]:
+def _headings(table: Table, top: Top, names: bool | None) -> list[str]:
     if not top.headers:
         return []
     cells = top.headers[-1].cells
     headings = cells[: filled(cells)]
     # R leaves out the heading above the names.
     short = all(filled(r.cells) == len(headings) + 1 for r in top.sample)
-    return ["", *headings] if short and not heads_names(headings[0]) else headings
+    if not short or heads_names(headings[0]):
+        return headings
+    if names or _mostly_words(top, 0) or label_signs.counts(as_grid(top.sample, 0)[:, 0]):
+        return ["", *headings]
+    if names is None:
+        raise InputError(
+            f"{table.place(top.headers[-1].line)}: this may be a title, or a header that leaves "
+            "out a column of vehicle ids. Pass --no-names or --names."
+        )
+    return []
 
 
 def _mostly_words(top: Top, column: int) -> bool:
@@ -70,7 +81,8 @@ def _more_names(top: Top, headings: list[str], j: int) -> bool:
 
 def _first_names(table: Table, top: Top, headings: list[str], options: ReadOptions) -> bool:
     width = len(headings) or max(filled(r.cells) for r in top.sample)
-    if options.names or (width > 1 and _mostly_words(top, 0)):
+    before_names = width > 2 and _mostly_words(top, 1) and not headings
+    if options.names or before_names or (width > 1 and _mostly_words(top, 0)):
         return True
     corner = bool(headings) and pattern(headings[0]) != pattern(headings[-1])
     if corner and (heads_names(headings[0]) or key(headings[0]) in ("subframe", "subchannel")):
@@ -91,20 +103,22 @@ def _first_column_sign(top: Top, headings: list[str], width: int, subchannels: i
     numbers = as_grid(top.sample, 0).T
     if width < 2 or not label_signs.could_be_labels(numbers[0]):
         return Sign.WEIGHTS
-    sign = label_signs.sign_of(numbers)
+    sign, doubted = label_signs.sign_of(numbers), False
     if headings and is_word(headings[0]):
         first, *rest = map(pattern, headings)
         if first in rest:
             return Sign.WEIGHTS
         if len(set(rest)) == 1 and "0" in rest[0]:
             return Sign.UNCLEAR if sign is Sign.WEIGHTS else Sign.LABELS
+        doubted = len(first) > 1
     if subchannels > 1 and (width - 1) % subchannels:
         return Sign.WEIGHTS
     if subchannels > 1 and sign is Sign.UNCLEAR and label_signs.counts(numbers[0]):
         return Sign.LABELS
-    rising = len(top.sample) > 2 and bool((numbers[0, 1:] > numbers[0, :-1]).all())
-    square_without = subchannels == 1 and width == len(top.sample) + 1
-    return Sign.UNCLEAR if sign is Sign.WEIGHTS and rising and square_without else sign
+    doubted |= len(top.sample) > 3 and bool((numbers[0, 1:] > numbers[0, :-1]).all())
+    doubted &= subchannels == 1 and width == len(top.sample) + 1  # square without the column
+    doubted |= any(re.fullmatch(r"\s*0\d+\s*", r.cells[0]) for r in top.sample)  # such as 007
+    return Sign.UNCLEAR if sign is Sign.WEIGHTS and doubted else sign
 
 
 def _refuse_strangers(table: Table, top: Top, headings: list[str]) -> None:

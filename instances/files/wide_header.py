@@ -13,8 +13,8 @@ from v2vmatch.instances.files.label_signs import Sign, heads_names, pattern
 from v2vmatch.instances.files.names import key, quote
 from v2vmatch.instances.files.numerals import is_number, is_word, rough
 from v2vmatch.instances.files.table import Record, Table, filled
+from v2vmatch.instances.files.titles import count_titles, is_heading_row
 
-_MOST_TITLES = 50
 _MOST_COLUMNS = 2520  # enough to judge by, and a multiple of every usual K
 
 
@@ -47,8 +47,8 @@ def find_top(table: Table, header: bool | None) -> Top:
     if not rows:
         raise InputError(f"{table.name}: there are no vehicles. Give a row of weights a vehicle.")
     width = Counter(filled(r.cells) for r in reversed(rows[len(rows) // 2 :])).most_common(1)[0][0]
-    start = _count_titles(rows, width)
-    worded = [r for r in rows[:start] if _is_heading_row(r.cells, width) and not is_units(r.cells)]
+    start = count_titles(rows, width)
+    worded = [r for r in rows[:start] if is_heading_row(r.cells, width) and not is_units(r.cells)]
     if header is False and worded and filled(worded[-1].cells) >= width:
         start = rows.index(worded[-1])
     headers = [] if header is False else worded[-2:]
@@ -63,6 +63,8 @@ def find_top(table: Table, header: bool | None) -> Top:
             f"{table.name}: there are no vehicles, for no row holds numbers alone. "
             "Give a row of weights a vehicle."
         )
+    if header and headers and not worded and filled(headers[-1].cells) < width - 1:
+        headers = []  # a title with a number in it
     if not headers and header is not False:
         headers = _commented_header(records, rows[start], width)
     table.note_titles([r for r in rows[:start] if r not in headers])
@@ -82,47 +84,6 @@ def _margin(table: Table) -> int:
     return min(blanks, default=0)
 
 
-def _is_heading_row(cells: list[str], width: int) -> bool:
-    words = sum(is_word(cell) and key(cell) != "" for cell in cells)
-    return not any(map(is_number, cells)) and words > 0 and 2 * words >= width - 1 + (width > 2)
-
-
-def _count_titles(rows: list[Record], width: int) -> int:
-    """The rows above the first one that must be taken for weights, lest a vehicle be lost."""
-    named = is_word(rows[-1].cells[0])
-    count = 0
-    for position, (_, cells, _) in enumerate(rows[:_MOST_TITLES]):
-        words, full = sum(map(is_word, cells)), filled(cells) >= width
-        above_header = words and any(_is_heading_row(r.cells, width) for r in rows[position:][:3])
-        if not words or (full and any(map(is_number, cells)) and not (words > 1 and above_header)):
-            break
-        if named and full and width > 1 and _is_misspelt_vehicle(rows, position):
-            break
-        if _is_heading_row(cells, width) and (words > 1 or not named):
-            count = position + 1
-        elif count == position and not (named and _may_be_vehicle(cells, words, position)):
-            count += 1
-    return count
-
-
-def _is_misspelt_vehicle(rows: list[Record], position: int) -> bool:
-    """A row of words may also be a vehicle whose weights are all misspelt."""
-    name, *rest = map(pattern, rows[position].cells)
-    if heads_names(rows[position].cells[0]) or name.startswith(("sub", "unit")):
-        return False
-    if name == pattern(rows[-1].cells[0]) and position < len(rows) - 1:
-        return True
-    above = rows[position - 1].cells if position else []
-    headed = filled(above) > len(rest) and (heads_names(above[0]) or "0" in pattern(above[-1]))
-    return headed and bool(key(above[-1])) and "0" not in "".join(rest)
-
-
-def _may_be_vehicle(cells: list[str], words: int, position: int) -> bool:
-    """A name with too few weights, or with none."""
-    named = words == 1 and is_word(cells[0]) and not is_units(cells)
-    return named and (filled(cells) > 1 or (position > 0 and len(cells) > 1))
-
-
 def _numeric_headers(
     table: Table, rows: list[Record], header: bool | None, worded: list[Record]
 ) -> int:
@@ -133,7 +94,8 @@ def _numeric_headers(
     if len(corners) == 3 and corners[:2] == ["", ""] and corners[2] and _cycles(rows[1]):
         return 2
     if worded:
-        return int(corners[:1] in ([""], ["vehicle"], ["subchannel"]) and _cycles(rows[0]))
+        stacked = corners[:1] in ([""], ["subchannel"]) and _cycles(rows[0])
+        return int(stacked or corners[:1] == ["vehicle"])
     if header or len(rows) < 2:
         return int(bool(header))
     sign = _first_row_sign(rows)
@@ -163,10 +125,9 @@ def _first_row_sign(rows: list[Record]) -> Sign:
         return Sign.LABELS
     named = 2 * sum(is_word(r.cells[0]) for r in rows[1:]) > len(rows) - 1
     if is_number(corner) or (corner.strip() and not is_word(corner)):
-        whole, inner = (label_signs.sign_of(as_grid(rows, first)) for first in (0, 1))
-        # "0" may be the corner above a column of ids.
-        counting = inner is not Sign.WEIGHTS and len(rows[0].cells) > 4
-        return Sign.UNCLEAR if whole is Sign.WEIGHTS and counting else whole
+        numbers = as_grid(rows, 0)
+        sign = label_signs.sign_of(numbers)
+        return Sign.UNCLEAR if sign is Sign.WEIGHTS and _has_filler_corner(numbers) else sign
     numbers = as_grid(rows, 1)
     if not corner.strip():
         ids = as_grid(rows[1:], 0)[:, 0]
@@ -183,6 +144,13 @@ def _first_row_sign(rows: list[Record]) -> Sign:
         return Sign.LABELS if sign is Sign.LABELS else Sign.UNCLEAR
     alike = pattern(corner) == pattern(rows[1].cells[0])
     return Sign.WEIGHTS if alike else sign
+
+
+def _has_filler_corner(numbers: Floats) -> bool:
+    """A numeric matrix with labels on both sides needs a 0 or a NaN in its corner."""
+    sides = numbers[0, 1:], numbers[1:, 0]
+    counting = all(len(side) > 1 and label_signs.counts(side) for side in sides)
+    return counting and not numbers[0, 0] > 0
 
 
 def _names_the_index(cells: list[str]) -> bool:

@@ -80,6 +80,7 @@ def test_a_vehicle_without_an_edge_stays_infeasible(exported):
     [
         ("5,3\n", "m.doc", 2, ".lp .mps"),
         ("-inf,-inf\n", "m.lp", 2, "0 binaries"),
+        ("5,3\n", "m.mps", 0, "OBJSENSE"),
         ("1e30,3\n", "m.lp", 0, "scale the weights"),
         ("1e30,3,0.1\n", "m.pbtxt", 0, "rounding may leave"),
     ],

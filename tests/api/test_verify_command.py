@@ -139,6 +139,12 @@ def test_infeasibility_is_verified_too(verify, root):
     assert "there is a feasible allocation" in verify({"status": "infeasible"}).out
 
 
+def test_infeasibility_that_only_the_overlap_causes_is_searched_again(verify, solved):
+    fields = TRIANGLE | {"weights": [[2, 1]] * 3}
+    run = verify(solved(fields), fields, "--json")
+    assert (run.code, run.json["proof"]) == (0, "search")
+
+
 def test_max_min_is_judged_by_its_own_criterion(verify, solved):
     fields = {"weights": [[10, 4], [4, 1]]}
     solution = solved(fields, "--objective", "max-min")

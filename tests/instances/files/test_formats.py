@@ -279,6 +279,10 @@ def test_a_gzip_file_that_unpacks_to_gigabytes_is_refused(saved, refusal):
     assert "limit of 2,048 MiB" in refusal(saved(gzip.compress(b"0" * 2**22) * 1000))
 
 
+def test_a_gzip_file_of_empty_lines_is_not_read_to_its_end(saved, refusal):
+    assert "lines in a row are empty" in refusal(saved(gzip.compress(b"\n" * 2**22)))
+
+
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, refusal, monkeypatch):
     WIDE.to_excel(tmp_path / "w.xlsx")
     size = (tmp_path / "w.xlsx").stat().st_size

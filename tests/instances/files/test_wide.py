@@ -30,6 +30,10 @@ RESAVED = {
     "comments": f"# made by a script\n{CLEAN}# end\n",
     "typographic minus": CLEAN.replace("-Inf", "−∞"),
     "decomposed accents": CLEAN.replace("ü", "u\u0308"),
+    "title above numbers": "rates,in,Mbit,north\nvehicle,1,2,3\n" + BODY,
+    "setting above numbers": "Bandwidth,1260000\nvehicle,1,2,3\n" + BODY,
+    "headings with brackets": "vehicle,rate (a),rate (b),rate (c)\n" + BODY,
+    "index without a header": "0,bus 7,52.5,8,40\n1,Müller,7.25,-inf,1400\n",
     "names last": "r0,r1,r2,vehicle\n52.5,8,40,bus 7\n7.25,-inf,1400,Müller\n",
     "index, names and numbers": ",vehicle,0,1,2\n0,bus 7,52.5,8,40\n1,Müller,7.25,-inf,1400\n",
     "quoted in white space": '"bus 7"  52,5  8  40\nMüller  7,25  -inf  1400\n',
@@ -58,6 +62,8 @@ def test_a_cyrillic_code_page_keeps_its_names(saved):
         "1,2,3\n4,5,6\n7,8,9\n",
         "0,0,0\n0,1,2\n0,2,4\n",
         "1,1,1\n1,1,1\n1,1,1\n",
+        "1,2,3\n4,5,6\n",
+        "10,20\n30,40\n50,60\n",
         "5\n",
         "5,3,8\n",
     ],
@@ -129,6 +135,12 @@ def test_a_cluster_column_is_no_resource(saved):
         ("car,r0,r1\ncar1,x,y\ncar2,4,7\n", {}, 'line 2, column "r0": "x" is not a number'),
         ("id,r0,r1\nAnn,x,y\nBob,4,7\nCy,1,2\n", {}, 'line 2, column "r0": "x" is not a number'),
         ("r0,r1\n5,3,8,1\n", {}, "the header has 2"),
+        ("0,0,1,2\n0,5,3,7\n1,2,8,1\n2,4,4,9\n", {}, "--header"),
+        ("NaN,1,2\n1,5,3\n2,2,8\n", {"missing": "forbid"}, "--header"),
+        ("plate,mon,tue\n17,5,3\n4,2,8\n", {}, "--names"),
+        ("007,5,3\n012,2,8\n", {}, "--names"),
+        ("Rates today\n5 3 7\n2 8 1\n", {}, "may be a title"),
+        ("1,2,3\n4,5\n", {}, "equally long"),
         (HEADER, {}, "no vehicles"),
         ("5,3,8\n2,4,1\n", {"subchannels": 2}, "3 columns of weights are not divisible by 2"),
         ("5,9007199254740993\n", {}, "float64 cannot hold"),
@@ -158,9 +170,19 @@ def test_missing_forbid_takes_empty_cells_in_any_place(saved):
     assert instance.weights[:, :, 0].tolist() == [[inf, 5.5, inf], [inf, inf, 3], [2, inf, inf]]
 
 
+def test_a_first_column_that_is_wholly_forbidden_keeps_its_place(saved):
+    instance = vm.read_instance(saved(",5,3\n,2,8\n"), missing="forbid")
+    assert instance.weights[0].ravel().tolist() == [-np.inf, 5, 3]
+
+
 def test_a_vehicle_without_any_weight_is_not_taken_for_a_title(saved):
     path = saved("vehicle,r0,r1\nAnn,,\nBob,4,7\n")
     assert vm.read_instance(path, missing="forbid").labels.vehicle == ("Ann", "Bob")
+
+
+def test_a_title_above_two_columns_is_no_header(saved):
+    assert vm.read_instance(saved("2024-05-01\n5,3\n2,8\n")).weights.shape == (2, 2, 1)
+    assert vm.read_instance(saved("2024\n5,3,7\n2,8,1\n"), header=True).weights.shape == (2, 3, 1)
 
 
 def test_the_decimal_flag_settles_a_thousands_mark(saved):
