@@ -35,7 +35,7 @@ def _quick() -> Plan:
         Block(("hungarian",), _TYPICAL, (200,), _EVERY_K, seeds=3),
         Block(_ON_OVERLAP, _OVERLAPPING, (10,), overlaps=(0.2, 0.6)),
     )
-    return Plan(blocks, Limits(time_limit=5))
+    return Plan(blocks, Limits(time_limit=8))
 
 
 def _full() -> Plan:
