@@ -1,10 +1,14 @@
 """The columns of a large text table through Arrow's parser.
 
-It answers only where reading row by row would give the same. Whatever is unusual or wrong is
-left to that reader, which can name the line.
+It answers only where reading row by row would give the same, except that a stray ``07`` far
+down a column of plain indices is 7. Whatever is unusual or wrong is left to that reader, which
+can name the line.
 """
 
+import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +20,10 @@ from pyarrow import csv
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals
-from v2vmatch.instances.files.table import RawColumns, Table, filled
+from v2vmatch.instances.files.table import RawColumns, Record, Table, filled
 
 _CODED = pa.dictionary(pa.int32(), pa.string())
+_INDEX = pa.uint16()
 _UNUSUAL_START = r"^(#|%|//|```)"
 
 
@@ -32,21 +37,18 @@ def read_columns(
         return None
     if len(first.cells) != (header or [len(labels) + 1])[0]:
         return None
-    names = [str(j) for j in range(len(first.cells))]
     types = {str(j): _CODED if j in labels else pa.string() for j in (0, *labels, value)}
+    # Parsing small indices is several times faster than hashing their text.
+    head = [r.cells for r in table.head if r.line > after]
+    indices = {str(j): _INDEX for j in labels if all(_is_index(cells[j : j + 1]) for cells in head)}
+    parse = partial(_parse, path, encoding, table, first)
     try:
-        parsed = csv.read_csv(
-            pa.OSFile(str(path)),  # given a name, Arrow would unpack by its ending
-            csv.ReadOptions(
-                skip_rows=first.line - 1,
-                column_names=names,
-                encoding=encoding.removesuffix("-sig"),
-                block_size=2**22,
-            ),
-            csv.ParseOptions(delimiter=table.delimiter),
-            csv.ConvertOptions(column_types=types, include_columns=list(types)),
-        )
-        parsed = _without_blank_rows(parsed, len(names))
+        try:
+            parsed = parse(types | indices)
+        except pa.ArrowInvalid:
+            indices = {}
+            parsed = parse(types)
+        parsed = parsed if indices else _without_blank_rows(parsed, len(first.cells))
         columns = [_labels(parsed[str(j)]) for j in labels]
         starts = pa.array(columns[labels.index(0)][1]) if 0 in labels else parsed["0"]
         cells = [cell for _, distinct in columns for cell in distinct]
@@ -54,11 +56,34 @@ def read_columns(
             return None
         if any('"' in cell or not cell.strip() for cell in cells):
             return None
-        chunks = [_numbers(chunk, table.numerals) for chunk in parsed[str(value)].chunks]
+        weights = _column_of_numbers(parsed[str(value)], table.numerals)
     except (pa.ArrowException, InputError, UnicodeError):
         return None
-    weights = np.concatenate(chunks)
     return None if table.delimiter == " " and np.isnan(weights).any() else (columns, weights)
+
+
+def _is_index(cell: list[str]) -> bool:
+    return bool(re.fullmatch(r"0|[1-9][0-9]{0,3}", "".join(cell)))
+
+
+def _parse(path: Path, encoding: str, table: Table, first: Record, types: dict[str, Any]) -> Any:
+    with pa.OSFile(str(path)) as file:  # given a name, Arrow would unpack by its ending
+        return csv.read_csv(
+            file,
+            csv.ReadOptions(
+                skip_rows=first.line - 1,
+                column_names=[str(j) for j in range(len(first.cells))],
+                encoding=encoding.removesuffix("-sig"),
+                block_size=2**21,
+            ),
+            csv.ParseOptions(delimiter=table.delimiter),
+            csv.ConvertOptions(
+                column_types=types,
+                include_columns=list(types),
+                null_values=[],
+                check_utf8=False,  # finding the encoding has decoded the whole file
+            ),
+        )
 
 
 def _without_blank_rows(parsed: Any, width: int) -> Any:
@@ -76,9 +101,32 @@ def _without_blank_rows(parsed: Any, width: int) -> Any:
 
 
 def _labels(column: Any) -> tuple[Any, list[str]]:
+    if column.type == _INDEX:
+        values, present = column.to_numpy(), np.zeros(2**16, dtype=bool)
+        for chunk in column.chunks:
+            present[chunk.to_numpy()] = True
+        found = np.flatnonzero(present)
+        gapless = found[-1] - found[0] + 1 == len(found)
+        codes = values - int(found[0]) if gapless else np.searchsorted(found, values)
+        return codes, [str(index) for index in found]
     chunks = column.unify_dictionaries().chunks
-    codes = np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
-    return codes, chunks[0].dictionary.to_pylist()
+    distinct = chunks[0].dictionary.to_pylist()
+    narrow = np.min_scalar_type(len(distinct))
+    indices = [chunk.indices.to_numpy() for chunk in chunks]
+    return np.concatenate(indices, dtype=narrow, casting="unsafe"), distinct
+
+
+def _column_of_numbers(column: Any, numerals: Numerals) -> Floats:
+    numbers = np.frombuffer(pa.allocate_buffer(8 * len(column)))  # reuses what parsing freed
+    starts = np.cumsum([0, *map(len, column.chunks)])
+
+    def convert(chunk: Any, start: int) -> None:
+        numbers[start : start + len(chunk)] = _numbers(chunk, numerals)
+
+    # While the decimal mark is open, the first cell to show it decides, so order matters.
+    with ThreadPoolExecutor(pa.cpu_count() if numerals.mark else 1) as pool:
+        list(pool.map(convert, column.chunks, starts))
+    return numbers
 
 
 def _numbers(cells: Any, numerals: Numerals) -> Floats:

@@ -1,5 +1,6 @@
 """From a list of edges to an array of weights, in linear time."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.labels import AXES, Axis, Label, Labels
 from v2vmatch.formulations.weights import forbidden
@@ -37,7 +38,7 @@ class EdgeList:
     """Columns by axis, and the weights. ``place`` says where one or two rows stand in the file."""
 
     axes: Mapping[Axis, Coded]
-    weights: Floats
+    weights: Floats  # may become the instance's array, and be changed
     place: Callable[[Sequence[int]], str]
 
 
@@ -60,16 +61,12 @@ def assemble(name: str, kind: str, edges: EdgeList, sense: str, notes: list[str]
     _refuse_blanks(edges)
     shape = [len(edges.axes[axis].labels) if axis in edges.axes else 1 for axis in AXES[:3]]
     limits.check_shape(name, shape)
-    flat = edges.axes["vehicle"].codes.astype(np.int64)
+    flat = edges.axes["vehicle"].codes.astype(np.int32)  # the limit on edges is below 2^31
     for axis, size in zip(AXES[1:3], shape[1:], strict=True):
         if axis in edges.axes:
             flat *= size
             flat += edges.axes[axis].codes
-    numbers = np.full(shape, forbidden(sense))
-    numbers.ravel()[flat] = edges.weights
-    given = np.zeros(numbers.size, dtype=bool)
-    given[flat] = True
-    count = int(np.count_nonzero(given))
+    numbers, count = _scatter(edges.weights, flat, shape, sense)
     if count < len(flat):
         _check_repeats(edges, flat, numbers)
     if count < numbers.size:
@@ -84,6 +81,19 @@ def assemble(name: str, kind: str, edges: EdgeList, sense: str, notes: list[str]
     return Draft(name, kind, numbers, place, sense, None, _clusters(name, edges), labels)
 
 
+def _scatter(
+    weights: Floats, flat: NDArray[Any], shape: list[int], sense: str
+) -> tuple[Floats, int]:
+    """The array, and the number of distinct edges given."""
+    if len(flat) == math.prod(shape) and (flat[1:] > flat[:-1]).all():
+        return weights.reshape(shape), len(flat)  # complete and in order, as most tables are
+    numbers = np.full(shape, forbidden(sense))
+    numbers.ravel()[flat] = weights
+    given = np.zeros(numbers.size, dtype=bool)
+    given[flat] = True
+    return numbers, int(np.count_nonzero(given))
+
+
 def _refuse_blanks(edges: EdgeList) -> None:
     for axis, column in edges.axes.items():
         # Among names, "NA" may be one. Among numbers it is a gap.
@@ -96,10 +106,10 @@ def _refuse_blanks(edges: EdgeList) -> None:
             raise InputError(f"{edges.place([row])}: the {axis} is empty. Fill it in.")
 
 
-def _check_repeats(edges: EdgeList, flat: Ints, numbers: Floats) -> None:
+def _check_repeats(edges: EdgeList, flat: NDArray[Any], numbers: Floats) -> None:
     """An edge may stand once for each cluster of its vehicle, with one weight."""
     cluster = edges.axes.get("cluster")
-    keys = flat if cluster is None else flat * len(cluster.labels) + cluster.codes
+    keys = flat if cluster is None else flat.astype(np.int64) * len(cluster.labels) + cluster.codes
     order = np.argsort(keys, kind="stable")
     repeats = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
     if len(repeats):

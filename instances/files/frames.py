@@ -67,7 +67,7 @@ def _columns(
     columns = [*levels, *(column for _, column in frame.items())]
     if after != table.header_rows or columns[value].dtype.kind not in "iuf":
         return None
-    weights = columns[value].to_numpy(np.float64, na_value=np.nan)
+    weights = columns[value].to_numpy(np.float64, copy=True, na_value=np.nan)
     if columns[value].dtype.kind != "f" and (np.abs(weights) >= EVERY_INTEGER_FITS).any():
         return None
     try:

@@ -107,6 +107,13 @@ def test_a_dataframe_reads_like_its_file(frame):
     assert np.array_equal(vm.read_instance(frame, 2).weights, W)
 
 
+def test_reading_leaves_the_dataframe_as_it_was():
+    frame = pd.DataFrame({"vehicle": [0, 0], "subframe": [0, 1], "sinr": [3.0, np.nan]})
+    before = frame.copy()
+    assert vm.read_instance(frame, missing="forbid").weights.ravel().tolist() == [2.52e6, -np.inf]
+    assert frame.equals(before)
+
+
 def test_a_dataframe_fault_names_its_row_from_zero(refusal):
     assert 'row 1, column "r4": the cell is empty' in refusal(WIDE.replace(-np.inf, np.nan))
     assert "rows 0 and 23" in refusal(pd.concat([LONG, LONG[:1]], ignore_index=True))

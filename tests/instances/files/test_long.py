@@ -113,6 +113,20 @@ def test_a_fault_names_its_lines(saved, refusal, text, words):
     assert words in refusal(saved(text))
 
 
+def test_shuffled_rows_over_many_blocks_find_their_places(saved):
+    rng = np.random.default_rng(0)
+    weights = rng.random((300, 270, 2))
+    rows = [f"{i},{a},{k},{w}\n" for (i, a, k), w in np.ndenumerate(weights)]
+    path = saved(HEADER + "".join(rng.permutation(rows)))
+    assert np.array_equal(vm.read_instance(path).weights, weights)
+
+
+@pytest.mark.parametrize("last", [5000, 70_000, "spare"])
+def test_a_label_of_another_kind_far_down_a_column_is_kept(saved, last):
+    rows = "".join(f"a,{subframe},0,1\n" for subframe in [*range(1, 1200), last])
+    assert vm.read_instance(saved(HEADER + rows)).labels.subframe[-1] == last
+
+
 def test_few_rows_cannot_span_a_huge_array(saved, refusal):
     assert "limit" in refusal(saved(HEADER + "".join(f"{i},{i},{i},1\n" for i in range(700))))
 
