@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from v2vmatch.formulations.allocation import Allocation
@@ -54,11 +53,10 @@ def solve(
     warm_start
         The result of a similar instance, whose prices the search starts from.
     """
-    plain = time_limit is None and threads is None and warm_start is None and not exact
-    if plain and type(instance) is np.ndarray and solver == "auto" and objective == "sum":
-        result = dispatch.solve_array(instance)
-        if result is not None:
-            return result
+    plain = time_limit is None and warm_start is None and not exact and objective == "sum"
+    plain = plain and solver == "auto" and threads in (None, 1) and seed == 0
+    if plain and (result := dispatch.solve_directly(instance)):
+        return result
     options = dispatch.checked_options(time_limit, threads, seed, warm_start)
     return dispatch.solve(_as_instance(instance), solver, options, exact, objective)
 

@@ -5,7 +5,7 @@ from v2vmatch.solvers.kernels.assignment import AUCTION
 from v2vmatch.solvers.matching import solve_clusters
 from v2vmatch.solvers.result import Options, Result
 
-SETTINGS = {"run": {"epsilon": "from the data", "finish": "augmenting paths"}}
+SETTINGS = {"run": {"epsilon": "from the data", "bids": "16 bits", "finish": "augmenting paths"}}
 
 
 def run(instance: Instance, options: Options) -> Result:

@@ -5,7 +5,7 @@ from v2vmatch.solvers.kernels.assignment import AUTO
 from v2vmatch.solvers.matching import solve_clusters
 from v2vmatch.solvers.result import Options, Result
 
-SETTINGS = {"run": {"method": "augmenting paths; an auction if they grow long"}}
+SETTINGS = {"run": {"method": "augmenting paths, after an auction where the data call for one"}}
 
 
 def run(instance: Instance, options: Options) -> Result:

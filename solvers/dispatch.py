@@ -7,7 +7,6 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.bound import exact_sum
@@ -99,18 +98,26 @@ def rounded_sum(values: Floats) -> float:
         return float(total) if fits else math.inf if total > 0 else -math.inf
 
 
-def solve_array(weights: NDArray[Any]) -> Result | None:
-    """``auto`` with the input check done inside the reduction. None where that does not do."""
+def solve_directly(given: Any) -> Result | None:
+    """``auto`` on one cluster, with the input check done inside the reduction.
+
+    None where that does not do, and the general way must be taken.
+    """
+    weights, sign = given, 1
+    if type(given) is Instance and len(given.clusters) == 1:
+        weights, sign = given.weights, given.sign
+    if type(weights) is not np.ndarray or weights.dtype is not _FLOAT64:
+        return None
     if weights.ndim == 2:
         weights = weights[:, :, None]
-    if weights.ndim != 3 or weights.dtype is not _FLOAT64 or not weights.flags.c_contiguous:
+    if weights.ndim != 3 or not weights.flags.c_contiguous:
         return None
     n, m, k = weights.shape
-    return _array_solver()(weights) if 0 < n <= m and k else None
+    return _array_solver()(weights, sign) if 0 < n <= m and k else None
 
 
 @cache
-def _array_solver() -> Callable[[Floats], Result | None]:
+def _array_solver() -> Callable[[Floats, int], Result | None]:
     from v2vmatch.solvers.matching import solve_array
 
     return solve_array

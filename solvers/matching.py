@@ -68,11 +68,11 @@ def members(instance: Instance) -> list[Ints]:
     return [np.array(cluster) for cluster in instance.clusters]
 
 
-def solve_array(weights: Floats) -> Result | None:
+def solve_array(weights: Floats, sign: int) -> Result | None:
     """``auto`` on unchecked weights. None if they need more than the common case."""
     started = perf_counter()
     n, m, _ = weights.shape
-    gains, ordinary = cluster_gains(weights, _everyone(n), 1)
+    gains, ordinary = cluster_gains(weights, _everyone(n), sign)
     if not ordinary:
         return None
     reduced = perf_counter()
@@ -80,7 +80,7 @@ def solve_array(weights: Floats) -> Result | None:
     if status != SOLVED:
         return None
     result = _solved(
-        weights, 1, column, price[None], scans * m, reduced - started, perf_counter() - reduced
+        weights, sign, column, price[None], scans * m, reduced - started, perf_counter() - reduced
     )
     result.solver = "auto"
     return result if result.objective is not None else None

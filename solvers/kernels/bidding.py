@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from v2vmatch.formulations.arrays import Ints
 from v2vmatch.solvers.kernels import lanes
 from v2vmatch.solvers.kernels.compiling import step
-from v2vmatch.solvers.kernels.market import FREE, Market, best_profit, row_lanes
+from v2vmatch.solvers.kernels.market import FREE, Market, best_profit, row_lanes, scrambling_stride
 from v2vmatch.solvers.kernels.shorts import (
     TOP,
     WIDTH,
@@ -16,13 +16,13 @@ from v2vmatch.solvers.kernels.shorts import (
     larger,
     least,
     load,
-    prefetch,
     smaller,
     splat,
     store,
     store_truncated,
     where,
 )
+from v2vmatch.solvers.kernels.vectors import prefetch
 
 _LARGEST_LEAD = 4096  # of a row's best column over its next, which may be forbidden
 _BIDS_PER_COLUMN = 200  # in one round; an infeasible instance could bid for ever
@@ -92,8 +92,10 @@ def _lower_all(bids: Bids) -> None:
 def bid_round(bids: Bids, epsilon: int) -> int:
     """Bid until every row and dummy holds a column. The number of bids, negated on failure."""
     m, dummy, waiting = len(bids.owner), len(bids.cost) - 1, bids.waiting
+    row, stride = epsilon % m, scrambling_stride(m)
     for j in range(m):
-        bids.owner[j], waiting[j] = FREE, min(j, dummy)
+        bids.owner[j], waiting[j] = FREE, min(row, dummy)
+        row += stride if row + stride < m else stride - m
     head = tail = count = 0
     left = m
     while left:
@@ -102,8 +104,8 @@ def bid_round(bids: Bids, epsilon: int) -> int:
         j, best, second = _two_cheapest(bids, row, waiting[head])
         if best == TOP or count > _BIDS_PER_COLUMN * m or lanes.raised(bids.stop):
             return -count
-        # Half the usual bid leaves the winner strictly happy, so the finish has little to do.
-        _raise_price(bids, j, (min(second - best, _LARGEST_LEAD) >> 1) + epsilon)
+        # A bid short of the full lead leaves the winner strictly happy, which shortens the finish.
+        _raise_price(bids, j, (3 * min(second - best, _LARGEST_LEAD) >> 2) + epsilon)
         outbid, bids.owner[j] = bids.owner[j], row
         waiting[tail] = outbid if outbid != FREE else row
         tail += outbid != FREE

@@ -8,12 +8,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba import types
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 INT, FLOAT = types.int64, types.float64
+
+
+typed: Callable[[int], int] = cast(Any, np.int64)  # or a step is compiled anew for each constant
 
 
 def reads(dtype: Any, dimensions: int = 1) -> Any:
@@ -28,7 +32,12 @@ def writes(dtype: Any, dimensions: int = 1) -> Any:
 
 def step(function: Function) -> Function:
     """A small part of a kernel. It allocates nothing, so it skips reference counting."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {
+        "_nrt": False,
+        "forceinline": True,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+    }
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

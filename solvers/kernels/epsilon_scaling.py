@@ -6,13 +6,13 @@ import numpy as np
 
 from v2vmatch.solvers.kernels import lanes, shorts
 from v2vmatch.solvers.kernels.bidding import Bids, bid_round, round_costs
-from v2vmatch.solvers.kernels.compiling import stage, step
+from v2vmatch.solvers.kernels.compiling import stage, step, typed
 from v2vmatch.solvers.kernels.market import Market, best_profit, count_profits, sample_stride
 
 _UNITS_IN_SPREAD = 4096.0  # so 16 bits reach to 16 spreads
 _FIRST_EPSILON, _LAST_EPSILON, _SHRINK = 512, 2, 4  # in units
-_ZOOM = 32  # by which the unit shrinks when the last ε was still too coarse
-_ROUNDINGS = 8
+_ZOOM = 32  # by which the unit shrinks if the last ε was too coarse, or grows if prices overflow
+_ROUNDINGS = 10
 
 
 @step
@@ -46,14 +46,14 @@ def _descend(market: Market, bids: Bids, unit: float, epsilon: int) -> tuple[int
     m, total = len(market.owner), 0
     round_costs(market, bids, unit)
     for j in range(m):
-        market.toll[j] = market.price[j]
+        market.distance[j] = market.price[j]
     while True:
         count = bid_round(bids, epsilon)
         total += abs(count)
         for j in range(m):
-            market.price[j] = market.toll[j] + unit * bids.rise[j]
+            market.price[j] = market.distance[j] + unit * bids.rise[j]
         if count < 0:
-            return total, 4 * unit
+            return total, _ZOOM * unit
         last = epsilon <= _LAST_EPSILON
         # Few bids in a round foretell few conflicts in the finish.
         if count < (3.0 if last else 2.0) * m and _crowding(market, epsilon * unit) < 0.75:
@@ -83,10 +83,10 @@ def auction(market: Market) -> int:
     skip = -np.int64(memory.ctypes.data) // 2 % shorts.WIDTH  # to the next cache line
     table = memory[skip : skip + (n + 2) * width].reshape(n + 2, width)
     bids = Bids(table[: n + 1], table[n + 1], market.owner, market.settled, market.stop)
-    unit, epsilon = _spread(market) / _UNITS_IN_SPREAD, _FIRST_EPSILON
+    unit, epsilon = _spread(market) / _UNITS_IN_SPREAD, typed(_FIRST_EPSILON)
     total = failures = 0
     for _ in range(_ROUNDINGS):
-        if unit < 1e-300 or failures == 2 or lanes.raised(market.stop):
+        if unit < 1e-300 or failures == 3 or lanes.raised(market.stop):
             break
         count, next_unit = _descend(market, bids, unit, epsilon)
         total, failures = total + count, failures + (next_unit > unit)

@@ -24,6 +24,7 @@ from v2vmatch.solvers.kernels.vectors import (
 
 WIDTH = 8
 LANES, _MASK = Vector(ir.DoubleType(), WIDTH), Vector(ir.IntType(1), WIDTH)
+_INDICES = ir.Constant(ir.VectorType(I64, WIDTH), list(range(WIDTH)))
 
 
 def _pick(builder: Any, comparison: str, a: Any, b: Any) -> Any:
@@ -46,8 +47,7 @@ def load(builder: Any, data: Any, at: Any) -> Any:
 @operation(LANES, ARRAY, INT, INT)
 def load_some(builder: Any, data: Any, at: Any, count: Any) -> Any:
     """``count`` items from flat index ``at``, then -inf. It reads no further."""
-    lane = ir.Constant(ir.VectorType(I64, WIDTH), list(range(WIDTH)))
-    wanted = builder.icmp_signed("<", lane, repeat(builder, count, WIDTH))
+    wanted = builder.icmp_signed("<", _INDICES, repeat(builder, count, WIDTH))
     padding = ir.Constant(LANES.llvm, [float("-inf")] * WIDTH)
     start = address(builder, data, at, LANES.llvm)
     return call(builder, "llvm.masked.load.v8f64.p0", LANES.llvm, start, I32(1), wanted, padding)
@@ -64,6 +64,17 @@ def load_halves(builder: Any, data: Any, first: Any, second: Any) -> Any:
 @operation(types.none, ARRAY, INT, LANES)
 def store(builder: Any, data: Any, at: Any, lanes: Any) -> None:
     builder.store(lanes, address(builder, data, at, LANES.llvm), align=1)
+
+
+@operation(types.none, ARRAY, INT, FLOAT)
+def put(builder: Any, data: Any, at: Any, value: Any) -> None:
+    """Set one item by writing its whole vector: reading that after a narrow write would stall."""
+    start = address(builder, data, builder.and_(at, I64(-WIDTH)), LANES.llvm)
+    here = builder.icmp_signed(
+        "==", _INDICES, repeat(builder, builder.and_(at, I64(WIDTH - 1)), WIDTH)
+    )
+    changed = builder.select(here, repeat(builder, value, WIDTH), builder.load(start, align=1))
+    builder.store(changed, start, align=1)
 
 
 @operation(LANES, LANES, LANES)

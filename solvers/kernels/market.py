@@ -1,5 +1,6 @@
 """The working state of an assignment. A row is a vehicle, a column a macro-vertex."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,8 +21,7 @@ class Market(NamedTuple):
     column: Ints  # of each row
     owner: Ints  # of each column
     price: Floats
-    toll: Floats  # the price, or +inf once a search has settled the column
-    distance: Floats
+    distance: Floats  # NaN once a search has settled the column; otherwise scratch space
     via: Floats  # the row from which a search reached the column
     rank: Floats  # breaks ties: the column's index, plus STAMP if taken, and for each failed visit
     settled: Ints  # the columns that a search has settled; in an auction, the waiting rows
@@ -62,6 +62,15 @@ def count_profits(market: Market, row: int, least: float) -> int:
 def sample_stride(market: Market) -> int:
     """The step between the 16 or so rows that stand for all when a method is chosen."""
     return max(1, len(market.column) // 16)
+
+
+@step
+def scrambling_stride(count: int) -> int:
+    """A step that visits all of ``count`` places, in an order unlike any that weights come in."""
+    stride = max(1, int(0.618 * count))
+    while math.gcd(stride, count) > 1:
+        stride += 1
+    return stride
 
 
 @step

@@ -3,24 +3,39 @@
 import numpy as np
 
 from v2vmatch.solvers.kernels import lanes
-from v2vmatch.solvers.kernels.compiling import step
+from v2vmatch.solvers.kernels.compiling import step, typed
 from v2vmatch.solvers.kernels.lanes import WIDTH, load, smaller, splat, store, where
 from v2vmatch.solvers.kernels.market import DUMMY, FREE, STAMP, Market, occupy, row_lanes
+from v2vmatch.solvers.kernels.vectors import prefetch
 
 BLOCKED = -3
+
+
+@step
+def _reach(market: Market, root: int) -> float:
+    """Start a search: every column's distance from ``root``. Returns the least."""
+    nearest, roots = splat(np.inf), splat(float(root))
+    for j in range(0, len(market.price), WIDTH):
+        prefetch(market.gains, (root + 1) * len(market.owner) + j)  # often the next root
+        gain = splat(0.0) if root == DUMMY else row_lanes(market.gains, root, j)
+        distance = load(market.price, j) - gain
+        store(market.via, j, roots)
+        store(market.distance, j, distance)
+        nearest = smaller(nearest, distance)
+    return float(lanes.least(nearest))
 
 
 @step
 def _relax(market: Market, row: int, offset: float) -> float:
     """Shorten the open columns' distances by way of ``row``. Returns the least distance."""
     nearest, offsets, rows = splat(np.inf), splat(offset), splat(float(row))
-    for j in range(0, len(market.toll), WIDTH):
+    for j in range(0, len(market.price), WIDTH):
         gain = splat(0.0) if row == DUMMY else row_lanes(market.gains, row, j)
-        old, new = load(market.distance, j), (load(market.toll, j) - gain) + offsets
+        old, new = load(market.distance, j), (load(market.price, j) - gain) + offsets
         store(market.via, j, where(new < old, rows, load(market.via, j)))
-        new = smaller(new, old)
+        new = smaller(new, old)  # with a NaN, ``smaller`` gives its second argument
         store(market.distance, j, new)
-        nearest = smaller(nearest, new)
+        nearest = smaller(new, nearest)
     return float(lanes.least(nearest))
 
 
@@ -29,7 +44,7 @@ def _column_at(market: Market, distance: float) -> int:
     # Among equal distances take a free column: it ends the search, and tabled rates tie a lot.
     # Failing that, take one that earlier searches have not tried in vain.
     wanted, first = splat(distance), splat(np.inf)
-    for j in range(0, len(market.toll), WIDTH):
+    for j in range(0, len(market.price), WIDTH):
         lower = smaller(first, load(market.rank, j))
         first = where(load(market.distance, j) == wanted, lower, first)
     return int(lanes.least(first)) & (STAMP - 1)
@@ -38,7 +53,7 @@ def _column_at(market: Market, distance: float) -> int:
 @step
 def _settle(market: Market, count: int, j: int, distance: float) -> int:
     market.settled[count], market.settled_at[count] = j, distance
-    market.toll[j] = market.distance[j] = np.inf
+    lanes.put(market.distance, j, np.nan)
     return count + 1
 
 
@@ -68,18 +83,8 @@ def augment(market: Market, root: int) -> int:
     If no path exists the number is negative, and the rows that were reached are marked
     BLOCKED: they can use fewer columns than they number.
     """
-    for j in range(0, len(market.toll), WIDTH):
-        store(market.toll, j, load(market.price, j))
-        store(market.distance, j, splat(np.inf))
-    row, offset, count, scans, dummy_column = root, 0.0, 0, 0, FREE
-    if root == DUMMY:
-        cheapest = np.inf
-        for j in range(len(market.owner)):
-            cheapest = min(cheapest, market.price[j])
-        count = _settle_dummies(market, count, cheapest)
+    distance, count, scans, dummy_column = _reach(market, root), typed(0), 1, typed(FREE)
     while True:
-        scans += 1
-        distance = _relax(market, row, offset)
         if distance == np.inf:
             market.column[root] = BLOCKED
             for k in range(count):
@@ -90,11 +95,12 @@ def augment(market: Market, root: int) -> int:
         if row == FREE:
             break
         if row == DUMMY:
-            offset, dummy_column = distance - market.price[j], j
+            offset, dummy_column = distance - market.price[j], (FREE if root == DUMMY else j)
             count = _settle_dummies(market, count, distance)
         else:
             offset = distance - (market.price[j] - market.gains[row, j])
             count = _settle(market, count, j, distance)
+        distance, scans = _relax(market, row, offset), scans + 1
     for k in range(count):
         market.price[market.settled[k]] += max(distance - market.settled_at[k], 0.0)
         market.rank[market.settled[k]] += STAMP

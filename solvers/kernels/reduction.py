@@ -8,7 +8,9 @@ from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.solvers.kernels import lanes
 from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, step, writes
 from v2vmatch.solvers.kernels.lanes import WIDTH, fold, larger, load_halves, splat
+from v2vmatch.solvers.kernels.vectors import prefetch
 
+_AHEAD = 1024  # items between what is read and what is asked for
 HUGE = 2.0**960  # beyond this, prices and path lengths could overflow
 
 
@@ -28,6 +30,8 @@ def _reduce_wide(weights: Floats, vehicle: int, k: int, sign: float, out: Floats
     for block in range(0, subframes, WIDTH):
         first = min(block, subframes - WIDTH)
         at = (vehicle * subframes + first) * k
+        for line in range(k):
+            prefetch(weights, at + _AHEAD + WIDTH * line)
         a, sum_a = _two_subframes(weights, at, k, signs)
         b, sum_b = _two_subframes(weights, at + 2 * k, k, signs)
         c, sum_c = _two_subframes(weights, at + 4 * k, k, signs)
@@ -56,6 +60,7 @@ def ordinary(gains: Floats) -> bool:
     odd = zero = splat(0.0)
     for at in range(0, gains.size, WIDTH):
         left = gains.size - at
+        prefetch(gains, at + _AHEAD)
         gain = lanes.load(gains, at) if left >= WIDTH else lanes.load_some(gains, at, left)
         gain = lanes.where(gain == splat(-np.inf), zero, gain)
         odd = odd + gain * splat(2.0**64) * zero  # NaN from HUGE up, where the product overflows

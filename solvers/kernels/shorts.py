@@ -48,12 +48,6 @@ def store_truncated(builder: Any, data: Any, at: Any, doubles: Any) -> None:
     builder.store(builder.trunc(whole, kind), address(builder, data, at, kind), align=1)
 
 
-@operation(types.none, ARRAY, INT)
-def prefetch(builder: Any, data: Any, at: Any) -> None:
-    start = address(builder, data, at, ir.IntType(8))
-    call(builder, "llvm.prefetch.p0", ir.VoidType(), start, I32(0), I32(3), I32(1))
-
-
 @operation(_SHORTS, INT)
 def counting(builder: Any, first: Any) -> Any:
     """``first``, ``first + 1``, and so on."""

@@ -35,6 +35,8 @@ def operation(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], A
 
     def decorate(emit: Callable[..., Any]) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            # Code that is vectorized already gains nothing from unrolling but compile time.
+            builder.function.attributes.add("optsize")
             values = [
                 context.make_array(kind)(context, builder, value).data
                 if isinstance(kind, types.Array)
@@ -84,3 +86,10 @@ def repeat(builder: Any, value: Any, width: int) -> Any:
 
 def address(builder: Any, data: Any, at: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(data, [at]), kind.as_pointer())
+
+
+@operation(types.none, ARRAY, types.int64)
+def prefetch(builder: Any, data: Any, at: Any) -> None:
+    """Ask for the cache line of flat index ``at``, which may lie outside the array."""
+    start = address(builder, data, at, ir.IntType(8))
+    call(builder, "llvm.prefetch.p0", ir.VoidType(), start, I32(0), I32(3), I32(1))

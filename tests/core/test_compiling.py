@@ -55,7 +55,7 @@ def code_of(function, *arguments):
 @pytest.fixture(scope="module")
 def loops():
     real, whole, short = np.zeros(8), np.zeros(8, np.int64), np.zeros(32, np.uint16)
-    market = Market(real[None], whole, whole, real, real, real, real, real, whole, real, whole)
+    market = Market(real[None], whole, whole, real, real, real, real, whole, real, whole)
     bids = bidding.Bids(short[None], short, whole, whole, whole)
     return {
         "reduce": code_of(reduction._reduce_wide.py_func, real[None, None], 0, 7, 1.0, real),
