@@ -53,11 +53,10 @@ def solve(
     warm_start
         The result of a similar instance, whose prices the search starts from.
     """
-    plain = time_limit is None and warm_start is None and not exact and objective == "sum"
-    plain = plain and solver == "auto" and threads in (None, 1) and seed == 0
-    if plain and (result := dispatch.solve_directly(instance)):
-        return result
     options = dispatch.checked_options(time_limit, threads, seed, warm_start)
+    plain = solver == "auto" and objective == "sum" and time_limit is None and not exact
+    if plain and (result := dispatch.solve_directly(instance, warm_start)):
+        return result
     return dispatch.solve(_as_instance(instance), solver, options, exact, objective)
 
 

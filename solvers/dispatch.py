@@ -98,7 +98,7 @@ def rounded_sum(values: Floats) -> float:
         return float(total) if fits else math.inf if total > 0 else -math.inf
 
 
-def solve_directly(given: Any) -> Result | None:
+def solve_directly(given: Any, warm_start: Result | None) -> Result | None:
     """``auto`` on one cluster, with the input check done inside the reduction.
 
     None where that does not do, and the general way must be taken.
@@ -113,11 +113,11 @@ def solve_directly(given: Any) -> Result | None:
     if weights.ndim != 3 or not weights.flags.c_contiguous:
         return None
     n, m, k = weights.shape
-    return _array_solver()(weights, sign) if 0 < n <= m and k else None
+    return _array_solver()(weights, sign, warm_start) if 0 < n <= m and k else None
 
 
 @cache
-def _array_solver() -> Callable[[Floats, int], Result | None]:
+def _array_solver() -> Callable[[Floats, int, Result | None], Result | None]:
     from v2vmatch.solvers.matching import solve_array
 
     return solve_array

@@ -68,15 +68,21 @@ def members(instance: Instance) -> list[Ints]:
     return [np.array(cluster) for cluster in instance.clusters]
 
 
-def solve_array(weights: Floats, sign: int) -> Result | None:
+def solve_array(weights: Floats, sign: int, warm_start: Result | None) -> Result | None:
     """``auto`` on unchecked weights. None if they need more than the common case."""
     started = perf_counter()
-    n, m, _ = weights.shape
-    gains, ordinary = cluster_gains(weights, _everyone(n), sign)
+    n, m, k = weights.shape
+    starts = _warm_prices(warm_start, 1, m)
+    if k == 1 and sign == 1 and starts is None:
+        gains, ordinary = weights.reshape(n, m), True  # unless the assignment says otherwise
+    else:
+        gains, ordinary = cluster_gains(weights, _everyone(n), sign)
     if not ordinary:
         return None
     reduced = perf_counter()
-    status, column, price, scans = match(gains, AUTO)
+    status, column, price, scans = match(
+        gains, AUTO, math.inf, None if starts is None else starts[0]
+    )
     if status != SOLVED:
         return None
     result = _solved(
@@ -89,7 +95,8 @@ def solve_array(weights: Floats, sign: int) -> Result | None:
 def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     """Solve disjoint clusters, none of which has more vehicles than subframes."""
     started, deadline = perf_counter(), deadline_after(options.time_limit)
-    clusters, starts = members(instance), _warm_prices(instance, options, method)
+    clusters, last = members(instance), options.warm_start if method == AUTO else None
+    starts = _warm_prices(last, len(clusters), instance.subframes)
     reducing = [0.0] * len(clusters)
     busy = reducing.copy()
 
@@ -143,13 +150,12 @@ def _match_huge(gains: Floats, method: int, deadline: float, stop: Ints) -> Matc
     return matched._replace(price=np.minimum(matched.price, highest) * HEADROOM)
 
 
-def _warm_prices(instance: Instance, options: Options, method: int) -> Floats | None:
-    last = options.warm_start
-    if last is None or method != AUTO or not isinstance(last.certificate, Certificate):
+def _warm_prices(last: Result | None, clusters: int, subframes: int) -> Floats | None:
+    if last is None or not isinstance(last.certificate, Certificate):
         return None
     prices = last.certificate.rounded()
-    fits = prices.shape == (len(instance.clusters), instance.subframes)
-    return prices if fits and 0 <= prices.min() <= prices.max() < reduction.HUGE else None
+    fits = prices.shape == (clusters, subframes)
+    return prices if fits and np.abs(prices).max() < reduction.HUGE else None
 
 
 def _failure(clusters: list[Ints], parts: list[Matched]) -> Result | None:

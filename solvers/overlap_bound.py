@@ -1,16 +1,12 @@
 """The best certificate for overlapping clusters: the duals of the LP relaxation, as rationals."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.arrays import Bools, Floats, Ints
+from v2vmatch.formulations.arrays import Bools, Floats
 from v2vmatch.formulations.bound import exact_sum, upper_bound
 from v2vmatch.formulations.certificate import Certificate
 from v2vmatch.formulations.checker import check, violation
@@ -20,10 +16,13 @@ from v2vmatch.formulations.reduced import recover, reduce
 from v2vmatch.formulations.scaling import scaled_regrets
 from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.overlap import Overlap, reduce_overlap
+from v2vmatch.solvers.overlap_finish import finish
+from v2vmatch.solvers.overlap_lp import rational, solve_lp
 from v2vmatch.solvers.result import Options, Proof, Result, Status
-from v2vmatch.solvers.stopping import call_abandonably, deadline_after, time_left
+from v2vmatch.solvers.stopping import deadline_after
 
 _BITS = 32
+_ROUNDING = 1e-8  # a relative gap below this may be all due to rounding the weights
 _FIRST_EDGES = 8  # a vehicle; the LP takes in more as its prices call for them
 _MAX_PRICES = 10_000  # beyond this the LP takes minutes, and the Lagrangian bound has to do
 
@@ -46,6 +45,10 @@ def best_bound(instance: Instance, time_limit: float | None = None) -> Result:
         return replace(fast, certificate=certificate)
     best = max(feasible, key=lambda a: instance.sign * exact_sum(a.pick(instance.weights)))
     verdict = check(instance, best, certificate)
+    if verdict.gap and (verdict.relative_gap or 0) < _ROUNDING:
+        closer = finish(instance, certificate, verdict.gap, deadline)
+        if closer and (closed := check(instance, *closer)).optimal:
+            (best, certificate), verdict = closer, closed
     objective = dispatch.rounded_sum(best.pick(instance.weights))
     result = replace(fast, allocation=best, objective=objective, certificate=certificate)
     if verdict.optimal:
@@ -64,13 +67,13 @@ def _relax(
     if known is not None:
         active &= _best_few(overlap.profits(start.rounded() / overlap.scale))
         active[np.arange(instance.vehicles), known.subframe] = True
-    while solved := _solve_lp(whole, active, deadline):
+    while solved := solve_lp(whole, active, deadline):
         prices, subframe = solved
         profits = whole.profits(prices)
         wanted = profits > np.where(active, profits, -np.inf).max(axis=1, keepdims=True) + 1e-6
         if not wanted.any():
             allocation = Allocation(subframe, recover(instance.weights, instance.sense, subframe))
-            return Certificate(_rational(prices, unit)), allocation
+            return Certificate(rational(prices, unit)), allocation
         active |= allowed & _best_few(profits)
     return start, None
 
@@ -88,31 +91,3 @@ def _best_few(profits: Floats) -> Bools:
     few = np.zeros(profits.shape, dtype=bool)
     np.put_along_axis(few, np.argpartition(profits, -count)[:, -count:], True, axis=1)
     return few
-
-
-def _solve_lp(overlap: Overlap, active: Bools, deadline: float) -> tuple[Floats, Ints] | None:
-    (n, m), (vehicle, subframe) = active.shape, np.nonzero(active)
-    ones, edge = np.ones(len(vehicle)), np.arange(len(vehicle))
-    by_vehicle = sparse.csr_array((ones, (vehicle, edge)), (n, len(edge)))  # (3b)
-    by_subframe = sparse.csr_array((ones, (subframe, edge)), (m, len(edge)))
-    conflicts = sparse.vstack(  # (3c)
-        [by_subframe @ sparse.diags_array(1.0 * np.isin(vehicle, c)) for c in overlap.clusters]
-    )
-    costs, capacity = -overlap.gains[active], np.ones(conflicts.shape[0])
-    limit = {"time_limit": time_left(deadline) or math.inf}
-    solve: Any = linprog  # its stubs leave out sparse matrices
-    problem = costs, conflicts, capacity, by_vehicle, np.ones(n)
-    solution = call_abandonably(lambda: solve(*problem, options=limit), deadline)
-    if not solution.success:
-        return None
-    share = np.zeros((n, m))
-    share[active] = solution.x
-    return np.maximum(-solution.ineqlin.marginals, 0).reshape(-1, m), share.argmax(axis=1)
-
-
-def _rational(prices: Floats, unit: Fraction) -> list[list[Fraction]]:
-    """A vertex of an LP with whole data has a common denominator, and mostly a small one."""
-    fits = (d for d in range(1, 361) if np.abs(prices * d - np.rint(prices * d)).max() < 1e-3)
-    denominator = next(fits, 2**16)
-    step = unit / denominator
-    return [[int(p) * step for p in row] for row in np.rint(prices * denominator).tolist()]

@@ -15,7 +15,7 @@ from v2vmatch.formulations.arrays import Ints
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-BRIEF = 4 * 10**8  # vehicles² × subframes up to which the worst case is over in a blink
+BRIEF = 12 * 10**8  # vehicles² × subframes up to which the worst case takes under half a second
 NEVER = np.zeros(1, dtype=np.int64)
 NEVER.flags.writeable = False
 

@@ -11,21 +11,18 @@ from v2vmatch.solvers.kernels.market import (
     DUMMY,
     FREE,
     Market,
-    best_profit,
     occupy,
-    row_lanes,
-    sample_stride,
     scrambling_stride,
     vacate,
 )
+from v2vmatch.solvers.kernels.opening import auction_pays, price_at_maxima
 from v2vmatch.solvers.kernels.paths import augment
 from v2vmatch.solvers.kernels.shorts import TOP
 
 HUNGARIAN, AUCTION, AUTO, WARM = range(4)
-SOLVED, INFEASIBLE, STOPPED, _TOO_SLOW = range(4)
+SOLVED, INFEASIBLE, STOPPED, UNUSUAL, _TOO_SLOW = range(5)
 
-# Vehicles from which an auction beats paths: on weights with structure, and on any without ties.
-_STRUCTURED_FROM, _UNTIED_FROM = 48, 140
+_WARM_AUCTION_FROM = 250  # vehicles
 _AUCTION_SCANS = 8.0  # what an auction and its finish cost, in row scans a column
 
 
@@ -33,19 +30,6 @@ _AUCTION_SCANS = 8.0  # what an auction and its finish cost, in row scans a colu
 def _zero_prices(market: Market) -> None:
     for j in range(len(market.owner)):
         market.price[j] = 0.0
-
-
-@step
-def _column_maxima(market: Market) -> None:
-    """Price each column at its best gain, which takes out any subframe effect."""
-    for j in range(0, len(market.price), WIDTH):
-        lanes.store(market.distance, j, lanes.splat(-np.inf))
-    for row in range(len(market.column)):
-        for j in range(0, len(market.price), WIDTH):
-            best = lanes.larger(lanes.load(market.distance, j), row_lanes(market.gains, row, j))
-            lanes.store(market.distance, j, best)
-    for j in range(len(market.owner)):
-        market.price[j] = market.distance[j] if market.distance[j] > -np.inf else 0.0
 
 
 @step
@@ -74,26 +58,6 @@ def _seat_dummies(market: Market) -> int:
             occupy(market, typed(DUMMY), j)
             spare -= 1
     return int(spare)
-
-
-@step
-def _keep_the_happy(market: Market) -> None:
-    """Of an auction's matching, keep the rows that hold a best column at the true gains."""
-    n, won = len(market.column), market.settled
-    for row in range(n):
-        won[row] = FREE
-    for j in range(len(market.owner)):
-        if 0 <= market.owner[j] < n:
-            won[market.owner[j]] = j
-    vacate(market)
-    _lower_prices(market)
-    for row in range(n):
-        j = won[row]
-        if (
-            j != FREE
-            and market.gains[row, j] - market.price[j] == best_profit(market, row) > -np.inf
-        ):
-            occupy(market, row, j)
 
 
 @step
@@ -127,38 +91,16 @@ def _prices_drown_gains(market: Market) -> bool:
 
 
 @step
-def _maxima_tie(market: Market) -> bool:
-    """Whether several rows tend to share a column's maximum, by eight columns in the middle."""
-    j, count = len(market.owner) // 2 & -WIDTH, lanes.splat(0.0)
-    for row in range(len(market.column)):
-        highest = row_lanes(market.gains, row, j) == lanes.load(market.price, j)
-        count = lanes.where(highest, count + lanes.splat(1.0), count)
-    return bool(lanes.total(count) > 1.5 * WIDTH)
-
-
-@step
-def _auction_pays(market: Market) -> bool:
-    """Judge by which rows hold the column maxima. Where few do, paths grow long."""
-    n, rows, holders = len(market.column), 0, 0
-    for row in range(0, n if n >= _STRUCTURED_FROM else 0, sample_stride(market)):
-        rows, holders = rows + 1, holders + (best_profit(market, row) == 0)
-    return 4 * holders < rows or (n >= _UNTIED_FROM and not _maxima_tie(market))
-
-
-@step
-def _start(market: Market, method: int) -> float:
-    """Set the first prices. Returns the scans worth spending on paths before an auction."""
+def _patience(market: Market, method: int) -> float:
+    """The scans worth spending on paths before an auction. It may reset the prices."""
     n, m = market.gains.shape
     may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
-    if method == HUNGARIAN or (method != WARM and 32 * (m - n) > n):
-        _zero_prices(market)
-    elif method != WARM:
-        _column_maxima(market)
-        if may_bid and _auction_pays(market):
+    if method != WARM:
+        if may_bid and 32 * (m - n) <= n and auction_pays(market):
             return 0.0
-        if n < m:
+        if method == HUNGARIAN or n < m:
             _zero_prices(market)
-    if may_bid and method == AUCTION:
+    if may_bid and (method == AUCTION or (method == WARM and n >= _WARM_AUCTION_FROM)):
         return 0.0
     # Short rows cost less to scan, but a bid's overhead stays.
     return _AUCTION_SCANS * (m + 100) if may_bid else np.inf
@@ -166,12 +108,13 @@ def _start(market: Market, method: int) -> float:
 
 @stage
 def _solve(market: Market, method: int) -> tuple[int, int]:
-    n, patience, stride, scans = len(market.column), _start(market, method), typed(1), 0
+    if method != HUNGARIAN and method != WARM and not price_at_maxima(market):
+        return UNUSUAL, 0
+    n, patience, stride, scans = len(market.column), _patience(market, method), typed(1), 0
     vacate(market)
     while not lanes.raised(market.stop):
         if patience == 0:
-            scans += auction(market) + n
-            _keep_the_happy(market)
+            scans += auction(market, method == WARM)
             patience, stride = np.inf, scrambling_stride(n)
         status, more = _match(market, patience, stride)
         scans += more
@@ -193,7 +136,8 @@ def assign(gains: Floats, method: int, price: Floats, column: Ints, stop: Ints) 
     """Maximize the sum of ordinary ``gains``, which has no more rows than columns.
 
     Fills ``column`` and ``price``; WARM also reads ``price``. Another thread ends the run by
-    setting ``stop[0]``. Returns a status and the number of rows scanned.
+    setting ``stop[0]``. Returns a status and the number of rows scanned. AUTO and AUCTION
+    check the gains themselves, and answer UNUSUAL if they are not ordinary.
     """
     m = gains.shape[1]
     padded = (m + WIDTH - 1) // WIDTH * WIDTH

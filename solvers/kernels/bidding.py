@@ -72,6 +72,13 @@ def _two_cheapest(bids: Bids, row: int, next_row: int) -> tuple[int, int, int]:
 
 
 @step
+def clear_favourite(bids: Bids, row: int) -> int:
+    """The column that is a row's cheapest whatever the rounding did, or FREE."""
+    column, best, second = _two_cheapest(bids, row, row + 1)
+    return column if second - best >= 2 else FREE
+
+
+@step
 def _raise_price(bids: Bids, j: int, amount: int) -> None:
     # A whole vector is written, because reading one after a narrower write stalls the CPU.
     first = j & -WIDTH

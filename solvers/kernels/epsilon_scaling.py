@@ -5,13 +5,25 @@ import math
 import numpy as np
 
 from v2vmatch.solvers.kernels import lanes, shorts
-from v2vmatch.solvers.kernels.bidding import Bids, bid_round, round_costs
-from v2vmatch.solvers.kernels.compiling import stage, step, typed
-from v2vmatch.solvers.kernels.market import Market, best_profit, count_profits, sample_stride
+from v2vmatch.solvers.kernels.bidding import Bids, bid_round, clear_favourite, round_costs
+from v2vmatch.solvers.kernels.compiling import stage, step
+from v2vmatch.solvers.kernels.market import (
+    FREE,
+    Market,
+    best_profit,
+    count_profits,
+    occupy,
+    sample_stride,
+    vacate,
+)
+from v2vmatch.solvers.kernels.reduction import HUGE
 
 _UNITS_IN_SPREAD = 4096.0  # so 16 bits reach to 16 spreads
-_FIRST_EPSILON, _LAST_EPSILON, _SHRINK = 512, 2, 4  # in units
-_ZOOM = 32  # by which the unit shrinks if the last ε was too coarse, or grows if prices overflow
+_SHRINK = 4  # of ε from round to round
+_FIRST_EPSILON, _LAST_EPSILON = 512, 2  # in units, for each rounding of the costs
+_WARM_EPSILON = 32  # at the start, from the prices of a similar instance
+_EARLY_EPSILON = 32  # from here, round anew if many rounds lie ahead: rounding errors cost bids
+_WIDENING = 32  # of the unit, when the prices outgrow 16 bits
 _ROUNDINGS = 10
 
 
@@ -41,8 +53,11 @@ def _crowding(market: Market, epsilon: float) -> float:
 
 
 @step
-def _descend(market: Market, bids: Bids, unit: float, epsilon: int) -> tuple[int, float]:
-    """Rounds with ever smaller ε. Returns the bids, and the unit to go on with, or 0."""
+def _descend(market: Market, bids: Bids, unit: float, epsilon: int) -> tuple[int, int]:
+    """Rounds with ever smaller ε, until the costs must be rounded anew.
+
+    Returns the bids and the last ε; in its place 0 if the prices are good, or -1 on failure.
+    """
     m, total = len(market.owner), 0
     round_costs(market, bids, unit)
     for j in range(m):
@@ -53,44 +68,55 @@ def _descend(market: Market, bids: Bids, unit: float, epsilon: int) -> tuple[int
         for j in range(m):
             market.price[j] = market.distance[j] + unit * bids.rise[j]
         if count < 0:
-            return total, _ZOOM * unit
-        last = epsilon <= _LAST_EPSILON
+            return total, -1
+        last, few = epsilon <= _LAST_EPSILON, count < 2 * m
+        if not (few or epsilon <= _EARLY_EPSILON):
+            epsilon //= _SHRINK
+            continue
+        crowding = _crowding(market, epsilon * unit)
         # Few bids in a round foretell few conflicts in the finish.
-        if count < (3.0 if last else 2.0) * m and _crowding(market, epsilon * unit) < 0.75:
-            return total, 0.0
-        if last:
-            return total, unit / _ZOOM
+        if crowding < 0.75 and (few or (last and count < 3 * m)):
+            return total, 0
+        if last or (crowding > 4 and epsilon <= _EARLY_EPSILON):
+            return total, epsilon
         epsilon //= _SHRINK
 
 
 @step
-def _level_spare_columns(market: Market) -> None:
-    """Columns that only dummies want must end up costing the same."""
-    floor = -np.inf
-    for j in range(len(market.owner)):
-        if market.owner[j] == len(market.column):
+def _hand_over(market: Market, bids: Bids, unit: float) -> None:
+    """Match each row whose best column is beyond doubt. That spares the finish a pass."""
+    (n, m), floor, dearest = market.gains.shape, -np.inf, 0.0
+    for j in range(m):
+        dearest = max(dearest, abs(market.price[j]))
+        if market.owner[j] == n:
             floor = max(floor, market.price[j])
-    for j in range(len(market.owner)):
+    vacate(market)
+    for row in range(n if dearest < 2.0**44 * unit else 0):
+        j = clear_favourite(bids, row)
+        if j != FREE and market.owner[j] == FREE and market.price[j] >= floor:
+            occupy(market, row, j)
+    for j in range(m):  # the columns that only dummies want must cost the same
         market.price[j] = max(market.price[j], floor)
 
 
 @stage
-def auction(market: Market) -> int:
-    """Raise the prices to near the optimal ones, and return the number of bids."""
+def auction(market: Market, warm: bool) -> int:
+    """Set prices near the optimal ones, and match the clear cases. Returns the rows scanned."""
     n, m = market.gains.shape
     width = (m + shorts.WIDTH - 1) & -shorts.WIDTH
     memory = np.empty((n + 3) * width, np.uint16)
     skip = -np.int64(memory.ctypes.data) // 2 % shorts.WIDTH  # to the next cache line
     table = memory[skip : skip + (n + 2) * width].reshape(n + 2, width)
     bids = Bids(table[: n + 1], table[n + 1], market.owner, market.settled, market.stop)
-    unit, epsilon = _spread(market) / _UNITS_IN_SPREAD, typed(_FIRST_EPSILON)
-    total = failures = 0
+    unit, epsilon = _spread(market) / _UNITS_IN_SPREAD, _WARM_EPSILON if warm else _FIRST_EPSILON
+    total, failures, rounded_to = 0, 0, 0.0
+    vacate(market)
     for _ in range(_ROUNDINGS):
-        if unit < 1e-300 or failures == 3 or lanes.raised(market.stop):
+        if not 1e-300 < unit < HUGE or failures == 3 or lanes.raised(market.stop):
             break
-        count, next_unit = _descend(market, bids, unit, epsilon)
-        total, failures = total + count, failures + (next_unit > unit)
-        epsilon = _FIRST_EPSILON if next_unit > unit else _LAST_EPSILON * _ZOOM // 2
-        unit = next_unit
-    _level_spare_columns(market)
-    return total
+        count, reached = _descend(market, bids, unit, epsilon)
+        total, failures, rounded_to = total + count, failures + (reached < 0), unit
+        unit *= _WIDENING if reached < 0 else reached / (_SHRINK * _FIRST_EPSILON)
+        epsilon = _FIRST_EPSILON
+    _hand_over(market, bids, rounded_to)
+    return total + len(market.column)

@@ -10,7 +10,7 @@ from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, step, 
 from v2vmatch.solvers.kernels.lanes import WIDTH, fold, larger, load_halves, splat
 from v2vmatch.solvers.kernels.vectors import prefetch
 
-_AHEAD = 1024  # items between what is read and what is asked for
+AHEAD = 1024  # items between what is read and what is asked for
 HUGE = 2.0**960  # beyond this, prices and path lengths could overflow
 
 
@@ -31,7 +31,7 @@ def _reduce_wide(weights: Floats, vehicle: int, k: int, sign: float, out: Floats
         first = min(block, subframes - WIDTH)
         at = (vehicle * subframes + first) * k
         for line in range(k):
-            prefetch(weights, at + _AHEAD + WIDTH * line)
+            prefetch(weights, at + AHEAD + WIDTH * line)
         a, sum_a = _two_subframes(weights, at, k, signs)
         b, sum_b = _two_subframes(weights, at + 2 * k, k, signs)
         c, sum_c = _two_subframes(weights, at + 4 * k, k, signs)
@@ -54,16 +54,22 @@ def _reduce_narrow(row: Floats, sign: float, out: Floats) -> bool:
     return clean
 
 
+@step
+def oddness(gain: Any) -> Any:
+    """0 for an ordinary gain, which is -inf or smaller in size than HUGE. NaN for any other."""
+    zero = splat(0.0)
+    return lanes.where(gain == splat(-np.inf), zero, gain) * splat(2.0**64) * zero
+
+
 @kernel(reads(FLOAT, 2))
 def ordinary(gains: Floats) -> bool:
-    """Whether every gain is -inf or of a safe size, so neither NaN nor +inf."""
-    odd = zero = splat(0.0)
+    """Whether every gain is ordinary."""
+    odd = splat(0.0)
     for at in range(0, gains.size, WIDTH):
         left = gains.size - at
-        prefetch(gains, at + _AHEAD)
+        prefetch(gains, at + AHEAD)
         gain = lanes.load(gains, at) if left >= WIDTH else lanes.load_some(gains, at, left)
-        gain = lanes.where(gain == splat(-np.inf), zero, gain)
-        odd = odd + gain * splat(2.0**64) * zero  # NaN from HUGE up, where the product overflows
+        odd = odd + oddness(gain)
     return not lanes.any_of(odd != odd)
 
 

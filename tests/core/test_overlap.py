@@ -68,3 +68,12 @@ def test_the_fast_solver_ends_within_half_a_percent_on_the_large_junction():
     instance = vm.generate("junction", 100, 7, clusters=4, overlap=0.3)
     result = vm.solve(instance, "lagrangian")
     assert vm.verify(instance, result.allocation, result.certificate).relative_gap < 0.005
+
+
+def test_a_tight_lp_gives_a_certificate_on_float_weights_too():
+    proofs = {}
+    for whole in (True, False):
+        instances = [vm.generate("chain", 20, 3, seed, whole=whole) for seed in range(8)]
+        proofs[whole] = [vm.solve(instance).proof for instance in instances]
+    assert proofs[False] == proofs[True]
+    assert "certificate" in proofs[False]
