@@ -49,6 +49,7 @@ def _full() -> Plan:
         Block(reduced, _TYPICAL + _HARDEST, (100, 200, 400, 700, 1000)),
         Block(reduced, _TYPICAL, (1400, 2000)),
         Block(_OURS, _TYPICAL, (2600, 3400)),
+        Block(("auto", "auction"), _TYPICAL, (4400,)),
         Block(_REDUCED, _HARDEST, (1400, 2000)),
         Block(("auto", "auction"), _HARDEST, (2600,)),
         Block(_REDUCED, _OTHERS, (100, 200, 400)),
