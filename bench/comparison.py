@@ -54,7 +54,7 @@ def compare(
     for given, solver in chosen.items():
         announce(solver.name)
         raw[solver.name] = _answer(instance, given, options, objective)
-    best = reference(instance, objective)
+    best = reference(instance, objective, options.time_limit)
     judgements = judge_together(instance, raw, best)
     results = {name: confirm_as(raw[name], best, judgements[name]) for name in raw}
     ended = (Status.OPTIMAL, Status.INFEASIBLE)

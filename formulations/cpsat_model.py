@@ -12,9 +12,9 @@ def integer_costs(edges: Edges) -> Scaled:
     """The finest costs that CP-SAT takes. Every vehicle must have an edge.
 
     All coefficients together must stay below 2^62. An objective stays below 2^53, because
-    CP-SAT measures its gap in doubles.
+    CP-SAT measures its gap in doubles. Beyond 40 bits its LP cannot tell one unit, and stalls.
     """
-    bits = min(61 - len(edges).bit_length(), 53 - edges.instance.vehicles.bit_length())
+    bits = min(40, 61 - len(edges).bit_length(), 53 - edges.instance.vehicles.bit_length())
     return scaled_regrets(edges.instance.sign * edges.weight, edges.vehicle_starts(), bits)
 
 

@@ -44,6 +44,11 @@ class Edges:
             for a, group in zip(subframes.tolist(), np.split(edges, firsts)[1:], strict=True):
                 yield g, a, group.tolist()
 
+    def only(self, keep: Bools) -> "Edges":
+        columns = (self.vehicle, self.subframe, self.subchannel)
+        vehicle, subframe, subchannel = (column[keep] for column in columns)
+        return Edges(self.instance, vehicle, subframe, subchannel, self.weight[keep])
+
     def stranded(self) -> int | None:
         """A vehicle without any edge, if there is one. No model can be built for it."""
         empty = np.flatnonzero(np.diff(self.vehicle_starts()) == 0)

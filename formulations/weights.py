@@ -1,6 +1,7 @@
 """Turning what a caller passes into float64 weights, without changing any value."""
 
 import math
+from collections.abc import Sized
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -63,7 +64,7 @@ def _as_array(given: Any, sense: str) -> NDArray[Any]:
 
 def _ragged(given: Any) -> str:
     def size(item: object) -> str:
-        return f"{len(item)} entries" if isinstance(item, list | tuple | np.ndarray) else "a number"
+        return f"{len(item)} entries" if isinstance(item, Sized) else "a number"
 
     level: list[tuple[tuple[int, ...], Any]] = [((i,), row) for i, row in enumerate(given)]
     while level and len(level[0][0]) <= 3:

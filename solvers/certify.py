@@ -13,17 +13,20 @@ from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.exact_finish import finish
 from v2vmatch.solvers.matching import cluster_gains, members
 from v2vmatch.solvers.result import Options, Proof, Result
+from v2vmatch.solvers.stopping import deadline_after
 
 
-def certify(instance: Instance) -> Result:
+def certify(instance: Instance, time_limit: float | None = None) -> Result:
     """The exact optimum with its certificate, or the certificate of infeasibility.
 
-    Where clusters overlap, the certificate is the best bound found and may leave a gap.
+    Where clusters overlap, the certificate is the best bound found and may leave a gap. Only
+    there does the time limit apply, to the LP that sharpens the bound.
     """
     if instance.overlapping:
-        from v2vmatch.solvers.overlap_bound import best_bound
+        from v2vmatch.solvers.overlap_bound import sharpen
 
-        return best_bound(instance)
+        fast = dispatch.run(instance, "lagrangian", Options())
+        return sharpen(instance, fast, deadline_after(time_limit))
     return finish_exactly(instance, dispatch.run(instance, "auto", Options(threads=1)))
 
 

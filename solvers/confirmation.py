@@ -9,10 +9,8 @@ from v2vmatch.solvers.certify import certify, finish_exactly
 from v2vmatch.solvers.judgement import Judgement, Standing, judge
 from v2vmatch.solvers.result import Proof, Result, Status
 
-_BY_SEARCH = "Optimal by the search of {}, not by certificate. {}"
 
-
-def confirm(instance: Instance, result: Result, exact: bool) -> Result:
+def confirm(instance: Instance, result: Result, exact: bool, time_limit: float | None) -> Result:
     """Give a raw result the status and proof that the certificate supports."""
     if result.status in (Status.TIMEOUT, Status.ERROR, Status.BOUND):
         return result
@@ -21,9 +19,9 @@ def confirm(instance: Instance, result: Result, exact: bool) -> Result:
     if result.proof is Proof.BOUND:
         return result
     if result.certificate is not None and result.status is Status.OPTIMAL:  # auto's own bound
-        return replace(result, message=_BY_SEARCH.format(result.solver, result.message))
+        return replace(result, message=_by_search(result, result.message))
     started = perf_counter()
-    confirmed = confirm_by(instance, result, certify(instance), exact)
+    confirmed = confirm_by(instance, result, certify(instance, time_limit), exact)
     confirmed.timings = result.timings._replace(prove=perf_counter() - started)
     return confirmed
 
@@ -52,5 +50,12 @@ def confirm_as(result: Result, reference: Result, judgement: Judgement) -> Resul
         shown = isinstance(reference.certificate, InfeasibilityCertificate)
         return replace(proven if shown else result, message=reason)
     if standing in (Standing.BOUNDED, Standing.AGREES) and result.status is Status.OPTIMAL:
-        return replace(proven, proof=Proof.SEARCH, message=_BY_SEARCH.format(result.solver, reason))
+        return replace(proven, proof=Proof.SEARCH, message=_by_search(result, reason))
     return replace(proven, status=Status.FEASIBLE, proof=Proof.BOUND, message=reason)
+
+
+def _by_search(result: Result, distance: str) -> str:
+    rounding = f", up to its rounding bound {result.rounding_bound:.3g}" * bool(
+        result.rounding_bound
+    )
+    return f"Optimal by the search of {result.solver}{rounding}, not by certificate. {distance}"

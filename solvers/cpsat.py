@@ -22,6 +22,7 @@ _TUNED = _EXACT | {
     "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
+    "lp_dual_tolerance": 1e-14,  # finer than one unit of cost, or the bound stalls on near-ties
 }
 SETTINGS = {"tuned": _TUNED, "default": _EXACT, "reduced": _TUNED}
 _STATUS = {

@@ -35,7 +35,7 @@ def solve(
     if result.proof is Proof.SEARCH or (exact and result.proof is not Proof.CERTIFICATE):
         from v2vmatch.solvers.confirmation import confirm
 
-        return confirm(instance, result, exact)
+        return confirm(instance, result, exact, options.time_limit)
     return result
 
 
@@ -140,8 +140,8 @@ def checked_options(
         return _DEFAULTS
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
         raise InputError(f"time limit: found {time_limit!r}. Give a positive number of seconds.")
-    if threads is not None and not (isinstance(threads, int | Integral) and threads > 0):
-        raise InputError(f"threads: found {threads!r}. Give a whole number from 1 up.")
+    if threads is not None and not (isinstance(threads, int | Integral) and 0 < threads <= 1024):
+        raise InputError(f"threads: found {threads!r}. Give a whole number from 1 to 1024.")
     if not (isinstance(seed, int | Integral) and seed >= 0):
         raise InputError(f"seed: found {seed!r}. Give a whole number from 0 up.")
     if warm_start is not None and not isinstance(warm_start, Result):

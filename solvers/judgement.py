@@ -52,8 +52,9 @@ class Merit(NamedTuple):
 
 def judge(instance: Instance, result: Result, reference: Result) -> Judgement:
     """Grade one raw result by the reference's certificate, which is checked on the way."""
-    if result.status is Status.BOUND:
-        return Judgement(Standing.RELAXATION, result.message)
+    if result.status is Status.BOUND and result.allocation:
+        total = exact_sum(result.allocation.pick(instance.weights))
+        return Judgement(Standing.RELAXATION, result.message, total)
     if result.status is Status.INFEASIBLE:
         return _judge_infeasible(instance, reference)
     if result.allocation is None:

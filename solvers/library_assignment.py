@@ -12,7 +12,13 @@ from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.reduced import HEADROOM, recover, reduce
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.stopping import BRIEF, call_abandonably, check_deadline, deadline_after
+from v2vmatch.solvers.stopping import (
+    BRIEF,
+    Answer,
+    call_abandonably,
+    check_deadline,
+    deadline_after,
+)
 
 # Takes costs to minimize (+inf forbids). Gives each row's column, or None if it is infeasible,
 # and how far its own rounding of the costs may leave that from the optimum.
@@ -32,7 +38,7 @@ def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
     for cluster in instance.clusters:
         rows = slice(None) if len(instance.clusters) == 1 else list(cluster)
         try:
-            columns, error = _in_time(assign, costs[rows], deadline)
+            columns, error = assign_in_time(assign, costs[rows], deadline)
         except TimeoutError:
             return Result(Status.TIMEOUT, timings=Timings(built - started, perf_counter() - built))
         if columns is None:
@@ -84,8 +90,9 @@ def finite_square(costs: Floats, bits: int) -> Floats:
     return np.require(costs, requirements=["C", "W"])
 
 
-def _in_time(assign: Assign, costs: Floats, deadline: float) -> tuple[Ints | None, float]:
+def assign_in_time(assign: Callable[[Floats], Answer], costs: Floats, deadline: float) -> Answer:
+    """``assign(costs)``, or ``TimeoutError``. A brief call is spared the cost of a thread."""
     check_deadline(deadline)
-    if len(costs) * costs.size <= BRIEF:
+    if len(costs) * costs.size <= BRIEF // 4:  # libraries take longer than our kernels
         return assign(costs)
     return call_abandonably(partial(assign, costs), deadline)

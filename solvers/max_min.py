@@ -30,7 +30,9 @@ def solve_max_min(instance: Instance, name: str, options: Options) -> Result:
     if result.proof is Proof.CERTIFICATE or result.status in (Status.TIMEOUT, Status.ERROR):
         return result
     started = perf_counter()
-    confirmed = confirm_by(instance, result, certify_max_min(instance), exact=True)
+    confirmed = confirm_by(
+        instance, result, certify_max_min(instance, options.time_limit), exact=True
+    )
     confirmed.timings = result.timings._replace(prove=perf_counter() - started)
     return confirmed
 
@@ -71,7 +73,7 @@ def run_max_min(instance: Instance, name: str, options: Options) -> Result:
     return result
 
 
-def certify_max_min(instance: Instance) -> Result:
+def certify_max_min(instance: Instance, time_limit: float | None = None) -> Result:
     """The reference answer. Where clusters overlap, its certificate may leave a gap."""
     if not instance.overlapping:
         return run_max_min(instance, "auto", Options(threads=1))
@@ -84,7 +86,7 @@ def certify_max_min(instance: Instance) -> Result:
         blocked = tuple(cluster[i] for i in alone.certificate.blocked.vehicles)
         limits.append((alone.certificate.worst, InfeasibilityCertificate(blocked)))
     worst, blocking = min(limits, key=lambda limit: instance.sign * limit[0])
-    best = certify(no_worse_than(instance, worst))
+    best = certify(no_worse_than(instance, worst), time_limit)
     assert isinstance(best.certificate, Certificate)  # each cluster alone is feasible
     return replace(best, certificate=MaxMinCertificate(worst, blocking, best.certificate))
 

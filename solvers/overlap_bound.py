@@ -18,8 +18,7 @@ from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.overlap import Overlap, reduce_overlap
 from v2vmatch.solvers.overlap_finish import finish
 from v2vmatch.solvers.overlap_lp import rational, solve_lp
-from v2vmatch.solvers.result import Options, Proof, Result, Status
-from v2vmatch.solvers.stopping import deadline_after
+from v2vmatch.solvers.result import Proof, Result, Status
 
 _BITS = 32
 _ROUNDING = 1e-8  # a relative gap below this may be all due to rounding the weights
@@ -27,10 +26,11 @@ _FIRST_EDGES = 8  # a vehicle; the LP takes in more as its prices call for them
 _MAX_PRICES = 10_000  # beyond this the LP takes minutes, and the Lagrangian bound has to do
 
 
-def best_bound(instance: Instance, time_limit: float | None = None) -> Result:
-    """The lowest bound and the best allocation found. ``optimal`` only if they meet."""
-    deadline = deadline_after(time_limit)
-    fast = dispatch.run(instance, "lagrangian", Options(time_limit))
+def sharpen(instance: Instance, fast: Result, deadline: float) -> Result:
+    """The Lagrangian result with the LP's bound and allocation, where those are better.
+
+    It is ``optimal`` only if bound and allocation meet.
+    """
     large = len(instance.clusters) * instance.subframes > _MAX_PRICES
     large |= instance.vehicles * instance.subframes > MAX_MODEL_EDGES
     if fast.status is Status.OPTIMAL or not isinstance(fast.certificate, Certificate) or large:

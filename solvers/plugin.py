@@ -4,6 +4,7 @@ import importlib
 import inspect
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import partial, reduce
 from pathlib import Path
 from time import perf_counter
@@ -45,7 +46,9 @@ def _run(
 ) -> Result:
     started = perf_counter()
     try:
-        result = _as_result(function(instance, **{name: getattr(options, name) for name in wanted}))
+        with redirect_stdout(sys.stderr):  # standard output may be promised to --json
+            answer = function(instance, **{name: getattr(options, name) for name in wanted})
+        result = _as_result(answer)
     except MemoryError:
         raise
     except Exception as error:

@@ -1,12 +1,16 @@
 """Problem (3) through PuLP, on HiGHS or CBC."""
 
 import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from time import perf_counter
 from typing import Any
 
 import highspy
 import numpy as np
+import psutil
 import pulp
 
 from v2vmatch.formulations.arrays import Bools
@@ -27,7 +31,7 @@ _HIGHS = _NO_GAP | {
 _CBC = _NO_GAP | {"options": ["preprocess off"]}
 SETTINGS = {"highs": _HIGHS, "reduced": _HIGHS, "cbc": _CBC}
 _BITS = 36  # eleven digits: PuLP hands CBC thirteen, and sums stay far below 2^53
-_GRACE = 0.7  # seconds that HiGHS may overrun its time limit before it is abandoned
+_GRACE = 0.7  # seconds that a back end may overrun its time limit before it is abandoned
 
 
 def highs(instance: Instance, options: Options) -> Result:
@@ -107,17 +111,42 @@ def _on_cbc(edges: Edges, deadline: float, threads: int) -> Search:
     )
     # PuLP splits its command at spaces, and leaves its files behind when it is interrupted.
     parent = "/tmp" if " " in tempfile.gettempdir() else None
-    with tempfile.TemporaryDirectory(dir=parent) as solver.tmpDir:
+    with (
+        tempfile.TemporaryDirectory(dir=parent) as solver.tmpDir,
+        _watchdog(solver.tmpDir, deadline),
+    ):
         began = perf_counter()
         try:
             outcome = problem.solve(solver)
         except pulp.PulpSolverError:
+            check_deadline(deadline)
             return Search(Status.ERROR, None, began, perf_counter(), 0.0, "CBC failed to run.")
     ended = perf_counter()
     status = _cbc_status(problem, outcome)
     if ended > deadline and status is not Status.FEASIBLE:  # a stopped CBC may claim anything
         status = Status.FEASIBLE if status is Status.OPTIMAL else Status.TIMEOUT
     return Search(status, _chosen(x, status), began, ended, rounding_bound)
+
+
+@contextmanager
+def _watchdog(folder: str, deadline: float) -> Iterator[None]:
+    """Kill the CBC that works in ``folder`` once it is late: it rarely looks at its clock."""
+    done = threading.Event()
+
+    def watch() -> None:
+        pause = None if (left := time_left(deadline)) is None else left + _GRACE
+        while not done.wait(pause):
+            pause = 0.1
+            for child in psutil.Process().children(recursive=True):
+                with suppress(psutil.Error):
+                    if any(folder in word for word in child.cmdline()):
+                        child.kill()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def _cbc_status(problem: Any, outcome: Any) -> Status:

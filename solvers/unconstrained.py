@@ -10,20 +10,23 @@ from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.checker import conflicts
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.solvers.library_assignment import assign_in_time
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
+from v2vmatch.solvers.stopping import deadline_after
 
 SETTINGS = {"run": {"assignment": "SciPy's linear_sum_assignment"}}
 
 
 def run(instance: Instance, options: Options) -> Result:
     """Give each vehicle of a cluster a resource of its own, in whatever subframe."""
-    started = perf_counter()
+    started, deadline = perf_counter(), deadline_after(options.time_limit)
     resource = np.empty(instance.vehicles, dtype=np.int64)
     for cluster in instance.clusters:
-        if options.time_limit is not None and perf_counter() - started > options.time_limit:
-            return _no_bound(Status.TIMEOUT, started, "The time limit came before the bound.")
         try:
-            served, columns = linear_sum_assignment(_costs(instance, list(cluster)))
+            costs = _costs(instance, list(cluster))
+            served, columns = assign_in_time(linear_sum_assignment, costs, deadline)
+        except TimeoutError:
+            return _no_bound(Status.TIMEOUT, started, "The time limit came before the bound.")
         except ValueError:  # NaN, which raises the same, cannot be in an instance
             served = columns = np.empty(0, dtype=np.int64)
         if len(served) < len(cluster):

@@ -52,15 +52,15 @@ def verify(
     return _bounded(fresh)
 
 
-def reference(instance: Instance, objective: str) -> Result:
+def reference(instance: Instance, objective: str, time_limit: float | None = None) -> Result:
     """The answer to judge by, for either objective."""
     if objective == "max-min":
         from v2vmatch.solvers.max_min import certify_max_min
 
-        return certify_max_min(instance)
+        return certify_max_min(instance, time_limit)
     from v2vmatch.solvers.certify import certify
 
-    return certify(instance)
+    return certify(instance, time_limit)
 
 
 def check_any(

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ def conflict(instance): return [0, 0], [0, 0]
 def gives_up(instance): return None
 def modest(instance, seed): return vm.Result(vm.Status.FEASIBLE, vm.Allocation([0, 1], [0, 0]))
 def crashes(instance): return 1 / 0
+def chatty(instance): print("hello"); return [1, 0], [0, 0]
 def nonsense(instance): return "done"
 """
 
@@ -91,8 +93,9 @@ def test_the_unreduced_models_have_a_binary_for_every_allowed_edge():
 
 
 def test_a_miss_by_rounding_is_shown_as_such_and_made_good_on_request():
-    instance = vm.Instance([[1e18, 0, 0], [-1e18, 2, 1], [-1e18, 2, 3]])
-    flipped = vm.Instance(instance.weights[:, [0, 2, 1]])  # rounding cannot tell them apart
+    rivals = [1e18, 0, None, None]  # one of them must lose 1e18, which sets the scale
+    instance = vm.Instance([rivals, rivals, [None, None, 2, 1], [None, None, 2, 3]])
+    flipped = vm.Instance(instance.weights[:, [0, 1, 3, 2]])  # rounding cannot tell them apart
     judged = [vm.compare(case, ["cpsat"]).judgements["cpsat"] for case in (instance, flipped)]
     assert {(j.standing, j.gap) for j in judged} == {("exact", 0), ("rounding", 2)}
     for case in (instance, flipped):
@@ -141,3 +144,28 @@ def test_solvers_says_how_to_get_what_is_missing(cli, monkeypatch):
     assert (listed["hungarian"]["installed"], listed["lap"]["installed"]) == (True, False)
     assert "[peers]" in listed["lap"]["install"]
     assert "[peers]" in cli("solvers").out
+
+
+@pytest.mark.parametrize("name", ["pulp", "cpsat"])
+def test_huge_stand_ins_for_forbidden_edges_cost_no_precision(name):
+    ring = vm.generate("ring", 12, 2, 1, overlap=0.5)
+    banned = np.random.default_rng(0).random(ring.weights.shape) < 0.4
+    dear, forbidden = (
+        ring.with_weights(np.where(banned, x, ring.weights)) for x in (-1e20, -np.inf)
+    )
+    result = vm.solve(dear, name)
+    assert (result.objective, result.rounding_bound) == (vm.solve(forbidden).objective, 0)
+
+
+def test_cpsat_closes_its_bound_on_near_ties_among_large_weights():
+    rng = np.random.default_rng(0)
+    effects = np.floor(5e8 * rng.random((20, 1, 1)) + 5e8 * rng.random((1, 20, 1)))
+    for weights in (effects + rng.integers(0, 4, (20, 20, 3)), rng.random((30, 30, 3)).round(2)):
+        assert vm.compare(weights, ["cpsat"], time_limit=60).agree
+
+
+def test_json_stays_whole_beside_a_printing_solver_and_an_overflowing_sum(cli, small):
+    assert cli("compare", small, "--solver", "faulty_solvers:chatty", "--json").json["agree"]
+    Path(small).write_text('{"weights": [[1.7e308, 1], [1, 1.7e308]]}')
+    run = cli("compare", small, "--solver", "unconstrained", "--solver", "hungarian", "--json")
+    assert [r["objective"] for r in run.json["results"].values()] == [2 * int(1.7e308)] * 2

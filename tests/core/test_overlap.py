@@ -77,3 +77,10 @@ def test_a_tight_lp_gives_a_certificate_on_float_weights_too():
         proofs[whole] = [vm.solve(instance).proof for instance in instances]
     assert proofs[False] == proofs[True]
     assert "certificate" in proofs[False]
+
+
+def test_a_proof_cut_short_by_the_time_limit_still_gives_a_sound_bound():
+    instance = vm.generate("ring", 20, 3, overlap=0.6)
+    result = vm.solve(instance, "pulp")
+    short = vm.verify(instance, result.allocation, certify(instance, 1e-9).certificate)
+    assert short.gap > vm.verify(instance, result.allocation, result.certificate).gap > 0

@@ -5,7 +5,7 @@ import pytest
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers import dispatch, unconstrained
+from v2vmatch.solvers import dispatch, stopping
 from v2vmatch.solvers.result import Options, Status
 from v2vmatch.solvers.verification import verify
 
@@ -54,7 +54,7 @@ def test_weights_near_the_largest_float_are_not_taken_for_infeasibility():
 
 
 def test_the_time_limit_is_honoured_between_clusters(monkeypatch):
-    monkeypatch.setattr(unconstrained, "perf_counter", itertools.count().__next__)
+    monkeypatch.setattr(stopping, "perf_counter", itertools.count().__next__)
     instance = Instance(np.ones((5, 1)), clusters=[[i] for i in range(5)])
     assert bound(instance, time_limit=2).status is Status.TIMEOUT
 
