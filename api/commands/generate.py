@@ -1,11 +1,11 @@
 """``v2vmatch generate``"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from v2vmatch.console import JsonFlag, print_json, say
+from v2vmatch.console import JsonFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances import families
 from v2vmatch.instances.files.reading import describe
@@ -14,6 +14,10 @@ from v2vmatch.instances.files.writing import INSTANCE_ENDINGS, write_instance
 from v2vmatch.instances.recipe import Recipe
 
 _ROAD = "Only for freeway"
+
+
+def _for_trace(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=_ROAD)
 
 
 def command(
@@ -36,6 +40,11 @@ def command(
     trace: Annotated[
         Path | None, typer.Option(help="Take the positions from a trace.", rich_help_panel=_ROAD)
     ] = None,
+    coordinates: Annotated[
+        str | None, _for_trace("What a trace's x and y are: metres or degrees.", "UNIT")
+    ] = None,
+    decimal: Annotated[str | None, _for_trace("A trace's decimal mark: . or ,", "MARK")] = None,
+    encoding: Annotated[str | None, _for_trace("A trace's, such as cp1252.", "NAME")] = None,
     overlapping: Annotated[
         bool, typer.Option("--overlapping", help="Let clusters overlap.", rich_help_panel=_ROAD)
     ] = False,
@@ -43,13 +52,19 @@ def command(
 ) -> None:
     """Write a seeded instance of a family."""
     check_output(output, INSTANCE_ENDINGS, trace)
+    if trace is None and (coordinates or decimal or encoding):
+        raise InputError("--coordinates, --decimal and --encoding describe a trace. Give --trace.")
     recipe = Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, not floats)
     if not (period or trace or overlapping):
         instance = families.generate(recipe)
     elif family == "freeway":
         from v2vmatch.instances.roads.family import period_instance
+        from v2vmatch.instances.roads.fixes import Trace
 
-        instance = period_instance(trace, period, recipe, overlapping)
+        source = None if trace is None else Trace(trace, coordinates, decimal, encoding)
+        instance = period_instance(source, period, recipe, overlapping)
+        for line in source.notes if source else ():
+            note(line)
     else:
         raise InputError(
             f"{family!r} has no road, so --period, --trace and --overlapping do not apply. "

@@ -1,7 +1,6 @@
 """One period of a road as an instance."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
@@ -25,7 +24,7 @@ def freeway(recipe: Recipe) -> Instance:
 
 
 def period_instance(
-    trace: Path | Trace | None,
+    trace: Trace | None,
     period: int,
     recipe: Recipe,
     overlapping: bool,
@@ -47,9 +46,8 @@ def period_instance(
         path_loss=find_model(path_loss),
         seed=recipe.seed,
     )
-    source = Trace(trace) if isinstance(trace, Path) else trace
-    name, last = source.path if source else "freeway", 0
-    for channel in channels(_snapshots(source, period, recipe), scenario):
+    name, last = trace.path if trace else "freeway", 0
+    for channel in channels(_snapshots(trace, period, recipe), scenario):
         last = channel.snapshot.period
         if last == period:
             return sensed_instance(channel, random_start(channel), recipe.whole)

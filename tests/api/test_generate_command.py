@@ -37,6 +37,7 @@ def test_a_period_of_a_trace_keeps_its_vehicle_names(cli, tmp_path):
         (["ties", "-o", "i.json", "-n", "0"], "from 1 up"),
         (["ties", "-o", "i.json", "-n", "100000"], "more than"),
         (["ties", "-o", "i.json", "--period", "3"], "freeway"),
+        (["freeway", "-o", "i.json", "--decimal", ","], "Give --trace"),
         (["uniform", "-o", "i.npy"], "would lose the sense"),
     ],
 )
@@ -45,3 +46,15 @@ def test_a_bad_request_writes_nothing(cli, tmp_path, monkeypatch, arguments, wor
     run = cli("generate", *arguments)
     assert (run.code, list(tmp_path.iterdir())) == (2, [])
     assert words in run.err
+
+
+def test_a_trace_takes_the_flags_that_its_errors_name_and_shows_its_notes(cli, tmp_path):
+    path = tmp_path / "trace.csv"
+    path.write_bytes("time;id;x;y\n0;Müller;1,250;0\n0;b;40,125;0\n".encode("cp1252"))
+    start = ("generate", "freeway", "-o", tmp_path / "i.json", "--trace", path, "-n", 4)
+    assert "Pass --decimal" in cli(*start).err
+    flags = ("--decimal", ",", "--coordinates", "metres")
+    assert "The text was read as" in cli(*start, *flags).err
+    assert cli(*start, *flags, "--encoding", "cp1251").code == 0
+    assert vm.read_instance(tmp_path / "i.json").labels.vehicle[0] == "Mьller"
+    assert "300 km" in cli(*start, "--decimal", ",", "--coordinates", "degrees").err

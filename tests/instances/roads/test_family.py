@@ -30,7 +30,7 @@ def test_clusters_overlap_on_request():
 
 
 def test_a_period_of_a_trace_keeps_its_ids(saved):
-    instance = period_instance(saved(TRACE).path, 1, Recipe("freeway"), False)
+    instance = period_instance(saved(TRACE), 1, Recipe("freeway"), False)
     assert instance.labels.vehicle == ("a", "bus")
     assert instance.weights.shape == (2, 100, 7)
 
