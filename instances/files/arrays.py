@@ -1,6 +1,6 @@
 """What the containers of arrays share: choosing one, and turning it into weights."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,12 @@ def choose(source: Source, shapes: Shapes, options: ReadOptions) -> str:
     if hint and options.values is None and options.sense is None:
         source.notes.append(f"If {quote(chosen)} is what its name says, pass --values {hint}.")
     return chosen
+
+
+def note_unread(source: Source, names: Iterable[str], chosen: str) -> None:
+    """A ``K``, ``sense`` or ``clusters`` saved beside the weights must not seem to count."""
+    if unread := [quote(name) for name in names if name != chosen]:
+        source.notes.append(f"Variables left unread: {', '.join(unread[:8])}.")
 
 
 def check_array(place: str, shape: Sequence[int]) -> None:

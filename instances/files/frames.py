@@ -9,6 +9,7 @@ import pandas as pd
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files import limits
+from v2vmatch.instances.files.names import key
 from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals, Stored, is_number
 from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.files.table import RawColumns, Record, Table
@@ -22,14 +23,9 @@ def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
     limits.check_shape(NAME, (1, frame.size))
     if frame.empty:
         raise InputError(f"{NAME}: there are no vehicles. Give a row of weights a vehicle.")
-    if frame.columns.nlevels > 2:
-        raise InputError(f"{NAME}: the columns have too many levels. Give subframe, subchannel.")
-    texts = [label for label in frame.columns if isinstance(label, str) and is_number(label)]
-    if not options.header and len(texts) == frame.shape[1] and "." in "".join(texts):
-        raise InputError(
-            f"{NAME}: the column labels look like a row of weights. Read the file with "
-            "header=None, or pass header=True here if they are labels."
-        )
+    if frame.columns.nlevels == 3 and frame.columns.get_level_values(0).nunique() == 1:
+        frame = frame.droplevel(0, axis=1)  # pivot puts the name of the values on top
+    _check_columns(frame, options)
     index = frame.index
     plain = index.names == [None] and index.equals(pd.RangeIndex(len(frame)))
     levels = [] if plain else [index.get_level_values(n) for n in range(index.nlevels)]
@@ -52,6 +48,25 @@ def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
     numerals = Numerals(options.decimal, point_is_usual=True)
     bulk = partial(_columns, levels, frame)
     return Table(NAME, notes, records, numerals, bulk=bulk, header_rows=len(headers))
+
+
+def _check_columns(frame: Any, options: ReadOptions) -> None:
+    if frame.columns.nlevels > 2:
+        raise InputError(f"{NAME}: the columns have too many levels. Give subframe, subchannel.")
+    levels_named = [key(str(name)) for name in frame.columns.names]
+    if "vehicle" in levels_named:
+        raise InputError(f"{NAME}: the columns are vehicles. Transpose it.")
+    if levels_named == ["subchannel", "subframe"]:
+        raise InputError(
+            f"{NAME}: the subchannels stand above the subframes. "
+            "Give frame.swaplevel(axis=1).sort_index(axis=1)."
+        )
+    texts = [label for label in frame.columns if isinstance(label, str) and is_number(label)]
+    if not options.header and len(texts) == frame.shape[1] and "." in "".join(texts):
+        raise InputError(
+            f"{NAME}: the column labels look like a row of weights. Read the file with "
+            "header=None, or pass header=True here if they are labels."
+        )
 
 
 def _cell(value: object) -> str:

@@ -20,6 +20,7 @@ class Sign(Enum):
     """What a line of numbers looks like."""
 
     WEIGHTS = "weights"
+    LIKELY_WEIGHTS = "likely weights"
     UNCLEAR = "unclear"
     LABELS = "labels"
 
@@ -42,18 +43,21 @@ def counts(line: Floats) -> bool:
 def sign_of(numbers: Floats) -> Sign:
     """What the first row looks like beside the others. NaN stands for any other cell."""
     line, rest = numbers[0], numbers[1:][np.isfinite(numbers[1:])]
-    if len(line) < 2 or not rest.size or not (np.abs(line) < 1e15).all() or _is_formula(numbers):
+    if len(line) < 2 or not rest.size or not (np.abs(line) < 1e15).all() or _is_linear(numbers):
         return Sign.WEIGHTS
+    if _repeats_first_row(numbers):
+        return Sign.LIKELY_WEIGHTS if counts(line) else Sign.WEIGHTS
+    doubt = Sign.LIKELY_WEIGHTS if _order_says_little(numbers) else Sign.UNCLEAR
     if (line != np.rint(line)).any():
-        return Sign.UNCLEAR if len(line) > 3 and _rises_evenly(line) else Sign.WEIGHTS
+        return doubt if len(line) > 3 and _rises_evenly(line) else Sign.WEIGHTS
     apart = _stands_apart(line, rest)
     if counts(line):
-        if len(line) > 2:
-            return Sign.LABELS if apart and len(line) != len(numbers) else Sign.UNCLEAR
-        return Sign.UNCLEAR if apart or len(numbers) > 2 else Sign.WEIGHTS
-    unlike = could_be_labels(line) and apart and rest.size > 2
-    ordered = line.min() >= 0 and len(line) > 2 and _is_ordered(line)
-    return Sign.UNCLEAR if unlike or ordered else Sign.WEIGHTS
+        if apart:
+            return Sign.LABELS if 2 < len(line) != len(numbers) else Sign.UNCLEAR
+        return Sign.WEIGHTS if numbers.size == 4 else doubt
+    if could_be_labels(line) and apart and rest.size > 2:
+        return Sign.UNCLEAR
+    return doubt if line.min() >= 0 and len(line) > 2 and _is_ordered(line) else Sign.WEIGHTS
 
 
 def could_be_labels(line: Floats) -> bool:
@@ -103,8 +107,26 @@ def _is_ordered(line: Floats) -> bool:
     return len(levels) > 1 and counts(levels) and any(np.array_equal(line, g) for g in grids)
 
 
-def _is_formula(numbers: Floats) -> bool:
-    """Such as 1 to 9, or i·j: the first row follows the same rule as all the others."""
+def _order_says_little(numbers: Floats) -> bool:
+    """Whether the other rows rise too, or the first is short enough to rise by chance."""
+    line, rows = numbers[0], len(numbers)
+    if counts(line):
+        as_pandas_does, square_without = bool(line[0] == 0), rows == len(line) + 1
+        if as_pandas_does + square_without + (len(line) > 2) > 1:
+            return False
+    if len(line) <= 4 and (rows == len(line) or 2 in numbers.shape):
+        return True
+    left, right = numbers[1:, :-1], numbers[1:, 1:]
+    return not (left > right).any() and bool((left < right).any(axis=1).all())
+
+
+def is_formula(numbers: Floats) -> bool:
+    """Whether the first row follows the same rule as all the others."""
+    return min(numbers.shape) > 1 and (_is_linear(numbers) or _repeats_first_row(numbers))
+
+
+def _is_linear(numbers: Floats) -> bool:
+    """Such as 1 to 9, or i·j."""
     for flat in (numbers.ravel(), numbers.T.ravel()):
         even = flat[0] + (flat[1] - flat[0]) * np.arange(len(flat)) if abs(flat[1]) < 1e15 else 0
         if (np.isnan(flat) | (flat == even)).all():
@@ -112,3 +134,14 @@ def _is_formula(numbers: Floats) -> bool:
     if min(numbers.shape) < 3 or not (np.abs(numbers) < 1e15).all():
         return False
     return not np.diff(numbers, 2, axis=0).any() and not np.diff(numbers, 2, axis=1).any()
+
+
+def _repeats_first_row(numbers: Floats) -> bool:
+    """Each row is a multiple of the first, or the one above it shifted, as in |i − j|."""
+    if numbers.size < 6 or not (np.abs(numbers) < 1e15).all():
+        return False
+    if numbers.all() and (numbers * numbers[0, 0] == np.outer(numbers[:, 0], numbers[0])).all():
+        return True
+    return numbers.size > 6 and any(
+        (flipped[1:, 1:] == flipped[:-1, :-1]).all() for flipped in (numbers, numbers[::-1])
+    )

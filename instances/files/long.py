@@ -82,12 +82,16 @@ def _by_position(table: Table) -> Header:
             f"{table.name}: found {width} columns. A long table without a header has "
             "vehicle, subframe, subchannel, weight and perhaps cluster, in this order."
         )
-    names = ["vehicle", "subframe", "subchannel", "weight", "cluster"][:width]
-    names = ["vehicle", "subframe", "weight"] if width == 3 else names
     first = next(r for r in rows if filled(r.cells) >= width - 1)
     worded = not any(map(is_number, first.cells))
+    # pandas and R number the rows in a column without a heading.
+    indexed = worded and width > 3 and not key(first.cells[0]) and bool(key(first.cells[1]))
+    names = ["vehicle", "subframe", "subchannel", "weight", "cluster"][: width - indexed]
+    names = ["vehicle", "subframe", "weight"] if len(names) == 3 else names
+    names = ["row number"] * indexed + names
     table.notes.append(f"The columns were taken for {', '.join(names)}.")
-    return Header(first.line - (not worded), names, {name: j for j, name in enumerate(names)})
+    columns = {name: j for j, name in enumerate(names) if j >= indexed}
+    return Header(first.line - (not worded), names, columns)
 
 
 def _value_column(place: str, header: Header, options: ReadOptions) -> tuple[str, int]:
@@ -108,6 +112,8 @@ def _value_column(place: str, header: Header, options: ReadOptions) -> tuple[str
     if spare:
         flag = ", or say what it holds with --values" if len(spare) == 1 else ""
         way_out = f"Rename {' or '.join(quote(header.cells[j]) for j in spare[:4])}{flag}."
+    if len(spare) > 1 and "subchannel" not in header.columns:
+        way_out += " If these columns are subchannels, give each edge a row of its own."
     raise InputError(f"{place}: there is no column rate, weight, cost, sinr or sinr_db. {way_out}")
 
 

@@ -1,8 +1,14 @@
 """MATLAB's .mat files: up to v7 through SciPy, and v7.3 through h5py."""
 
+import subprocess
+import sys
+import tempfile
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files import arrays
@@ -14,6 +20,15 @@ from v2vmatch.instances.files.source import Source, ending, parsing
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _NUMERIC = ("double", "single", "int", "uint", "logical")
 _SPARSE = "is sparse, so a 0 may be a weight or no edge. Save full(W), with NaN for no edge."
+_LOADER = """
+import sys, numpy, scipy.io
+path, name, target = sys.argv[1:]
+array = scipy.io.loadmat(path, appendmat=False, variable_names=[name])[name]
+if isinstance(array, str):
+    sys.exit(array)  # SciPy gives its complaint in place of the array
+if isinstance(array, numpy.ndarray):
+    numpy.save(target, array, allow_pickle=False)
+"""
 
 
 def is_matlab(source: Source) -> bool:
@@ -45,7 +60,7 @@ def _is_hdf5(source: Source) -> bool:
 
 
 def _load_classic(source: Source, options: ReadOptions) -> tuple[str, Any]:
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
 
     listed = [
         entry
@@ -56,9 +71,25 @@ def _load_classic(source: Source, options: ReadOptions) -> tuple[str, Any]:
     shapes = {n: shape for n, shape, kind in listed if kind.startswith((*_NUMERIC, "sparse"))}
     _refuse_containers(source, shapes, list(kinds))
     variable = arrays.choose(source, shapes, options)
+    arrays.note_unread(source, kinds, variable)
     if kinds[variable] == "sparse":
         raise InputError(f"{source.name}: {quote(variable)} {_SPARSE}")
-    return variable, loadmat(str(source.path), appendmat=False, variable_names=[variable])[variable]
+    return variable, _load_apart(source, variable)
+
+
+def _load_apart(source: Source, variable: str) -> Any:
+    """In a process of its own, because a damaged tag makes SciPy's reader crash."""
+    with tempfile.TemporaryDirectory(prefix="v2vmatch-") as folder:
+        target = Path(folder, "array.npy")
+        # -P: the user's own scipy.py in the working folder is not SciPy.
+        command = [sys.executable, "-P", "-c", _LOADER, str(source.path), variable, str(target)]
+        run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        if run.returncode:
+            said = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise ValueError(said if run.returncode == 1 else "SciPy's reader crashed on it")
+        if not target.exists():  # a sparse logical array is listed as logical
+            raise InputError(f"{source.name}: {quote(variable)} {_SPARSE}")
+        return np.load(target, allow_pickle=False)
 
 
 def _load_hdf5(source: Source, options: ReadOptions) -> tuple[str, Any]:
@@ -81,8 +112,10 @@ def _load_hdf5(source: Source, options: ReadOptions) -> tuple[str, Any]:
             inside = isinstance(item, h5py.Dataset) and not item.external and not item.is_virtual
             if numeric and inside and item.dtype.itemsize <= 16:
                 shapes[name] = item.shape[::-1]  # MATLAB stores columns first
-        _refuse_containers(source, shapes, [name for name in own if not name.startswith("#")])
+        names = [name for name in own if not name.startswith("#")]
+        _refuse_containers(source, shapes, names)
         variable = arrays.choose(source, shapes, options)
+        arrays.note_unread(source, names, variable)
         return variable, own[variable][()].T
 
 

@@ -48,6 +48,7 @@ def read_npz(source: Source, options: ReadOptions) -> Draft:
         stored.check_format(name, fields.get("format", stored.FORMAT))
         shapes = {v: _header(archive.open(m))[0] for v, m in members.items() if v not in _FIELDS}
         variable = arrays.choose(source, shapes, options)
+        arrays.note_unread(source, shapes, variable)
         place = _placer(name, variable)
         numbers = arrays.as_numbers(load(variable), place)
         clusters, labels = (fields.get(field) for field in ("clusters", "labels"))

@@ -38,6 +38,11 @@ def read_solution(
         if workbook.is_workbook(source):
             with workbook.sheets(source, None) as sheets:
                 return _from_tables(source, sheets, instance), source.notes
+        if source.start.startswith((b"\x93NUMPY", b"MATLAB", *workbook.ZIP)):
+            raise InputError(
+                f"{source.name}: a solution is not read from an array file. Give the instance "
+                "first, and the solution as JSON, or as a table vehicle,subframe,subchannel."
+            )
         encoding = find_encoding(source, encoding)
         if stored.is_json(source, encoding):
             return _from_json(source, stored.load_json(source, encoding), instance), source.notes
@@ -131,6 +136,7 @@ def _by_position(table: Table, instance: Instance) -> Header:
             f"{table.name}: found {width} column(s), and no header that names them. "
             "Give the columns vehicle, subframe, subchannel."
         )
+    _refuse_numbered_header(table, rows[0], instance)
     vehicles, subframes = Lookup(instance, "vehicle"), Lookup(instance, "subframe")
 
     def is_entry(cells: list[str]) -> bool:
@@ -144,6 +150,17 @@ def _by_position(table: Table, instance: Instance) -> Header:
     table.note_titles(rows[: rows.index(first)])
     table.notes.append(f"The solution's columns were taken for {', '.join(names)}.")
     return Header(first.line - 1, names, {name: j for j, name in enumerate(names)})
+
+
+def _refuse_numbered_header(table: Table, first: Record, instance: Instance) -> None:
+    """pandas heads unnamed columns 0, 1, 2, which would fail the check as one entry too many."""
+    cells = first.cells[not first.cells[0].strip() : filled(first.cells)]
+    numbered = [whole(cell.strip()) for cell in cells] == list(range(len(cells)))
+    if numbered and sum(1 for _ in table.rows()) == instance.vehicles + 1:
+        raise InputError(
+            f"{table.place(first.line)}: this row may be a header or one entry too many. "
+            "Remove it, or head the columns vehicle, subframe, subchannel."
+        )
 
 
 def _entries(table: Table, header: Header) -> Iterator[Entry]:

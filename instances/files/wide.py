@@ -12,11 +12,15 @@ from v2vmatch.formulations.labels import Label, Labels
 from v2vmatch.instances.files import label_signs, limits
 from v2vmatch.instances.files.draft import Draft
 from v2vmatch.instances.files.names import as_labels, check_clusters, key, quote, unless_indices
+from v2vmatch.instances.files.numerals import is_number
 from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.files.resource_names import resource_names
 from v2vmatch.instances.files.table import Table, filled
 from v2vmatch.instances.files.wide_columns import SUMMARY, Columns, find_columns
-from v2vmatch.instances.files.wide_header import Top, find_top
+from v2vmatch.instances.files.wide_header import Top, as_grid, find_top
+
+# The last headings that pandas' and R's melt give.
+_MELTED = [[name, "value"] for name in ("variable", "var2", "var3")]
 
 
 @dataclass
@@ -71,11 +75,22 @@ def read_wide(table: Table, options: ReadOptions) -> Draft:
 
 def _refuse_long(table: Table) -> None:
     rows = [r.cells[: filled(r.cells)] for r in table.head if not r.comment]
-    if any(label_signs.lists_edges(rows[skipped:]) for skipped in (0, 1, 2)):
+    if rows and len(rows[0]) > 2 and [key(cell) for cell in rows[0][-2:]] in _MELTED:
+        raise InputError(
+            f"{table.name}: this looks like a melted table, with a row an edge. Name its columns "
+            "vehicle, subframe, subchannel (if any) and rate, or pass --layout wide."
+        )
+    listed = any(label_signs.lists_edges(rows[skipped:]) for skipped in (0, 1, 2))
+    if listed and not _is_formula(table):
         raise InputError(
             f"{table.name}: this looks like a row an edge, without the header "
             "vehicle,subframe,subchannel,rate. Add it, or pass --layout long or --layout wide."
         )
+
+
+def _is_formula(table: Table) -> bool:
+    rows = [r for r in table.head if not r.comment]
+    return label_signs.is_formula(as_grid(rows[not any(map(is_number, rows[0].cells)) :], 0))
 
 
 def _place(table: Table, top: Top, columns: Columns, line: int, column: int) -> str:

@@ -32,6 +32,8 @@ def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
     headings = _headings(table, top, options.names)
     known = dict(reversed(known_columns(headings, SPELLINGS)))
     cluster = known.get("cluster")
+    if options.names is None and len(top.headers) == 1:
+        _refuse_transposed(table, top, headings)
     if options.names is False:
         return Columns(headings, None, cluster, frozenset({cluster} if cluster is not None else ()))
     labels = [] if cluster == 0 or not _first_names(table, top, headings, options) else [0]
@@ -68,6 +70,17 @@ def _headings(table: Table, top: Top, names: bool | None) -> list[str]:
     return []
 
 
+def _refuse_transposed(table: Table, top: Top, headings: list[str]) -> None:
+    """``subframe`` in the corner may head the row beside it, or the column below it."""
+    if not headings or key(headings[0]) not in ("subframe", "subframes"):
+        return
+    if not _mostly_words(top, 0) or pattern(top.sample[0].cells[0]) in ("sf0", "subframe0"):
+        raise InputError(
+            f"{table.name}: the first column is headed {quote(headings[0])}, but a row must be a "
+            "vehicle. Transpose the table, or pass --names if that column names the vehicles."
+        )
+
+
 def _mostly_words(top: Top, column: int) -> bool:
     cells = [r.cells[column] for r in top.sample if column < len(r.cells)]
     return 2 * sum(map(is_word, cells)) > len(cells)
@@ -94,6 +107,8 @@ def _first_names(table: Table, top: Top, headings: list[str], options: ReadOptio
             f"{table.name}: the first column ({shown}) may hold vehicle ids or weights. "
             "Pass --names or --no-names."
         )
+    if sign is Sign.LIKELY_WEIGHTS:
+        table.notes.append(f"The first column ({shown}) holds weights. If not, pass --names.")
     if sign is Sign.LABELS:
         table.notes.append(f"The first column ({shown}) names vehicles. If not, pass --no-names.")
     return sign is Sign.LABELS
@@ -104,6 +119,7 @@ def _first_column_sign(top: Top, headings: list[str], width: int, subchannels: i
     if width < 2 or not label_signs.could_be_labels(numbers[0]):
         return Sign.WEIGHTS
     sign, doubted = label_signs.sign_of(numbers), False
+    weighty = sign in (Sign.WEIGHTS, Sign.LIKELY_WEIGHTS)
     if headings and is_word(headings[0]):
         first, *rest = map(pattern, headings)
         if first in rest:
@@ -113,12 +129,13 @@ def _first_column_sign(top: Top, headings: list[str], width: int, subchannels: i
         doubted = len(first) > 1
     if subchannels > 1 and (width - 1) % subchannels:
         return Sign.WEIGHTS
-    if subchannels > 1 and sign is Sign.UNCLEAR and label_signs.counts(numbers[0]):
+    if subchannels > 1 and sign is not Sign.WEIGHTS and label_signs.counts(numbers[0]):
         return Sign.LABELS
-    doubted |= len(top.sample) > 3 and bool((numbers[0, 1:] > numbers[0, :-1]).all())
+    rising = [bool((line[1:] > line[:-1]).all()) for line in numbers]
+    doubted |= len(top.sample) > 3 and rising[0] and not all(rising)
     doubted &= subchannels == 1 and width == len(top.sample) + 1  # square without the column
     doubted |= any(re.fullmatch(r"\s*0\d+\s*", r.cells[0]) for r in top.sample)  # such as 007
-    return Sign.UNCLEAR if sign is Sign.WEIGHTS and doubted else sign
+    return Sign.UNCLEAR if weighty and doubted else sign
 
 
 def _refuse_strangers(table: Table, top: Top, headings: list[str]) -> None:

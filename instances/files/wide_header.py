@@ -12,6 +12,7 @@ from v2vmatch.instances.files.headings import is_units
 from v2vmatch.instances.files.label_signs import Sign, heads_names, pattern
 from v2vmatch.instances.files.names import key, quote
 from v2vmatch.instances.files.numerals import is_number, is_word, rough
+from v2vmatch.instances.files.pivots import names_the_index, pivot_header
 from v2vmatch.instances.files.table import Record, Table, filled
 from v2vmatch.instances.files.titles import count_titles, is_heading_row
 
@@ -46,6 +47,8 @@ def find_top(table: Table, header: bool | None) -> Top:
     rows = [r for r in records if not r.comment]
     if not rows:
         raise InputError(f"{table.name}: there are no vehicles. Give a row of weights a vehicle.")
+    if header is not False and (pivot := pivot_header(table, rows)):
+        return Top(margin, pivot.headers, pivot.body)
     width = Counter(filled(r.cells) for r in reversed(rows[len(rows) // 2 :])).most_common(1)[0][0]
     start = count_titles(rows, width)
     worded = [r for r in rows[:start] if is_heading_row(r.cells, width) and not is_units(r.cells)]
@@ -56,7 +59,7 @@ def find_top(table: Table, header: bool | None) -> Top:
         headers, start = [*headers, *rows[start : start + count]][-2:], start + count
     if len(headers) == 2 and len(set(headers[1].cells[1:])) == len(headers[1].cells[1:]):
         del headers[0]  # subchannels would repeat, so the upper row is a title
-    if headers and rows[start:] and _names_the_index(rows[start].cells):
+    if headers and rows[start:] and names_the_index(rows[start]):
         start += 1
     if start >= len(rows):
         raise InputError(
@@ -89,8 +92,6 @@ def _numeric_headers(
 ) -> int:
     """How many of the first rows are headers although they hold numbers."""
     corners = [key(r.cells[0]) for r in rows[:3]]
-    if corners[:2] == ["subframe", "subchannel"]:
-        return 2
     if len(corners) == 3 and corners[:2] == ["", ""] and corners[2] and _cycles(rows[1]):
         return 2
     if worded:
@@ -105,6 +106,8 @@ def _numeric_headers(
             f"{table.place(rows[0].line)}: this row ({shown}) may be a header or a vehicle's "
             "weights. Pass --header or --no-header."
         )
+    if sign is Sign.LIKELY_WEIGHTS:
+        table.notes.append(f"The first row ({shown}) holds weights. If not, pass --header.")
     if sign is Sign.LABELS:
         table.notes.append(f"The first row ({shown}) is a header. If not, pass --no-header.")
     return int(sign is Sign.LABELS)
@@ -127,7 +130,7 @@ def _first_row_sign(rows: list[Record]) -> Sign:
     if is_number(corner) or (corner.strip() and not is_word(corner)):
         numbers = as_grid(rows, 0)
         sign = label_signs.sign_of(numbers)
-        return Sign.UNCLEAR if sign is Sign.WEIGHTS and _has_filler_corner(numbers) else sign
+        return Sign.UNCLEAR if sign is not Sign.LABELS and _has_filler_corner(numbers) else sign
     numbers = as_grid(rows, 1)
     if not corner.strip():
         ids = as_grid(rows[1:], 0)[:, 0]
@@ -150,12 +153,7 @@ def _has_filler_corner(numbers: Floats) -> bool:
     """A numeric matrix with labels on both sides needs a 0 or a NaN in its corner."""
     sides = numbers[0, 1:], numbers[1:, 0]
     counting = all(len(side) > 1 and label_signs.counts(side) for side in sides)
-    return counting and not numbers[0, 0] > 0
-
-
-def _names_the_index(cells: list[str]) -> bool:
-    """pandas gives the name of the index a row of its own below two header rows."""
-    return filled(cells) == 1 and heads_names(cells[0])
+    return counting and not numbers[0, 0] > 0 and not label_signs.is_formula(numbers)
 
 
 def _commented_header(records: list[Record], first: Record, width: int) -> list[Record]:

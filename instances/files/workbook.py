@@ -10,15 +10,19 @@ from typing import IO, Any
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files import limits
-from v2vmatch.instances.files.names import quote
+from v2vmatch.instances.files.names import SPELLINGS, key, quote
 from v2vmatch.instances.files.numerals import Numerals, Stored
 from v2vmatch.instances.files.source import Source, parsing
 from v2vmatch.instances.files.table import Record, Table, filled
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _BARE_FORMULA = re.compile(rb"</f>\s*(<v\s*/>|<v></v>|</c>)")
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 _LAST_ROW = 2**20
 _MAX_CELLS = 20_000_000  # empty ones count: one stray cell far to the right makes 16,384
+
+# By the row in which they start: the column, and the last row.
+Merges = dict[int, list[tuple[int, int]]]
 
 
 def is_workbook(source: Source) -> bool:
@@ -47,7 +51,9 @@ def sheets(source: Source, decimal: str | None) -> Iterator[dict[str, Table]]:
         tables = {}
         for sheet in book.worksheets:
             name = f"{source.name}, sheet {quote(sheet.title)}"
-            records = partial(_records, name, sheet, formulas and formulas[sheet.title])
+            with parsing(name, "workbook"):
+                merges = _merges(sheet)
+            records = partial(_records, name, sheet, formulas and formulas[sheet.title], merges)
             numerals = Numerals(decimal, point_is_usual=False)
             tables[sheet.title] = Table(name, source.notes, records, numerals)
         yield tables
@@ -79,8 +85,21 @@ def _values(sheet: Any, formulas: Any) -> Iterator[Sequence[object]]:
         yield [text if c.value is None and c.data_type == "n" else c.value for c, text in pairs]
 
 
-def _records(name: str, sheet: Any, formulas: Any) -> Iterator[Record]:
+def _merges(sheet: Any) -> Merges:
+    """Cells merged downwards, as pandas saves a ``MultiIndex``. Streaming openpyxl hides them."""
+    from openpyxl.utils import column_index_from_string
+
+    merges: Merges = {}
+    with sheet._get_source() as xml:
+        for column, first, last in _MERGED_DOWN.findall(xml.read()):
+            index = column_index_from_string(column.decode()) - 1
+            merges.setdefault(int(first), []).append((index, int(last)))
+    return merges
+
+
+def _records(name: str, sheet: Any, formulas: Any, merges: Merges) -> Iterator[Record]:
     seen = 0
+    carried: dict[int, tuple[int, str]] = {}
     with parsing(name, "workbook"):
         for line, values in enumerate(_values(sheet, formulas), start=1):
             seen += len(values)
@@ -90,5 +109,12 @@ def _records(name: str, sheet: Any, formulas: Any) -> Iterator[Record]:
                     f"{_LAST_ROW:,} rows. Save the table as CSV."
                 )
             cells = [as_cell(value) for value in values]
+            for j, last in merges.get(line, ()):
+                # A heading that spans two rows stands once.
+                if j < len(cells) and key(cells[j]) not in SPELLINGS:
+                    carried[j] = last, cells[j]
             if count := filled(cells):
+                for j, (last, cell) in carried.items():
+                    if line <= last and j < count:
+                        cells[j] = cell
                 yield Record(line, cells[:count])
