@@ -58,3 +58,7 @@ class ReadOptions:
         if self.sense is None and self.values not in (None, "weight"):
             return "min" if self.values == "cost" else "max"
         return self.sense or stated or "max"
+
+
+class Doubt(str):
+    """A note on a guess that may have turned labels into weights. Python callers get a warning."""

@@ -1,6 +1,7 @@
 """Reading an instance: telling the format, and saying how the file was understood."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.files.options import ReadOptions
+from v2vmatch.instances.files.options import Doubt, ReadOptions
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -54,7 +55,11 @@ def read_instance(
     **options: Any,
 ) -> Instance:
     """The instance in a file or a DataFrame. ``options`` are the fields of ``ReadOptions``."""
-    return read(path, ReadOptions(subchannels, sense, **options)).instance
+    found = read(path, ReadOptions(subchannels, sense, **options))
+    for note in found.notes:
+        if isinstance(note, Doubt):
+            warnings.warn(f"{found.name}: {note}", stacklevel=3)
+    return found.instance
 
 
 def read(path: "str | os.PathLike[str] | DataFrame", options: ReadOptions) -> Reading:

@@ -10,7 +10,7 @@ from v2vmatch.instances.files.headings import known_columns
 from v2vmatch.instances.files.label_signs import Sign, heads_names, pattern
 from v2vmatch.instances.files.names import SPELLINGS, key, quote
 from v2vmatch.instances.files.numerals import is_word
-from v2vmatch.instances.files.options import ReadOptions
+from v2vmatch.instances.files.options import Doubt, ReadOptions
 from v2vmatch.instances.files.table import Table, filled
 from v2vmatch.instances.files.wide_header import Top, as_grid
 
@@ -108,7 +108,9 @@ def _first_names(table: Table, top: Top, headings: list[str], options: ReadOptio
             "Pass --names or --no-names."
         )
     if sign is Sign.LIKELY_WEIGHTS:
-        table.notes.append(f"The first column ({shown}) holds weights. If not, pass --names.")
+        table.notes.append(
+            Doubt(f"The first column ({shown}) holds weights. If not, pass --names.")
+        )
     if sign is Sign.LABELS:
         table.notes.append(f"The first column ({shown}) names vehicles. If not, pass --no-names.")
     return sign is Sign.LABELS

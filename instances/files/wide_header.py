@@ -12,6 +12,7 @@ from v2vmatch.instances.files.headings import is_units
 from v2vmatch.instances.files.label_signs import Sign, heads_names, pattern
 from v2vmatch.instances.files.names import key, quote
 from v2vmatch.instances.files.numerals import is_number, is_word, rough
+from v2vmatch.instances.files.options import Doubt
 from v2vmatch.instances.files.pivots import names_the_index, pivot_header
 from v2vmatch.instances.files.table import Record, Table, filled
 from v2vmatch.instances.files.titles import count_titles, is_heading_row
@@ -107,7 +108,7 @@ def _numeric_headers(
             "weights. Pass --header or --no-header."
         )
     if sign is Sign.LIKELY_WEIGHTS:
-        table.notes.append(f"The first row ({shown}) holds weights. If not, pass --header.")
+        table.notes.append(Doubt(f"The first row ({shown}) holds weights. If not, pass --header."))
     if sign is Sign.LABELS:
         table.notes.append(f"The first row ({shown}) is a header. If not, pass --no-header.")
     return int(sign is Sign.LABELS)

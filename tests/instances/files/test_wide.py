@@ -76,6 +76,7 @@ def test_a_cyrillic_code_page_keeps_its_names(saved):
         "5,3,8\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*holds weights")
 def test_small_typed_matrices_need_no_flag(saved, text):
     expected = [[float(cell) for cell in line.split(",")] for line in text.split()]
     assert vm.read_instance(saved(text)).weights[:, :, 0].tolist() == expected
@@ -197,3 +198,9 @@ def test_the_decimal_flag_settles_a_thousands_mark(saved):
     path = saved("1.234;5\n7;2.500\n")
     assert vm.read_instance(path, decimal=",").weights.ravel().tolist() == [1234, 5, 7, 2500]
     assert vm.read_instance(path, decimal=".").weights.ravel().tolist() == [1.234, 5, 7, 2.5]
+
+
+def test_python_callers_are_warned_when_possible_ids_are_taken_for_weights(tmp_path):
+    (path := tmp_path / "doubt.csv").write_text("1,7,3\n2,4,9\n3,8,5\n")
+    with pytest.warns(UserWarning, match="first column .* holds weights"):
+        assert vm.read_instance(path).weights.shape == (3, 3, 1)
