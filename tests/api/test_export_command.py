@@ -64,7 +64,8 @@ def test_highs_reaches_the_optimum_with_every_digit_of_the_weights(exported, end
 @pytest.mark.parametrize("sense", ["max", "min"])
 def test_cpsat_reports_the_true_objective(exported, sense):
     status, objective = cpsat(exported("pbtxt", sense=sense, clusters=CLUSTERS))
-    assert (status, objective) == (cp_model.OPTIMAL, pytest.approx(enumerated(sense), rel=1e-12))
+    rounded_to_40_bits = pytest.approx(enumerated(sense), rel=1e-11)
+    assert (status, objective) == (cp_model.OPTIMAL, rounded_to_40_bits)
 
 
 def test_a_vehicle_without_an_edge_stays_infeasible(exported):

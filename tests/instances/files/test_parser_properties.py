@@ -135,6 +135,7 @@ def outcome(path, missing):
 
 @settings(max_examples=400)
 @given(damaged(), st.sampled_from(["error", "forbid"]))
+@pytest.mark.filterwarnings("ignore:.*holds weights")
 def test_damaged_text_never_crashes_and_both_parsers_agree(folder, text, missing):
     path = folder / "damaged"
     path.write_bytes(text.encode())
