@@ -100,6 +100,15 @@ class Instance:
         return digest.hexdigest()
 
 
+def memberships(instance: Instance) -> list[list[int]]:
+    """The clusters of each vehicle."""
+    clusters: list[list[int]] = [[] for _ in range(instance.vehicles)]
+    for g, cluster in enumerate(instance.clusters):
+        for i in cluster:
+            clusters[i].append(g)
+    return clusters
+
+
 def check_sense(sense: object) -> None:
     """Refuse anything but the two senses."""
     if not isinstance(sense, str) or sense not in ("max", "min"):

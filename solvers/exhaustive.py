@@ -15,9 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.instance import Instance, memberships
 from v2vmatch.solvers.exhaustive_plan import MAX_STEPS, plan
-from v2vmatch.solvers.first_come import memberships
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 
 SETTINGS = {"run": {"pruning": "bound and repeated patterns", "max_steps": MAX_STEPS}}

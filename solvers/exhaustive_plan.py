@@ -6,8 +6,7 @@ from collections import Counter
 import numpy as np
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers.first_come import memberships
+from v2vmatch.formulations.instance import Instance, memberships
 
 MAX_STEPS = 100_000_000
 MAX_STORED = 1_500_000

@@ -8,20 +8,11 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
-from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.instance import Instance, memberships
 from v2vmatch.solvers.result import Result, Status, Timings
 
 # Takes one vehicle's gains by resource, -inf where it may not go, and names a resource.
 Choose = Callable[[Floats], int]
-
-
-def memberships(instance: Instance) -> list[list[int]]:
-    """The clusters of each vehicle."""
-    clusters: list[list[int]] = [[] for _ in range(instance.vehicles)]
-    for g, cluster in enumerate(instance.clusters):
-        for i in cluster:
-            clusters[i].append(g)
-    return clusters
 
 
 def serve_in_order(instance: Instance, choose: Choose, time_limit: float | None) -> Result:

@@ -119,9 +119,8 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     else:
         parts = [solve_one(g, NEVER) for g in range(len(clusters))]
     elapsed = perf_counter() - started
-    build = (
-        elapsed * sum(reducing) / (sum(busy) or 1)
-    )  # threads overlap, so share out the wall time
+    # Threads overlap, so the wall time is shared out.
+    build = elapsed * sum(reducing) / (sum(busy) or 1)
     if failure := _failure(clusters, parts):
         failure.timings = Timings(build, elapsed - build)
         return failure

@@ -12,9 +12,8 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import Certificate
-from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.instance import Instance, memberships
 from v2vmatch.formulations.reduced import recover
-from v2vmatch.solvers.first_come import memberships
 from v2vmatch.solvers.overlap import Overlap, reduce_overlap
 from v2vmatch.solvers.overlap_lp import rational, solve_lp
 

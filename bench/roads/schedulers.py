@@ -56,7 +56,6 @@ class Decision:
         The conflicts in the scheduler's own answer, and whether the fault is a wrong answer.
     """
 
-    result: Result
     seconds: float
     allocation: Allocation
     planned: Floats
@@ -91,7 +90,7 @@ def decide(scheduler: Scheduler, channel: Channel, last: Decision | None) -> Dec
     fault = result.message if answer is None else violation(instance, answer)
     aired = random_start(channel) if answer is None or fault else answer
     verdict = check(instance, aired, _certificate(scheduler, instance, result))
-    decision = Decision(result, seconds, aired, aired.pick(instance.weights), verdict)
+    decision = Decision(seconds, aired, aired.pick(instance.weights), verdict)
     if aired is answer:
         return decision
     if answer is None:
@@ -112,15 +111,12 @@ def _attempt(
         return as_instance(channel, weights), Result(Status.FEASIBLE, allocation), seconds
     heard = random_start(channel) if last is None else carried_over(channel, last.allocation)
     instance = sensed_instance(channel, heard)
-    warm_start = last.result if last and scheduler.solver == LAGRANGIAN else None
-    return instance, *_allocate(scheduler, instance, channel, warm_start)
+    return instance, *_allocate(scheduler, instance, channel)
 
 
-def _allocate(
-    scheduler: Scheduler, instance: Instance, channel: Channel, warm_start: Result | None
-) -> tuple[Result, float]:
+def _allocate(scheduler: Scheduler, instance: Instance, channel: Channel) -> tuple[Result, float]:
     rng = channel.draws(Draw.SCHEDULER)
-    options = Options(scheduler.time_limit, 1, int(rng.integers(2**31)), warm_start)
+    options = Options(scheduler.time_limit, 1, int(rng.integers(2**31)))
     if scheduler.solver == REUSE_DISTANCE:
         started, grid = perf_counter(), (instance.subframes, instance.subchannels)
         allocation = reuse_distance(channel.distance, channel.member, *grid, rng)

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.instance import Instance, memberships
 from v2vmatch.instances import families, layouts
 from v2vmatch.instances.recipe import Recipe
 
@@ -61,9 +61,6 @@ def outline(source: Source) -> dict[str, Any]:
 
 
 def _shared_part(instance: Instance) -> float:
-    memberships = [0] * instance.vehicles
-    for cluster in instance.clusters:
-        for i in cluster:
-            memberships[i] += 1
-    shares = [sum(memberships[i] > 1 for i in c) / len(c) for c in instance.clusters]
+    clusters_of = memberships(instance)
+    shares = [sum(len(clusters_of[i]) > 1 for i in c) / len(c) for c in instance.clusters]
     return sum(shares) / len(shares)

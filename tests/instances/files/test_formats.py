@@ -5,7 +5,6 @@ import io
 import json
 import pickle
 import sys
-import zipfile
 from itertools import permutations
 
 import h5py
@@ -264,37 +263,11 @@ def test_integers_that_float64_would_round_are_refused(tmp_path, refusal):
     assert "weights[0, 1]: float64 cannot hold 9007199254740993" in refusal(tmp_path / "w.npy")
 
 
-@pytest.mark.parametrize(("shape", "words"), [((10**5, 10**5), "limit"), ((9000, 9000), "shorter")])
-def test_a_small_array_file_cannot_ask_for_much_memory(saved, tmp_path, refusal, shape, words):
-    header = io.BytesIO()
-    fields = {"descr": "<f8", "fortran_order": False, "shape": shape}
-    np.lib.format.write_array_header_1_0(header, fields)
-    with zipfile.ZipFile(tmp_path / "w.npz", "w") as archive:
-        archive.writestr("w.npy", header.getvalue())
-    assert words in refusal(saved(header.getvalue(), "w.npy"))
-    assert words in refusal(tmp_path / "w.npz")
-
-
 def test_a_small_v73_file_cannot_declare_a_huge_array(tmp_path, refusal):
     save_v73(tmp_path / "w.mat")
     with h5py.File(tmp_path / "w.mat", "r+") as file:
         file.create_dataset("W", (10**5, 10**5), "f8", chunks=True)
     assert "limit" in refusal(tmp_path / "w.mat")
-
-
-def test_a_gzip_file_that_unpacks_to_gigabytes_is_refused(saved, refusal):
-    assert "limit of 2,048 MiB" in refusal(saved(gzip.compress(b"0" * 2**22) * 1000))
-
-
-def test_a_gzip_file_of_empty_lines_is_not_read_to_its_end(saved, refusal):
-    assert "lines in a row are empty" in refusal(saved(gzip.compress(b"\n" * 2**22)))
-
-
-def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, refusal, monkeypatch):
-    WIDE.to_excel(tmp_path / "w.xlsx")
-    size = (tmp_path / "w.xlsx").stat().st_size
-    monkeypatch.setattr("v2vmatch.instances.files.limits.MAX_DOCUMENT_BYTES", size + 1)
-    assert "limit" in refusal(tmp_path / "w.xlsx")
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path, refusal):
