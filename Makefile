@@ -14,7 +14,7 @@ compare: $(VENV)/.base
 
 # The kernels are compiled first, or each test process would compile them for itself.
 test: $(VENV)/.test
-	$(BIN)/python -c "import v2vmatch.solvers.lagrangian, v2vmatch.solvers.batch"
+	$(BIN)/python -c "import v2vmatch.solvers.overlap.lagrangian, v2vmatch.solvers.running.batch"
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # mypy cannot follow the mapping of folders to packages, so it gets a copy in the installed shape.

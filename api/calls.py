@@ -11,14 +11,14 @@ from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
-from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.result import Result
+from v2vmatch.solvers.running import dispatch
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from v2vmatch.bench.comparison import Comparison
-    from v2vmatch.solvers.batch import Batch
+    from v2vmatch.solvers.running.batch import Batch
 
 
 def solve(
@@ -68,7 +68,7 @@ def verify(
     objective: str = "sum",
 ) -> Verdict:
     """Judge an allocation in exact arithmetic. Without a certificate, make one."""
-    from v2vmatch.solvers import verification
+    from v2vmatch.solvers.judging import verification
 
     return verification.verify(_as_instance(instance), allocation, certificate, objective)
 
@@ -88,7 +88,7 @@ def compare(
 
 def solve_batch(weights: ArrayLike, sense: str = "max", *, threads: int | None = None) -> "Batch":
     """Solve instances × vehicles × subframes × subchannels, on all cores by default."""
-    from v2vmatch.solvers import batch
+    from v2vmatch.solvers.running import batch
 
     return batch.solve_batch(weights, sense, threads)
 
@@ -105,10 +105,10 @@ def generate(
     whole: bool = True,
 ) -> Instance:
     """A seeded instance of a family, with ``vehicles`` in each cluster."""
-    from v2vmatch.instances import families
+    from v2vmatch.instances.families import generation
     from v2vmatch.instances.recipe import Recipe
 
-    return families.generate(
+    return generation.generate(
         Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, whole)
     )
 
@@ -155,7 +155,7 @@ def read_instance(
     decimal, encoding
         The decimal mark and the encoding of text.
     """
-    from v2vmatch.instances.files import reading
+    from v2vmatch.instances.files.formats import reading
 
     return reading.read_instance(
         path,

@@ -9,9 +9,9 @@ from rich.table import Table
 
 from v2vmatch.console import out, say
 from v2vmatch.formulations.verdict import plain, show
-from v2vmatch.solvers.judgement import Standing
-from v2vmatch.solvers.registry import Solver
+from v2vmatch.solvers.judging.judgement import Standing
 from v2vmatch.solvers.result import Proof
+from v2vmatch.solvers.running.registry import Solver
 
 if TYPE_CHECKING:
     from v2vmatch.bench.comparison import Comparison

@@ -11,7 +11,7 @@ import typer
 
 from v2vmatch.console import note
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.files import reading
+from v2vmatch.instances.files.formats import reading
 from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.rates import BANDWIDTH
 

@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from v2vmatch.formulations.certificate import Certificate
-from v2vmatch.formulations.edges import check_model_size
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers import dispatch, registry
-from v2vmatch.solvers.certify import finish_exactly
-from v2vmatch.solvers.confirmation import confirm_as
-from v2vmatch.solvers.judgement import Judgement, Standing, judge_together
-from v2vmatch.solvers.max_min import run_max_min
+from v2vmatch.formulations.models.edges import check_model_size
+from v2vmatch.solvers.judging.certify import finish_exactly
+from v2vmatch.solvers.judging.confirmation import confirm_as
+from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge_together
+from v2vmatch.solvers.judging.verification import reference
 from v2vmatch.solvers.result import Options, Result, Status
-from v2vmatch.solvers.verification import reference
+from v2vmatch.solvers.running import dispatch, registry
+from v2vmatch.solvers.running.max_min import run_max_min
 
 THREADS = 1
 _FORMULATIONS = ("pulp", "cpsat", "hungarian")

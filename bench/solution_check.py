@@ -7,14 +7,15 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
-from v2vmatch.formulations.bound import exact_sum
 from v2vmatch.formulations.certificate import InfeasibilityCertificate, MaxMinCertificate
-from v2vmatch.formulations.checker import conflicts, infeasibility_fault, usable_subframes
+from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault, usable_subframes
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, plain, show
-from v2vmatch.instances.files.solution import Solution
-from v2vmatch.solvers import dispatch, verification
+from v2vmatch.instances.files.solutions.solution import Solution
+from v2vmatch.solvers.judging import verification
 from v2vmatch.solvers.result import Options, Proof, Status
+from v2vmatch.solvers.running import dispatch
 
 _FEASIBLE = "The file says infeasible, but there is a feasible allocation."
 _SEARCH_SECONDS = 60.0

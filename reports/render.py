@@ -8,8 +8,8 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from v2vmatch.formulations.atomic import replacing
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.atomic import replacing
 from v2vmatch.reports import style, tables
 from v2vmatch.reports.document import Document, Picture, Table, spans
 from v2vmatch.reports.markdown import SIGNATURE, as_markdown

@@ -19,7 +19,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import NDArray
 from PIL import Image
 
-from v2vmatch.formulations.atomic import replacing
+from v2vmatch.formulations.support.atomic import replacing
 from v2vmatch.reports.svg import compact
 from v2vmatch.reports.text import printable
 

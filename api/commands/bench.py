@@ -15,7 +15,7 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.instance_options import Reader, reads_instance
 
 if TYPE_CHECKING:
-    from v2vmatch.bench.sweep.local import Site
+    from v2vmatch.bench.sweep.execution.local import Site
     from v2vmatch.bench.sweep.plan import Plan
 
 T = TypeVar("T")
@@ -125,8 +125,8 @@ def _base(name: str | None, config: Path | None) -> "Plan | None":
 
 
 def _site(jobs: int | None, scheduler: str | None, threads: int) -> "Site":
-    from v2vmatch.bench.sweep.cluster import Cluster
-    from v2vmatch.bench.sweep.local import Local
+    from v2vmatch.bench.sweep.execution.dask_pool import Cluster
+    from v2vmatch.bench.sweep.execution.local import Local
     from v2vmatch.solvers.stopping import cores
 
     if scheduler is not None:
@@ -142,10 +142,11 @@ def _site(jobs: int | None, scheduler: str | None, threads: int) -> "Site":
 
 
 def _run(plan: "Plan", site: "Site", out: Path, json: bool) -> None:
-    from v2vmatch.bench.sweep import runner, store
-    from v2vmatch.bench.sweep.progress import progress_bar
+    from v2vmatch.bench.sweep import store
+    from v2vmatch.bench.sweep.execution import runner
+    from v2vmatch.bench.sweep.execution.progress import progress_bar
     from v2vmatch.commands.report import write_report
-    from v2vmatch.solvers import registry
+    from v2vmatch.solvers.running import registry
 
     with closing(site):
         for name in plan.solvers():

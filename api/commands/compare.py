@@ -8,10 +8,10 @@ import typer
 from v2vmatch.console import Exit, JsonFlag, note, print_json
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instance_options import Reader, reads_instance
-from v2vmatch.instances import families
+from v2vmatch.instances.families import generation
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import registry
 from v2vmatch.solvers.result import Status
+from v2vmatch.solvers.running import registry
 
 
 @reads_instance
@@ -36,11 +36,11 @@ def command(
         raise InputError("The flags for reading a file need a FILE. Name one, or leave them out.")
     if file is None:
         note("100 vehicles × 100 subframes × 7 subchannels: independent rates in bit/s, seed 0.")
-    instance = families.generate(Recipe("independent")) if file is None else read(file)
+    instance = generation.generate(Recipe("independent")) if file is None else read(file)
 
     from v2vmatch.bench.comparison import THREADS, compare
     from v2vmatch.comparison_output import as_document, print_comparison
-    from v2vmatch.solvers.judgement import Standing
+    from v2vmatch.solvers.judging.judgement import Standing
 
     comparison = compare(instance, solver, time_limit, objective, lambda n: note(f"Running {n} …"))
     solvers = {found.name: found for found in map(registry.find, solver or comparison.results)}

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from v2vmatch.console import JsonFlag, note, print_json, say
-from v2vmatch.formulations.export import FORMATS, export
+from v2vmatch.formulations.models.export import FORMATS, export
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
 from v2vmatch.instances.files.source import ending
-from v2vmatch.instances.files.table_writing import check_output, writing
+from v2vmatch.instances.files.tables.table_writing import check_output, writing
 
 
 @reads_instance

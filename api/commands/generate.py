@@ -7,10 +7,10 @@ import typer
 
 from v2vmatch.console import JsonFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances import families
-from v2vmatch.instances.files.reading import describe
-from v2vmatch.instances.files.table_writing import check_output
-from v2vmatch.instances.files.writing import INSTANCE_ENDINGS, write_instance
+from v2vmatch.instances.families import generation
+from v2vmatch.instances.files.formats.reading import describe
+from v2vmatch.instances.files.formats.writing import INSTANCE_ENDINGS, write_instance
+from v2vmatch.instances.files.tables.table_writing import check_output
 from v2vmatch.instances.recipe import Recipe
 
 _ROAD = "Only for freeway"
@@ -22,7 +22,7 @@ def _for_trace(text: str, metavar: str) -> Any:
 
 def command(
     family: Annotated[
-        str, typer.Argument(metavar="FAMILY", help=f"One of: {', '.join(families.SUMMARIES)}.")
+        str, typer.Argument(metavar="FAMILY", help=f"One of: {', '.join(generation.SUMMARIES)}.")
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", help=f"The file: {' '.join(INSTANCE_ENDINGS)}")
@@ -56,10 +56,10 @@ def command(
         raise InputError("--coordinates, --decimal and --encoding describe a trace. Give --trace.")
     recipe = Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, not floats)
     if not (period or trace or overlapping):
-        instance = families.generate(recipe)
+        instance = generation.generate(recipe)
     elif family == "freeway":
-        from v2vmatch.instances.roads.family import period_instance
-        from v2vmatch.instances.roads.fixes import Trace
+        from v2vmatch.instances.families.road import period_instance
+        from v2vmatch.instances.roads.traces.positions import Trace
 
         source = None if trace is None else Trace(trace, coordinates, decimal, encoding)
         instance = period_instance(source, period, recipe, overlapping)

@@ -75,10 +75,10 @@ def command(
     """Allocate every 100 ms on a road, and count the messages that arrive."""
     from v2vmatch.bench.roads.road import Road
     from v2vmatch.bench.roads.simulation import simulate
-    from v2vmatch.instances.roads.fixes import Trace
     from v2vmatch.instances.roads.path_loss import find_model
     from v2vmatch.instances.roads.radio import THRESHOLD_DB
     from v2vmatch.instances.roads.scenario import Scenario
+    from v2vmatch.instances.roads.traces.positions import Trace
 
     if trace is None and (coordinates or decimal or encoding):
         raise InputError("--coordinates, --decimal and --encoding describe a trace. Name one.")

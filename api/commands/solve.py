@@ -9,19 +9,19 @@ from rich.cells import cell_len
 
 from v2vmatch import calls
 from v2vmatch.console import Exit, JsonFlag, note, print_json, say
-from v2vmatch.formulations.bottleneck import worst_weight
-from v2vmatch.formulations.bound import exact_sum
-from v2vmatch.formulations.checker import conflicts
+from v2vmatch.formulations.check.bottleneck import worst_weight
+from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.check.checker import conflicts
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import plain, show
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
-from v2vmatch.instances.files import solution_writing
-from v2vmatch.instances.files.solution import Solution
+from v2vmatch.instances.files.solutions import writing as solution_writing
+from v2vmatch.instances.files.solutions.solution import Solution
 from v2vmatch.instances.files.source import ending
-from v2vmatch.instances.files.table_writing import check_output, writing
-from v2vmatch.solvers import dispatch, registry
+from v2vmatch.instances.files.tables.table_writing import check_output, writing
+from v2vmatch.solvers.judging.verification import check_any
 from v2vmatch.solvers.result import Proof, Result, Status
-from v2vmatch.solvers.verification import check_any
+from v2vmatch.solvers.running import dispatch, registry
 
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _EXITS = {

@@ -3,7 +3,7 @@
 from rich.table import Table
 
 from v2vmatch.console import JsonFlag, out, print_json
-from v2vmatch.solvers import registry
+from v2vmatch.solvers.running import registry
 
 
 def command(as_json: JsonFlag = False) -> None:

@@ -9,7 +9,7 @@ from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.verdict import Verdict, plain
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
-from v2vmatch.solvers.dispatch import check_objective
+from v2vmatch.solvers.running.dispatch import check_objective
 
 if TYPE_CHECKING:
     from v2vmatch.bench.solution_check import Finding
@@ -36,7 +36,7 @@ def command(
 ) -> None:
     """Check a solution, ours or anyone's, in exact arithmetic."""
     from v2vmatch.bench.solution_check import check_solution
-    from v2vmatch.instances.files.solution_reading import read_solution
+    from v2vmatch.instances.files.solutions.reading import read_solution
 
     if str(file) == str(solution) == "-":
         raise InputError("standard input: it can hold only one of the two files. Name the other.")

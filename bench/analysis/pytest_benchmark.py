@@ -13,10 +13,10 @@ from v2vmatch.bench.analysis.runs import instance_of
 from v2vmatch.bench.sweep.records import Machine, Outcome, Record
 from v2vmatch.bench.sweep.sources import shares_vehicles
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.families import FAMILIES
+from v2vmatch.instances.families.generation import FAMILIES
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.judgement import Standing
-from v2vmatch.solvers.registry import Kind, registered
+from v2vmatch.solvers.judging.judgement import Standing
+from v2vmatch.solvers.running.registry import Kind, registered
 
 _WAY_OUT = "Give a folder that `bench` wrote, or the file of `pytest --benchmark-json`."
 _MALFORMED = (KeyError, TypeError, ValueError, AttributeError, ArithmeticError)

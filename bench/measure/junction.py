@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from v2vmatch.bench.measure.timing import duration, medians, print_table
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch
-from v2vmatch.solvers.certify import certify
-from v2vmatch.solvers.judgement import Standing, judge, judge_together
+from v2vmatch.solvers.judging.certify import certify
+from v2vmatch.solvers.judging.judgement import Standing, judge, judge_together
 from v2vmatch.solvers.result import Options
+from v2vmatch.solvers.running import dispatch
 
 _EXACT = ("pulp", "cpsat", "pulp-reduced", "cpsat-reduced", "auto")
 _OPTIONS = Options(threads=1)

@@ -17,10 +17,10 @@ from v2vmatch.bench.roads.records import PERIOD
 from v2vmatch.bench.roads.road import Road
 from v2vmatch.bench.roads.simulation import machine_summary, simulate
 from v2vmatch.instances.roads.channel import channels
-from v2vmatch.instances.roads.fixes import Trace
 from v2vmatch.instances.roads.scenario import Scenario
 from v2vmatch.instances.roads.sensing import random_start, sensed_instance
-from v2vmatch.instances.roads.trace import read_trace
+from v2vmatch.instances.roads.traces.positions import Trace
+from v2vmatch.instances.roads.traces.trace import read_trace
 
 _ON_THE_ROAD = 50  # vehicles at once; one leaves and one comes in every period
 

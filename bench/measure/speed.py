@@ -7,16 +7,16 @@ from itertools import cycle
 
 import numpy as np
 
-from v2vmatch.bench.measure.rivals import PEERS, peers, recipe
+from v2vmatch.bench.measure.libraries import PEERS, peers, recipe
 from v2vmatch.bench.measure.timing import Call, Solve, duration, medians, print_table
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import registry
-from v2vmatch.solvers.batch import solve_batch
-from v2vmatch.solvers.certify import certify
-from v2vmatch.solvers.verification import verify
+from v2vmatch.solvers.judging.certify import certify
+from v2vmatch.solvers.judging.verification import verify
+from v2vmatch.solvers.running import registry
+from v2vmatch.solvers.running.batch import solve_batch
 
 Row = tuple[str, str, str, str, str, str]
 # The family, K, and the least ratio wanted at N = 100 and at N = 1000.

@@ -7,10 +7,10 @@ from time import perf_counter
 
 from v2vmatch.bench.measure.timing import duration, print_table
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.result import Options, Status
+from v2vmatch.solvers.running import dispatch
 
 _LARGE, _RING = Recipe("machol-wien", 6000, 1), Recipe("ring", 100, 7, overlap=0.6)
 # The solver, the instance, and the seconds after which it is told to stop.

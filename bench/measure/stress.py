@@ -11,11 +11,11 @@ from numpy.random import Generator
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
-from v2vmatch.formulations.checker import check, infeasibility_fault
+from v2vmatch.formulations.check.checker import check, infeasibility_fault
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.weights import forbidden
-from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.result import Options, Result, Status
+from v2vmatch.solvers.running import dispatch
 
 SOLVERS = ("hungarian", "auction", "auto")
 Shape = tuple[int, int, int]

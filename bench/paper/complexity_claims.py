@@ -9,10 +9,11 @@ from v2vmatch.bench.paper.records import Claim, Count, Outcome
 from v2vmatch.bench.paper.rulings import all_of, correctable, holds
 from v2vmatch.bench.paper.study import FULL_SIZE
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch, exhaustive
+from v2vmatch.solvers.baselines import exhaustive
 from v2vmatch.solvers.result import Options
+from v2vmatch.solvers.running import dispatch
 
 _HARD, _TYPICAL = "machol-wien", "independent"
 _HELD_N, _HELD_K = 16, 3

@@ -11,15 +11,16 @@ from v2vmatch.bench.paper.records import Claim
 from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.small_cases import Case
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.bound import exact_sum
-from v2vmatch.formulations.exact_algebra import totally_unimodular
+from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.derivation.exact_algebra import totally_unimodular
+from v2vmatch.formulations.derivation.matrix_form import matrix_forms
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.matrix_form import matrix_forms
-from v2vmatch.formulations.reduced import recover, reduce
-from v2vmatch.instances.families import generate
+from v2vmatch.formulations.models.reduced import recover, reduce
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch, exhaustive
+from v2vmatch.solvers.baselines import exhaustive
 from v2vmatch.solvers.result import Options, Status
+from v2vmatch.solvers.running import dispatch
 
 _FAMILIES = ("independent", "effects", "ties", "machol-wien", "uniform")
 _BINARY_SIZES = ((2, 1), (3, 1), (4, 1), (2, 2), (2, 3), (2, 4))

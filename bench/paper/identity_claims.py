@@ -8,11 +8,11 @@ import numpy as np
 from v2vmatch.bench.paper.records import Claim
 from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.small_cases import Case, on_every_point
-from v2vmatch.formulations import quadratic
 from v2vmatch.formulations.arrays import Floats, Ints
-from v2vmatch.formulations.exact_algebra import pseudo_inverse
-from v2vmatch.formulations.matrix_form import times
-from v2vmatch.formulations.soft_maximum import soft_maximum
+from v2vmatch.formulations.derivation import quadratic
+from v2vmatch.formulations.derivation.exact_algebra import pseudo_inverse
+from v2vmatch.formulations.derivation.matrix_form import times
+from v2vmatch.formulations.derivation.soft_maximum import soft_maximum
 
 _BETAS = [10.0**power for power in range(-9, 4)]
 

@@ -11,10 +11,10 @@ from v2vmatch.bench.paper.rulings import correctable, holds
 from v2vmatch.bench.paper.small_cases import Case, count_points
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Ints
-from v2vmatch.formulations.exact_algebra import pseudo_inverse
-from v2vmatch.formulations.matrix_form import edge_indicator, matrix_forms, times
-from v2vmatch.formulations.quadratic import objective_8, objective_9
-from v2vmatch.formulations.reduced import recover
+from v2vmatch.formulations.derivation.exact_algebra import pseudo_inverse
+from v2vmatch.formulations.derivation.matrix_form import edge_indicator, matrix_forms, times
+from v2vmatch.formulations.derivation.quadratic import objective_8, objective_9
+from v2vmatch.formulations.models.reduced import recover
 from v2vmatch.instances.rates import BANDWIDTH
 
 _TRIALS = 20

@@ -10,9 +10,9 @@ from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.sampling import MBIT, allocate
 from v2vmatch.bench.paper.study import SMALL_SIZE
 from v2vmatch.formulations.verdict import show
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.verification import verify
+from v2vmatch.solvers.judging.verification import verify
 
 EXACT = (OPTIMUM, "exhaustive", "pulp", "cpsat")
 

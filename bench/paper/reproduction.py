@@ -16,7 +16,7 @@ from v2vmatch.bench.paper.small_cases import small_cases
 from v2vmatch.bench.paper.study import FULL_SIZE, Design, Study, simulate
 from v2vmatch.bench.paper.workers import spreading
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.families import SUMMARIES, generate
+from v2vmatch.instances.families.generation import SUMMARIES, generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.stopping import cores
 

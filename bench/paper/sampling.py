@@ -10,11 +10,11 @@ from v2vmatch.bench.paper.estimates import MEASURES, estimate, shortfall
 from v2vmatch.bench.paper.records import BOUND, MAX_MIN, OPTIMUM, Estimate
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch
+from v2vmatch.solvers.judging.verification import verify
 from v2vmatch.solvers.result import Options, Result
-from v2vmatch.solvers.verification import verify
+from v2vmatch.solvers.running import dispatch
 
 CLUSTERS = 4
 MBIT = 1e6

@@ -13,7 +13,7 @@ from v2vmatch.bench.paper.records import Claim
 from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats, Ints
-from v2vmatch.formulations.matrix_form import MatrixForms, edge_indicator, matrix_forms
+from v2vmatch.formulations.derivation.matrix_form import MatrixForms, edge_indicator, matrix_forms
 
 SIZES = ((2, 2), (2, 4), (3, 1), (3, 2), (3, 3), (4, 1), (4, 2))
 

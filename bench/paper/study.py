@@ -7,7 +7,7 @@ from functools import partial
 from v2vmatch.bench.paper.records import BOUND, MAX_MIN, OPTIMUM, RIVALS
 from v2vmatch.bench.paper.sampling import CLUSTERS, Sample, draw, joined
 from v2vmatch.bench.paper.workers import Spread
-from v2vmatch.instances.families import FAMILIES
+from v2vmatch.instances.families.generation import FAMILIES
 from v2vmatch.instances.recipe import Recipe
 
 SMALL_SIZE, FULL_SIZE = (10, 3), (100, 7)  # N and K of Figure 5, and of Figures 6 to 8

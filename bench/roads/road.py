@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.roads import freeway
-from v2vmatch.instances.roads.fixes import Trace
 from v2vmatch.instances.roads.snapshot import Snapshot
-from v2vmatch.instances.roads.trace import read_trace
+from v2vmatch.instances.roads.traces.positions import Trace
+from v2vmatch.instances.roads.traces.trace import read_trace
 
 FREEWAY_PERIODS = 100
 _MOST_PERIODS = 10**12

@@ -6,13 +6,13 @@ from time import perf_counter
 
 import numpy as np
 
-from v2vmatch.bench.roads.in_turns import in_turns
 from v2vmatch.bench.roads.records import IN_TURNS
-from v2vmatch.bench.roads.reuse_distance import reuse_distance
+from v2vmatch.bench.schedulers.in_turns import in_turns
+from v2vmatch.bench.schedulers.reuse_distance import reuse_distance
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import Certificate
-from v2vmatch.formulations.checker import check, conflicts, violation
+from v2vmatch.formulations.check.checker import check, conflicts, violation
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
@@ -25,9 +25,9 @@ from v2vmatch.instances.roads.sensing import (
     random_start,
     sensed_instance,
 )
-from v2vmatch.solvers import dispatch, registry
-from v2vmatch.solvers.certify import certify
+from v2vmatch.solvers.judging.certify import certify
 from v2vmatch.solvers.result import Options, Result, Status
+from v2vmatch.solvers.running import dispatch, registry
 
 REUSE_DISTANCE = "reuse-distance"
 LAGRANGIAN = "lagrangian"

@@ -7,13 +7,13 @@ from importlib import metadata
 
 import numpy as np
 
-from v2vmatch.bench.roads.reception import transmit
 from v2vmatch.bench.roads.records import Map, Settings, Simulation
 from v2vmatch.bench.roads.road import Road
 from v2vmatch.bench.roads.schedulers import Decision, Scheduler, decide, line_up
 from v2vmatch.bench.roads.tally import Roll, Tally, pairs_of
 from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.instances.roads.channel import Channel, channels
+from v2vmatch.instances.roads.reception import transmit
 from v2vmatch.instances.roads.scenario import Scenario
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from v2vmatch.bench.roads.records import Distribution, Fates, Map, Outcome, Settings, Simulation
-from v2vmatch.formulations.atomic import write_text
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.atomic import write_text
 
 FORMAT = 1
 FILE_NAME = "simulation.json"

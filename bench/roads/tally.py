@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from v2vmatch.bench.roads.reception import Fate, Reception
 from v2vmatch.bench.roads.records import BIN_WIDTH, BINS, PERIOD, Distribution, Fates, Outcome
 from v2vmatch.bench.roads.schedulers import Decision
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
+from v2vmatch.instances.roads.reception import Fate, Reception
 
 _STRETCHES = 16
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch, registry
-from v2vmatch.solvers.certify import certify
-from v2vmatch.solvers.judgement import judge
+from v2vmatch.solvers.judging.certify import certify
+from v2vmatch.solvers.judging.judgement import judge
 from v2vmatch.solvers.result import Options
+from v2vmatch.solvers.running import dispatch, registry
 
 FAMILY, SEED, THREADS = "independent", 0, 1
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from v2vmatch.bench.sweep.sources import Source, UserFile, shares_vehicles
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.families import SUMMARIES
+from v2vmatch.instances.families.generation import SUMMARIES
 from v2vmatch.instances.recipe import Recipe
 
 MOST_RUNS = 1_000_000

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from v2vmatch.bench.sweep.plan import Block, Limits, Plan
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.solvers import registry
+from v2vmatch.solvers.running import registry
 
 _OURS = ("hungarian", "auto", "auction")
 _REDUCED = (*_OURS, "scipy")

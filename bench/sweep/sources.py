@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from v2vmatch.formulations.instance import Instance, memberships
-from v2vmatch.instances import families, layouts
+from v2vmatch.instances.families import generation, layouts
 from v2vmatch.instances.recipe import Recipe
 
 
@@ -29,13 +29,13 @@ def user_file(path: Path, instance: Instance) -> UserFile:
 
 def shares_vehicles(family: str) -> bool:
     """Whether the overlap share means anything to a family."""
-    known = families.FAMILIES.get(family)
+    known = generation.FAMILIES.get(family)
     return known is not None and known.layout is not layouts.disjoint
 
 
 def make(source: Source) -> Instance:
     if isinstance(source, Recipe):
-        return families.generate(source)
+        return generation.generate(source)
     given = source.instance
     return given.with_weights(given.weights)  # pickling may leave the weights writable
 

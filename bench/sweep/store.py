@@ -13,8 +13,8 @@ from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from v2vmatch.bench.sweep.records import Record
-from v2vmatch.formulations.atomic import replacing
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.atomic import replacing
 
 FORMAT = 1
 RESULTS = "results.jsonl"

@@ -12,7 +12,7 @@ from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.labels import AXES, Axis, Label, Labels
 from v2vmatch.formulations.weights import forbidden
-from v2vmatch.instances.files import limits
+from v2vmatch.instances import limits
 from v2vmatch.instances.files.draft import Draft
 from v2vmatch.instances.files.names import (
     as_labels,

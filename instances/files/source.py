@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.files import limits
+from v2vmatch.instances import limits
 
 PathLike = str | os.PathLike[str]
 BLOCK = 2**20

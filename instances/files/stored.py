@@ -9,7 +9,7 @@ from typing import Any
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES, Label, Labels
-from v2vmatch.instances.files import limits
+from v2vmatch.instances import limits
 from v2vmatch.instances.files.names import key, quote, tidy, whole
 from v2vmatch.instances.files.source import Source, ending
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.families import MAX_EDGES
+from v2vmatch.instances.limits import MAX_EDGES
 from v2vmatch.instances.roads import radio
 from v2vmatch.instances.roads.clustering import form_clusters
 from v2vmatch.instances.roads.draws import Draw, stream

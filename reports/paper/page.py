@@ -6,8 +6,8 @@ from importlib import metadata
 from pathlib import Path
 
 from v2vmatch.bench.paper.records import Reproduction
-from v2vmatch.formulations.atomic import write_text
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.atomic import write_text
 from v2vmatch.reports import document as doc
 from v2vmatch.reports.paper import audit
 from v2vmatch.reports.paper.data_files import NAMES, data_files

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import v2vmatch as vm
-from v2vmatch.solvers import registry
+from v2vmatch.solvers.running import registry
 
 EXACT = [s.name for s in registry.registered().values() if s.exact and s.available()]
 OWN = ["hungarian", "auction", "auto"]

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import v2vmatch as vm
-from v2vmatch.formulations.bound import upper_bound
-from v2vmatch.formulations.checker import check, infeasibility_fault
+from v2vmatch.formulations.check.bound import upper_bound
+from v2vmatch.formulations.check.checker import check, infeasibility_fault
 
 X = -np.inf
 INSTANCE = vm.Instance([[[9, 8], [1, X]], [[8, 9], [3, 1]]])

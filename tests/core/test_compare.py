@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.formulations import edges
+from v2vmatch.formulations.models import edges
 
 PLUGINS = """
 import v2vmatch as vm

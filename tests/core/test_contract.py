@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.solvers import registry
-from v2vmatch.solvers.registry import Kind
+from v2vmatch.solvers.running import registry
+from v2vmatch.solvers.running.registry import Kind
 
 X = -np.inf
 CASES = {

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.solvers.certify import certify
-from v2vmatch.solvers.judgement import judge_together
+from v2vmatch.solvers.judging.certify import certify
+from v2vmatch.solvers.judging.judgement import judge_together
 from v2vmatch.solvers.result import Proof
 
 # Each vehicle of a triangle likes two subframes. Halves give the LP 3; whole vehicles reach 2.

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from v2vmatch.formulations.exact_algebra import pseudo_inverse, totally_unimodular
+from v2vmatch.formulations.derivation.exact_algebra import pseudo_inverse, totally_unimodular
 
 SHAPES = array_shapes(min_dims=2, max_dims=2, max_side=4)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.matrix_form import edge_indicator, matrix_forms, times
+from v2vmatch.formulations.derivation.matrix_form import edge_indicator, matrix_forms, times
 
 
 def test_the_matrices_for_two_vehicles_and_two_subchannels_are_as_written_out():

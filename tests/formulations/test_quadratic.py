@@ -3,8 +3,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from v2vmatch.formulations import quadratic
-from v2vmatch.formulations.matrix_form import matrix_forms
+from v2vmatch.formulations.derivation import quadratic
+from v2vmatch.formulations.derivation.matrix_form import matrix_forms
 
 
 def objectives(c, x):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from v2vmatch.formulations.derivation.soft_maximum import soft_maximum
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.soft_maximum import soft_maximum
 
 pytestmark = pytest.mark.filterwarnings("error")
 FLOATS = st.floats(allow_nan=False, allow_infinity=False)

@@ -12,7 +12,7 @@ from v2vmatch.reports import style, text
 from v2vmatch.reports.document import Document, Number, Paragraph, Table
 from v2vmatch.reports.render import render
 from v2vmatch.reports.tables import as_csv, as_latex
-from v2vmatch.solvers.registry import registered
+from v2vmatch.solvers.running.registry import registered
 
 NAMES = [
     "<b>$x_1$|&",

@@ -10,10 +10,11 @@ from hypothesis.extra.numpy import arrays
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch, exhaustive
+from v2vmatch.solvers.baselines import exhaustive
 from v2vmatch.solvers.result import Options, Proof, Status
+from v2vmatch.solvers.running import dispatch
 
 AWKWARD = [0.0, 1.0, -1.0, 0.1, 0.2, 0.3, 2.0**53, -(2.0**53), 1e308, 5e-324, math.nan]
 

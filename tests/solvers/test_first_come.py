@@ -8,10 +8,11 @@ import pytest
 from scipy.stats import chisquare
 
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch, first_come
+from v2vmatch.solvers.baselines import first_come
 from v2vmatch.solvers.result import Options, Status
+from v2vmatch.solvers.running import dispatch
 
 
 def run(name, instance, **options):

@@ -5,9 +5,10 @@ import pytest
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers import dispatch, stopping
+from v2vmatch.solvers import stopping
+from v2vmatch.solvers.judging.verification import verify
 from v2vmatch.solvers.result import Options, Status
-from v2vmatch.solvers.verification import verify
+from v2vmatch.solvers.running import dispatch
 
 
 def bound(instance, **options):

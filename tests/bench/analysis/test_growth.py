@@ -6,10 +6,10 @@ from scipy import optimize, stats
 
 from v2vmatch.bench.analysis.growth import fit_power_law, judge_exponent
 from v2vmatch.bench.analysis.records import Finding, Relation
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers import dispatch
 from v2vmatch.solvers.result import Options
+from v2vmatch.solvers.running import dispatch
 
 SIZES = [25, 50, 100, 200, 400]
 

@@ -11,8 +11,8 @@ from scipy import sparse
 
 from v2vmatch.bench.paper import equivalence_claims, identity_claims, notation_claims
 from v2vmatch.bench.paper.small_cases import small_cases
-from v2vmatch.formulations import quadratic
-from v2vmatch.formulations.matrix_form import matrix_forms
+from v2vmatch.formulations.derivation import quadratic
+from v2vmatch.formulations.derivation.matrix_form import matrix_forms
 from v2vmatch.solvers.result import Result, Status
 
 CASES = small_cases(0)

@@ -15,10 +15,10 @@ import math
 import numpy as np
 import pytest
 
-from v2vmatch.bench.roads.reception import Fate, receive, transmit
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.instances.roads.channel import channels
 from v2vmatch.instances.roads.path_loss import PathLoss, winner_b1
+from v2vmatch.instances.roads.reception import Fate, receive, transmit
 from v2vmatch.instances.roads.scenario import Scenario
 from v2vmatch.instances.roads.sensing import sensed_instance
 from v2vmatch.instances.roads.snapshot import Snapshot

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from v2vmatch.bench.roads.in_turns import in_turns
-from v2vmatch.bench.roads.reuse_distance import reuse_distance
 from v2vmatch.bench.roads.schedulers import BASELINES, Scheduler, decide, line_up
+from v2vmatch.bench.schedulers.in_turns import in_turns
+from v2vmatch.bench.schedulers.reuse_distance import reuse_distance
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.roads.channel import channels
 from v2vmatch.instances.roads.freeway import drive

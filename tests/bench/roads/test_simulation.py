@@ -11,9 +11,9 @@ from v2vmatch.bench.roads.road import Road
 from v2vmatch.bench.roads.simulation import simulate
 from v2vmatch.bench.roads.store import read_simulation, write_simulation
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.roads.fixes import Trace
 from v2vmatch.instances.roads.path_loss import PathLoss, winner_b1
 from v2vmatch.instances.roads.scenario import Scenario
+from v2vmatch.instances.roads.traces.positions import Trace
 
 
 def trace(folder, rows):

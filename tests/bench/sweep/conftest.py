@@ -6,8 +6,9 @@ from pathlib import Path
 import psutil
 import pytest
 
-from v2vmatch.bench.sweep import runner, store
-from v2vmatch.bench.sweep.local import Local
+from v2vmatch.bench.sweep import store
+from v2vmatch.bench.sweep.execution import runner
+from v2vmatch.bench.sweep.execution.local import Local
 from v2vmatch.bench.sweep.plan import Block, Limits, Plan
 
 

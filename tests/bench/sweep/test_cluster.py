@@ -12,7 +12,7 @@ from contextlib import ExitStack, closing
 import psutil
 import pytest
 
-from v2vmatch.bench.sweep import cluster, visits
+from v2vmatch.bench.sweep.execution import dask_pool, jobs
 from v2vmatch.bench.sweep.store import read_records
 from v2vmatch.formulations.errors import InputError
 
@@ -48,7 +48,7 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
     workers = {dask(*worker).pid for _ in range(2)}
     eventually(lambda: contact.exists() and contact.read_text().endswith("}"))
     address = json.loads(contact.read_text())["address"]
-    with ThreadPoolExecutor() as pool, closing(cluster.Cluster(address, 1, print)) as site:
+    with ThreadPoolExecutor() as pool, closing(dask_pool.Cluster(address, 1, print)) as site:
         eventually(lambda: site.capacity() == 2)
         for pid in (scheduler.pid, *workers):
             assert {c.laddr.ip for c in psutil.Process(pid).net_connections()} == {LOOPBACK}
@@ -65,7 +65,7 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
         found = [(r.size, r.standing, r.jobs) for r in read_records(folder)]
         assert found == [(8, "exact", 2), (10, "exact", 2), (11, "exact", 2)]
 
-        with closing(cluster.Cluster(address, 1, print)) as orphan:
+        with closing(dask_pool.Cluster(address, 1, print)) as orphan:
             site.close()
             assert all(ended(int(line.split()[1])) for line in trace.read_text().splitlines())
             scheduler.kill()
@@ -75,19 +75,19 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
 
 
 def test_an_address_where_no_scheduler_listens_is_bad_input(monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(dask_pool, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
         reserved.bind((LOOPBACK, 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
-            cluster.Cluster(f"tcp://{LOOPBACK}:{reserved.getsockname()[1]}", 1, print)
+            dask_pool.Cluster(f"tcp://{LOOPBACK}:{reserved.getsockname()[1]}", 1, print)
     with pytest.raises(InputError, match="--scheduler: found ''"):
-        cluster.Cluster("", 1, print)
+        dask_pool.Cluster("", 1, print)
 
 
 def test_a_dask_worker_ends_the_processes_of_a_sweep_that_fell_silent(
     monkeypatch, eventually, ended
 ):
-    monkeypatch.setattr(visits, "IDLE_SECONDS", 0.05)
-    pid = visits.use("silent", 1, lambda station: station._worker("referee").call(os.getpid))
+    monkeypatch.setattr(jobs, "IDLE_SECONDS", 0.05)
+    pid = jobs.use("silent", 1, lambda station: station._worker("referee").call(os.getpid))
     assert pid != os.getpid()
     assert eventually(lambda: ended(pid))

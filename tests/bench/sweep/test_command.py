@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from v2vmatch.bench.sweep.store import read_records
-from v2vmatch.instances.files.reading import read_instance
+from v2vmatch.instances.files.formats.reading import read_instance
 
 ODD_NAME = "<b>$x_1$|&"
 posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")

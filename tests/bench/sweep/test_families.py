@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.instances.families import SUMMARIES
+from v2vmatch.instances.families.generation import SUMMARIES
 
 
 def sinr_db(family):

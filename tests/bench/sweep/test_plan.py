@@ -2,18 +2,18 @@
 
 import pytest
 
-from v2vmatch.bench.sweep.agenda import Agenda
-from v2vmatch.bench.sweep.description import Description
+from v2vmatch.bench.sweep.execution.queue import Agenda
+from v2vmatch.bench.sweep.execution.tasks import tasks_of
 from v2vmatch.bench.sweep.overrides import planned
 from v2vmatch.bench.sweep.plan import Block, Limits, Plan
 from v2vmatch.bench.sweep.plan_file import read_plan
 from v2vmatch.bench.sweep.presets import PRESETS, preset
 from v2vmatch.bench.sweep.records import Outcome
-from v2vmatch.bench.sweep.tasks import tasks_of
+from v2vmatch.bench.sweep.worker.description import Description
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.families import SUMMARIES
-from v2vmatch.instances.files import reading
-from v2vmatch.solvers import registry
+from v2vmatch.instances.families.generation import SUMMARIES
+from v2vmatch.instances.files.formats import reading
+from v2vmatch.solvers.running import registry
 
 
 def from_file(path):

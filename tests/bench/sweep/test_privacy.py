@@ -1,7 +1,7 @@
 import pytest
 
 from v2vmatch.bench.sweep import machine
-from v2vmatch.bench.sweep.privacy import publishable
+from v2vmatch.bench.sweep.execution.privacy import publishable
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.bench.sweep.local import Local
+from v2vmatch.bench.sweep.execution.local import Local
 from v2vmatch.formulations.errors import InputError
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from v2vmatch.bench.sweep.timing import settled, spread
+from v2vmatch.bench.sweep.worker.timing import settled, spread
 
 
 def test_a_slow_run_is_timed_once_and_a_fast_one_is_not():

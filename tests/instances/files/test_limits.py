@@ -31,5 +31,5 @@ def test_a_gzip_file_of_empty_lines_is_not_read_to_its_end(saved, refusal):
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, refusal, monkeypatch):
     pd.DataFrame(np.ones((3, 8))).to_excel(tmp_path / "w.xlsx")
     size = (tmp_path / "w.xlsx").stat().st_size
-    monkeypatch.setattr("v2vmatch.instances.files.limits.MAX_DOCUMENT_BYTES", size + 1)
+    monkeypatch.setattr("v2vmatch.instances.limits.MAX_DOCUMENT_BYTES", size + 1)
     assert "limit" in refusal(tmp_path / "w.xlsx")

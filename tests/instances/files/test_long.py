@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.instances.files import delimited, long
+from v2vmatch.instances.files.tables import delimited
+from v2vmatch.instances.files.weight_tables import long
 
 HEADER = "vehicle,subframe,subchannel,rate\n"
 ROWS = "a,1,1,9\na,1,2,8\na,2,1,1\na,2,2,2.5\nb,2,1,3\nb,1,2,9\nb,1,1,8\n"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from v2vmatch.instances.files.formats.reading import read
 from v2vmatch.instances.files.options import ReadOptions
-from v2vmatch.instances.files.reading import read
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import v2vmatch as vm
-from v2vmatch.instances.files import delimited
+from v2vmatch.instances.files.formats.writing import write_instance
 from v2vmatch.instances.files.numerals import Numerals
-from v2vmatch.instances.files.solution_reading import read_solution
-from v2vmatch.instances.files.writing import write_instance
+from v2vmatch.instances.files.solutions.reading import read_solution
+from v2vmatch.instances.files.tables import delimited
 
 FLOATS = st.floats(allow_nan=False, allow_infinity=False)
 WEIGHTS = arrays(

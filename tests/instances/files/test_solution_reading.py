@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.instances.files.solution_reading import read_solution
+from v2vmatch.instances.files.solutions.reading import read_solution
 
 INSTANCE = vm.Instance(np.ones((2, 2, 3)))
 ENTRIES = np.array([[0, 1, 2], [1, 0, 0]])

@@ -1,7 +1,7 @@
 import pytest
 
 from v2vmatch import InputError
-from v2vmatch.instances.files.table_stream import stream_rows
+from v2vmatch.instances.files.tables.table_stream import stream_rows
 
 COLUMNS = {"time": ("t",), "x": (), "lane": ()}
 

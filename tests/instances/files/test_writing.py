@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.instances.files import writing
-from v2vmatch.instances.files.writing import write_instance
+from v2vmatch.instances.files.formats import writing
+from v2vmatch.instances.files.formats.writing import write_instance
 
 SAMPLE = vm.Instance(
     [[[9, 8], [1, 2.5]], [[8, 9], [3, None]], [[4, 4], [6, 1]]],

@@ -1,7 +1,7 @@
 import pytest
 
-from v2vmatch.instances.roads.fixes import Trace
-from v2vmatch.instances.roads.trace import read_trace
+from v2vmatch.instances.roads.traces.positions import Trace
+from v2vmatch.instances.roads.traces.trace import read_trace
 
 
 @pytest.fixture

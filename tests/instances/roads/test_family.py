@@ -1,9 +1,9 @@
 import pytest
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.families import generate
+from v2vmatch.instances.families.generation import generate
+from v2vmatch.instances.families.road import period_instance
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.instances.roads.family import period_instance
 
 TRACE = "time,id,x,y\n0,a,500,0\n0.1,a,501,0\n0.1,bus,550,0\n90,c,0,0\n"
 

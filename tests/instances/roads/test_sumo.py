@@ -3,9 +3,9 @@ import gzip
 import pytest
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.roads.fixes import Trace
-from v2vmatch.instances.roads.sumo import sumo_legs
-from v2vmatch.instances.roads.trace import read_trace
+from v2vmatch.instances.roads.traces.positions import Trace
+from v2vmatch.instances.roads.traces.sumo import sumo_legs
+from v2vmatch.instances.roads.traces.trace import read_trace
 
 XML = """<?xml version="1.0" encoding="UTF-8"?>
 <fcd-export>

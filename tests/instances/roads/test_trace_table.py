@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.roads.fixes import Trace
-from v2vmatch.instances.roads.trace import read_trace
+from v2vmatch.instances.roads.traces.positions import Trace
+from v2vmatch.instances.roads.traces.trace import read_trace
 
 TABLE = "time,id,x,y\n0.0,Zoë,1500.5,10\n0.0,7,1600,20\n0.2,Zoë,1502.5,11\n"
 POSITIONS = {

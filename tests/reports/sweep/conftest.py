@@ -11,7 +11,7 @@ from v2vmatch.bench.sweep.presets import preset
 from v2vmatch.bench.sweep.records import Machine, Outcome, Record
 from v2vmatch.bench.sweep.store import as_line
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.registry import registered
+from v2vmatch.solvers.running.registry import registered
 
 HERE = Machine("aaaaaa111111", "Test CPU", 2, 2**33, "Linux x86_64", "CPython 3.11")
 KINDS = {name: solver.kind.value for name, solver in registered().items()}

@@ -1,0 +1,1 @@
+"""The schedulers of a road, all with one interface."""

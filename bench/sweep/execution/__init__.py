@@ -1,0 +1,1 @@
+"""Ordering runs and supervising workers."""

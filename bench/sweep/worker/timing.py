@@ -1,0 +1,98 @@
+"""What runs in a solver's worker: loading, warming up, and the timed runs."""
+
+import gc
+import math
+import statistics
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from time import perf_counter
+
+from v2vmatch.bench.sweep import sources
+from v2vmatch.bench.sweep.worker import first_costs, memory
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.instances.families.generation import generate
+from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.result import Options, Result, Timings
+from v2vmatch.solvers.running import dispatch
+
+SLOW = 1.0  # seconds: a run this long is timed once
+BUDGET = 0.2  # seconds of repeats, after which three are enough
+STABLE = 0.01  # the standard error of the median that ends the repeats sooner
+_MOST_ANSWERS = 10  # each is judged, and a randomized solver never repeats itself
+_held: list[Instance] = []
+
+
+@dataclass(frozen=True)
+class FirstRun:
+    """The run that is judged, and whose memory is measured.
+
+    Attributes
+    ----------
+    cold
+        It compiled or imported something, so it is no fair measurement.
+    """
+
+    result: Result
+    peak_memory: int
+    cold: bool
+
+
+def hold(source: sources.Source) -> None:
+    """Make the instance that the next runs solve."""
+    _held.clear()
+    _held.append(sources.make(source))
+
+
+def warm_up(name: str, options: Options, overlapping: bool) -> None:
+    """Solve a tiny instance, so that a solver's first-call costs are paid."""
+    first_costs.watch()
+    with suppress(Exception):  # a solver may be written for other shapes than this one
+        dispatch.run(generate(Recipe("ring" if overlapping else "independent", 6)), name, options)
+    gc.collect()
+    gc.freeze()  # no solver's collections should pay for the other solvers' modules
+
+
+def first_run(name: str, options: Options) -> FirstRun:
+    before = first_costs.watch().count
+    start = memory.reset_high_water()
+    result = _run(name, options)
+    peak = 0 if start is None else max(0, memory.high_water() - start)
+    return FirstRun(result, peak, before != first_costs.watch().count)
+
+
+def repeat(name: str, options: Options, first: Result) -> tuple[list[Timings], list[Result]]:
+    """Time a solver until the figure is stable. Also return its distinct answers."""
+    samples = [first.timings]
+    answers = {(first.status, first.objective): first}
+    started = perf_counter()
+    while not settled([sample.total for sample in samples], perf_counter() - started):
+        for _ in range(1 + len(samples) // 4):  # in batches: the test costs more than a small run
+            result = _run(name, options)
+            samples.append(result.timings)
+            answers.setdefault((result.status, result.objective), result)
+    return samples, list(answers.values())[:_MOST_ANSWERS]
+
+
+def settled(totals: Sequence[float], spent: float) -> bool:
+    """Whether these times, which took ``spent`` seconds to repeat, are enough."""
+    if totals[0] >= SLOW or (len(totals) >= 3 and spent >= BUDGET):
+        return True
+    return len(totals) >= 5 and spent >= BUDGET / 10 and (spread(totals) or 0) <= STABLE
+
+
+def spread(totals: Sequence[float]) -> float | None:
+    """The standard error of the median as a share of it, from the median absolute deviation."""
+    middle = statistics.median(totals)
+    if len(totals) < 2 or middle <= 0:
+        return None
+    sigma = 1.4826 * statistics.median(abs(total - middle) for total in totals)
+    return sigma * math.sqrt(math.pi / 2 / len(totals)) / middle
+
+
+def _run(name: str, options: Options) -> Result:
+    started = perf_counter()
+    result = dispatch.run(_held[0], name, options)
+    if not result.timings.total:  # a solver that stops early may not have timed itself
+        result.timings = Timings(solve=perf_counter() - started)
+    return result

@@ -1,0 +1,1 @@
+"""The problem as a model for a solver or a file."""

@@ -1,0 +1,165 @@
+"""Problem (3) as text for other solvers.
+
+PuLP's own writers keep 12 or 13 digits of a weight, which can change the optimum.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.labels import AXES
+from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES, Edges, allowed_edges
+from v2vmatch.formulations.models.scaling import Scaled
+
+_TERMS_A_LINE = 4  # some readers of LP files stop at 255 characters
+
+
+@dataclass(frozen=True)
+class Model:
+    """The lines of a model, and what its user should know."""
+
+    lines: Iterable[str]
+    binaries: int
+    warning: str = ""
+
+
+def export(instance: Instance, ending: str) -> Model:
+    """The model in the format that a file's ending names."""
+    count = int(np.count_nonzero(np.isfinite(instance.weights)))
+    if not 0 < count <= MAX_MODEL_EDGES:
+        raise InputError(
+            f"The model would have {count:,} binaries; export writes from 1 to "
+            f"{MAX_MODEL_EDGES:,}. Use solve, which builds no such model."
+        )
+    return FORMATS[ending](allowed_edges(instance))
+
+
+def _names(edges: Edges) -> list[str]:
+    indices = (edges.vehicle.tolist(), edges.subframe.tolist(), edges.subchannel.tolist())
+    return [f"x_{i}_{a}_{k}" for i, a, k in zip(*indices, strict=True)]
+
+
+def _legend(instance: Instance, mark: str) -> Iterator[str]:
+    """The user's labels stand only in comments, where no character can change the model."""
+    yield f"{mark} x_i_a_k = 1 puts vehicle i on subchannel k of subframe a, all counted from 0."
+    for axis in AXES:
+        for index, label in enumerate(getattr(instance.labels, axis) or ()):
+            yield f"{mark} {axis} {index} is {ascii(label)[:200]}"
+
+
+def _constraints(edges: Edges) -> Iterator[tuple[str, bool, Sequence[int]]]:
+    """Each one's name, whether it is an equation, and its edges."""
+    for i, vehicle_edges in enumerate(edges.by_vehicle()):
+        yield f"vehicle_{i}", True, vehicle_edges  # (3b)
+    for g, a, macro_vertex in edges.by_macro_vertex():
+        yield f"subframe_{g}_{a}", False, macro_vertex  # (3c)
+
+
+def _wrapped(terms: Sequence[str]) -> Iterator[str]:
+    for start in range(0, len(terms), _TERMS_A_LINE):
+        yield "  " + " ".join(terms[start : start + _TERMS_A_LINE])
+
+
+def _lp_lines(edges: Edges) -> Iterator[str]:
+    names = _names(edges)
+    yield from _legend(edges.instance, "\\")
+    yield "Maximize" if edges.instance.sense == "max" else "Minimize"
+    yield " total:"
+    weights = zip(edges.weight.tolist(), names, strict=True)
+    yield from _wrapped([f"{'-' if w < 0 else '+'} {abs(w)!r} {name}" for w, name in weights])
+    yield "Subject To"
+    for row, equation, members in _constraints(edges):
+        yield f" {row}:"
+        yield from _wrapped([f"+ {names[e]}" for e in members] or [f"0 {names[0]}"])
+        yield "  = 1" if equation else "  <= 1"
+    yield "Binary"
+    yield from _wrapped(names)
+    yield "End"
+
+
+def _mps_lines(edges: Edges) -> Iterator[str]:
+    names, constraints = _names(edges), list(_constraints(edges))
+    rows_of: list[list[str]] = [[] for _ in names]
+    yield from _legend(edges.instance, "*")
+    yield "NAME v2vmatch"
+    yield from ("OBJSENSE", "    MAX") if edges.instance.sense == "max" else ()
+    yield from ("ROWS", " N  total")
+    for row, equation, members in constraints:
+        yield f" {'E' if equation else 'L'}  {row}"
+        for e in members:
+            rows_of[e].append(row)
+    yield from ("COLUMNS", "    MARKER  'MARKER'  'INTORG'")
+    for name, weight, rows in zip(names, edges.weight.tolist(), rows_of, strict=True):
+        yield f"    {name}  total  {weight!r}"
+        yield from (f"    {name}  {row}  1" for row in rows)
+    yield from ("    MARKER  'MARKER'  'INTEND'", "RHS")
+    yield from (f"    RHS  {row}  1" for row, _, _ in constraints)
+    yield "BOUNDS"
+    yield from (f" UP BOUND  {name}  1" for name in names)
+    yield "ENDATA"
+
+
+def _linear(edges: Edges, lines: Iterator[str]) -> Model:
+    largest, warning = float(np.abs(edges.weight).max()), ""
+    if largest >= 1e15 or 0 < largest < 1e-4:
+        warning = (
+            f"The largest weight is {largest:.3g}. Most solvers take such numbers for infinite "
+            "or for 0: scale the weights."
+        )
+    return Model(lines, len(edges), warning)
+
+
+def _mps(edges: Edges) -> Model:
+    model = _linear(edges, _mps_lines(edges))
+    if edges.instance.sense == "min":
+        return model
+    caution = "The model maximizes. A solver that ignores OBJSENSE must be told so, as in cbc -max."
+    return replace(model, warning=f"{model.warning} {caution}".strip())
+
+
+def _cpsat(edges: Edges) -> Model:
+    from v2vmatch.formulations.models.cpsat_model import build_cpsat, integer_costs
+
+    starts = edges.vehicle_starts()
+    # A vehicle without an edge makes the model infeasible, whatever its objective.
+    served = bool(np.diff(starts).all())
+    costs = integer_costs(edges) if served else Scaled(np.zeros(len(edges), np.int64), 0, 0.0)
+    proto = build_cpsat(edges, costs).proto
+    for variable, name in zip(proto.variables, _names(edges), strict=True):
+        variable.name = name
+    warnings = []
+    if served and not _report_true_objective(edges, costs, proto.objective):
+        warnings.append("The model's objective is a shifted and scaled one.")
+    if costs.rounding_bound:
+        warnings.append(
+            "CP-SAT needs integers: rounding may leave its optimum up to "
+            f"{costs.rounding_bound:.3g} from the true one."
+        )
+    lines = [*_legend(edges.instance, "#"), str(proto).rstrip()]
+    return Model(lines, len(edges), " ".join(warnings))
+
+
+def _report_true_objective(edges: Edges, costs: Scaled, objective: Any) -> bool:
+    """CP-SAT reports ``scaling_factor * (cost + offset)``: make that the sum of the weights."""
+    sign = edges.instance.sign
+    best = exact_sum(np.maximum.reduceat(sign * edges.weight, edges.vehicle_starts()[:-1]))
+    offset = -best / Fraction(2) ** costs.exponent
+    if abs(offset) > 1e300 or abs(costs.exponent) > 1000:
+        return False
+    objective.offset, objective.scaling_factor = float(offset), math.ldexp(-sign, costs.exponent)
+    return True
+
+
+FORMATS: dict[str, Callable[[Edges], Model]] = {
+    ".lp": lambda edges: _linear(edges, _lp_lines(edges)),
+    ".mps": _mps,
+    ".pbtxt": _cpsat,
+    ".txt": _cpsat,
+}

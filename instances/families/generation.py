@@ -1,0 +1,111 @@
+"""Seeded families of instances."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance, Sense
+from v2vmatch.instances.families import layouts
+from v2vmatch.instances.families.layouts import Layout
+from v2vmatch.instances.limits import MAX_EDGES
+from v2vmatch.instances.rates import rate_from_db
+from v2vmatch.instances.recipe import Recipe
+
+Shape = tuple[int, int, int]
+_MEAN_DB = 15.0
+
+
+def _independent(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return rate_from_db(rng.normal(_MEAN_DB, 6.0, shape))
+
+
+def _effects(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    sinr_db = rng.normal(_MEAN_DB, 2.0, shape)
+    sinr_db += rng.normal(0.0, 8.0, (shape[0], 1, 1))
+    sinr_db += rng.normal(0.0, 8.0, (1, shape[1], 1))
+    return rate_from_db(sinr_db)
+
+
+def _ties(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    level = np.clip(rng.normal(_MEAN_DB, 6.0, shape) // 2.5, 0, 11).astype(np.intp)
+    return rate_from_db(2.5 * np.arange(12.0))[level]
+
+
+def _sparse(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    allowed = rng.random(shape) < 0.05
+    for cluster in clusters:  # a hidden allocation keeps the instance feasible
+        subframe = np.resize(rng.permutation(shape[1]), len(cluster))
+        allowed[cluster, subframe, rng.integers(shape[2], size=len(cluster))] = True
+    return np.where(allowed, _independent(rng, shape, clusters), -np.inf)
+
+
+def _machol_wien(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    position = np.concatenate([np.arange(len(cluster)) for cluster in clusters])
+    surcharge = rng.integers(1, shape[1] + 1, shape).astype(np.float64)
+    np.put_along_axis(surcharge, rng.integers(shape[2], size=(*shape[:2], 1)), 0.0, axis=2)
+    surcharge += np.outer(position, np.arange(shape[1]))[:, :, None]
+    return surcharge
+
+
+def _uniform(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return rng.integers(1, 101, shape).astype(np.float64)
+
+
+@dataclass(frozen=True)
+class Family:
+    """A way to draw weights, and the default shape around it."""
+
+    summary: str
+    draw: Callable[[Generator, Shape, Layout], Floats] = _independent
+    sense: Sense = "max"
+    subframes_per_vehicle: int = 1
+    layout: Callable[[int, int, int], Layout] = layouts.disjoint
+    clusters: int = 1
+
+
+FAMILIES = {
+    "independent": Family("SINR in dB, independent normal with mean 15 and σ 6"),
+    "effects": Family("SINR of 15 dB plus vehicle (σ 8), subframe (σ 8) and edge (σ 2)", _effects),
+    "ties": Family("independent, floored to 12 levels from 0 to 27.5 dB", _ties),
+    "sparse": Family("independent, 95% of edges forbidden, always feasible", _sparse),
+    "under-loaded": Family("independent, two subframes a vehicle", subframes_per_vehicle=2),
+    "machol-wien": Family("cost i·a on one subchannel, more on the others", _machol_wien, "min"),
+    "uniform": Family("whole costs from 1 to 100, as in OR-Library", _uniform, "min"),
+    "junction": Family("4 clusters that share one group", layout=layouts.junction, clusters=4),
+    "chain": Family("4 clusters that share with neighbours", layout=layouts.chain, clusters=4),
+    "ring": Family("3 clusters in a closed chain", layout=layouts.ring, clusters=3),
+}
+SUMMARIES = {name: family.summary for name, family in FAMILIES.items()} | {
+    "freeway": "one period of the 3GPP freeway drop, with path loss, shadowing and fading"
+}
+
+
+def generate(recipe: Recipe) -> Instance:
+    """The instance of a recipe. The same recipe gives the same weights."""
+    if recipe.family not in SUMMARIES:
+        raise InputError(
+            f"There is no family {recipe.family!r}. Choose from {', '.join(SUMMARIES)}."
+        )
+    if recipe.family == "freeway":
+        from v2vmatch.instances.families.road import freeway
+
+        return freeway(recipe)
+    family = FAMILIES[recipe.family]
+    count = recipe.clusters or family.clusters
+    subframes = recipe.subframes or family.subframes_per_vehicle * recipe.vehicles
+    if (edges := math.prod((count, recipe.vehicles, subframes, recipe.subchannels))) > MAX_EDGES:
+        raise InputError(
+            f"{recipe.family}: {edges:,} edges are more than the {MAX_EDGES:,} that can be "
+            "generated. Ask for fewer vehicles, subframes, subchannels or clusters."
+        )
+    clusters = family.layout(count, recipe.vehicles, round(recipe.overlap * recipe.vehicles))
+    shape = (max(map(max, clusters)) + 1, subframes, recipe.subchannels)
+    weights = family.draw(np.random.default_rng(recipe.seed), shape, clusters)
+    if recipe.whole:
+        np.rint(weights, out=weights)
+    return Instance(weights, family.sense, clusters)

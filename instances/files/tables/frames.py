@@ -1,0 +1,92 @@
+"""A pandas DataFrame as a table."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances import limits
+from v2vmatch.instances.files.names import key
+from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals, Stored, is_number
+from v2vmatch.instances.files.options import ReadOptions
+from v2vmatch.instances.files.tables.table import RawColumns, Record, Table
+from v2vmatch.instances.files.tables.workbook import as_cell
+
+NAME = "the DataFrame"
+
+
+def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
+    """The table that saving the frame would give, with the index only if it says something."""
+    limits.check_shape(NAME, (1, frame.size))
+    if frame.empty:
+        raise InputError(f"{NAME}: there are no vehicles. Give a row of weights a vehicle.")
+    if frame.columns.nlevels == 3 and frame.columns.get_level_values(0).nunique() == 1:
+        frame = frame.droplevel(0, axis=1)  # pivot puts the name of the values on top
+    _check_columns(frame, options)
+    index = frame.index
+    plain = index.names == [None] and index.equals(pd.RangeIndex(len(frame)))
+    levels = [] if plain else [index.get_level_values(n) for n in range(index.nlevels)]
+    corner = ["" if level.name is None else str(level.name) for level in levels]
+    headers = [
+        [*corner, *map(str, frame.columns.get_level_values(n))]
+        for n in range(frame.columns.nlevels)
+    ]
+
+    def records() -> Iterator[Record]:
+        yield from (Record(line, [*cells]) for line, cells in enumerate(headers, start=1))
+        step = max(1, 50_000 // frame.shape[1])
+        for start in range(0, len(frame), step):
+            rows = slice(start, start + step)
+            parts = [level[rows].to_numpy(object) for level in levels]
+            block = np.column_stack([*parts, frame.iloc[rows].astype(object).to_numpy()])
+            for line, values in enumerate(block.tolist(), len(headers) + 1 + start):
+                yield Record(line, [_cell(value) for value in values])
+
+    numerals = Numerals(options.decimal, point_is_usual=True)
+    bulk = partial(_columns, levels, frame)
+    return Table(NAME, notes, records, numerals, bulk=bulk, header_rows=len(headers))
+
+
+def _check_columns(frame: Any, options: ReadOptions) -> None:
+    if frame.columns.nlevels > 2:
+        raise InputError(f"{NAME}: the columns have too many levels. Give subframe, subchannel.")
+    levels_named = [key(str(name)) for name in frame.columns.names]
+    if "vehicle" in levels_named:
+        raise InputError(f"{NAME}: the columns are vehicles. Transpose it.")
+    if levels_named == ["subchannel", "subframe"]:
+        raise InputError(
+            f"{NAME}: the subchannels stand above the subframes. "
+            "Give frame.swaplevel(axis=1).sort_index(axis=1)."
+        )
+    texts = [label for label in frame.columns if isinstance(label, str) and is_number(label)]
+    if not options.header and len(texts) == frame.shape[1] and "." in "".join(texts):
+        raise InputError(
+            f"{NAME}: the column labels look like a row of weights. Read the file with "
+            "header=None, or pass header=True here if they are labels."
+        )
+
+
+def _cell(value: object) -> str:
+    if type(value) is float and value == value:
+        return Stored(value)
+    value = value.item() if isinstance(value, np.generic) else value
+    return "" if value is pd.NA or value != value else as_cell(value)
+
+
+def _columns(
+    levels: list[Any], frame: Any, table: Table, after: int, labels: Sequence[int], value: int
+) -> RawColumns | None:
+    columns = [*levels, *(column for _, column in frame.items())]
+    if after != table.header_rows or columns[value].dtype.kind not in "iuf":
+        return None
+    weights = columns[value].to_numpy(np.float64, copy=True, na_value=np.nan)
+    if columns[value].dtype.kind != "f" and (np.abs(weights) >= EVERY_INTEGER_FITS).any():
+        return None
+    try:
+        factors = [pd.factorize(columns[j], use_na_sentinel=False) for j in labels]
+    except TypeError:  # cells that cannot be hashed
+        return None
+    return [(codes, [_cell(label) for label in found]) for codes, found in factors], weights

@@ -1,0 +1,88 @@
+"""Finding named columns in a table."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.files.names import key, quote
+from v2vmatch.instances.files.tables.table import Record, Table, filled
+
+Spellings = Mapping[str, Sequence[str]]
+_UNIT = re.compile(r"\(.*\)|\[.*\]")
+_UNITS = {"", "unit", "units", "db", "bits", "kbits", "mbits", "bps", "kbps", "mbps"}
+
+
+@dataclass(frozen=True)
+class Header:
+    """The header's line (0 if there is none), its cells, and the index of each known column."""
+
+    line: int
+    cells: list[str]
+    columns: dict[str, int]
+
+
+def known_columns(cells: Sequence[str], spellings: Spellings) -> list[tuple[str, int]]:
+    """Name and index of each known heading. A unit in brackets may follow a heading."""
+    known = {key(spelling): name for name, group in spellings.items() for spelling in group}
+    found = (known.get(key(cell)) or known.get(key(_UNIT.sub("", cell[:200]))) for cell in cells)
+    return [(name, index) for index, name in enumerate(found) if name]
+
+
+def find_header(table: Table, spellings: Spellings) -> Header | None:
+    """The first record that names the most of the columns, or None if none names any."""
+    candidates = [(r, known_columns(r.cells[:256], spellings)) for r in table.head[:50]]
+    candidates.sort(key=lambda candidate: -len(dict(candidate[1])))
+    if not candidates or not candidates[0][1]:
+        return None
+    record, found = candidates[0]
+    return Header(record.line, record.cells, dict(reversed(found)))
+
+
+def check_columns(
+    place: str, header: Header, spellings: Spellings, required: Sequence[str]
+) -> None:
+    """Refuse a header that lacks a required column or has one twice."""
+    for name, index in known_columns(header.cells, spellings):
+        first = header.cells[header.columns.get(name, index)]
+        if index != header.columns.get(name, index) and key(first) == key(header.cells[index]):
+            raise InputError(f"{place}: two columns are named {quote(first)}. Keep one.")
+    for name in required:
+        if name not in header.columns:
+            found = ", ".join(quote(cell) for cell in header.cells[:8])
+            raise InputError(
+                f'{place}: there is no column "{name}" among {found}. Add it, or rename one.'
+            )
+
+
+def is_units(cells: Sequence[str]) -> bool:
+    """Whether a row holds only units, such as ``[dB]`` or ``-``."""
+    texts = [cell.strip() for cell in cells]
+    return all(_UNIT.fullmatch(text) or key(text) in _UNITS for text in texts)
+
+
+def past_units(table: Table, header: Header) -> Header:
+    """The header, moved down to the row of units if one follows it."""
+    below = next(table.rows(header.line), None)
+    if below is None or not is_units(below.cells):
+        return header
+    table.note_titles([below])
+    return replace(header, line=below.line)
+
+
+def body(table: Table, header: Header) -> Iterator[Record]:
+    """The rows below the header, each with a cell for every known column."""
+    width, needed = filled(header.cells), max(header.columns.values()) + 1
+    for record in table.rows(header.line):
+        cells = record.cells
+        if len(cells) != width:
+            if table.delimiter is None:
+                cells.extend([""] * (width - len(cells)))
+            elif filled(cells) > width or len(cells) < (
+                width if table.delimiter == " " else needed
+            ):
+                raise InputError(
+                    f"{table.place(record.line)}: there are {len(cells)} cells, but {width} "
+                    "columns. Complete the row, or quote a cell that holds the delimiter."
+                )
+        yield record

@@ -1,0 +1,157 @@
+"""SUMO's floating-car XML, read a block at a time."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from xml.sax import SAXParseException
+from xml.sax.handler import ContentHandler, LexicalHandler, property_lexical_handler
+from xml.sax.xmlreader import AttributesImpl
+
+from defusedxml import DefusedXmlException
+from defusedxml.expatreader import create_parser
+
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.files.names import quote, tidy
+from v2vmatch.instances.roads.snapshot import check_crowd
+from v2vmatch.instances.roads.traces.positions import (
+    LATEST,
+    LONGEST_LEG,
+    Fix,
+    Leg,
+    Trace,
+    clock_seconds,
+)
+
+# SUMO copies its options into the opening comment. With this one, x and y are degrees.
+_GEO = re.compile(r"""<fcd-output\.geo\s+value=["'](?:true|1|yes|on)["']""", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Step:
+    time: float
+    degrees: bool | None
+    fixes: dict[str, tuple[Fix, int]] = field(default_factory=dict)
+
+
+def sumo_legs(trace: Trace, blocks: Iterable[bytes]) -> Iterator[Leg]:
+    """Each vehicle's legs from step to step. One that misses a step is off the road."""
+    step = _Step(-math.inf, None)
+    for following in _steps(trace, blocks):
+        yield from _legs(step, following.fixes if following.time - step.time <= LONGEST_LEG else {})
+        step = following
+    yield from _legs(step, {})
+
+
+def _legs(step: _Step, following: dict[str, tuple[Fix, int]]) -> Iterator[Leg]:
+    for vehicle, (fix, line) in step.fixes.items():
+        yield Leg(vehicle, fix, following.get(vehicle, (fix, line))[0], line, step.degrees)
+
+
+def _steps(trace: Trace, blocks: Iterable[bytes]) -> Iterator[_Step]:
+    reader = _Reader(trace)
+    for block in blocks:
+        reader.feed(block)
+        yield from reader.take()
+    reader.finish()
+    yield from reader.take()
+
+
+class _Reader(ContentHandler, LexicalHandler):
+    """Collects the steps that the blocks so far have completed."""
+
+    def __init__(self, trace: Trace) -> None:
+        super().__init__()
+        self._trace, self._parser = trace, create_parser()
+        self._parser.setContentHandler(self)
+        self._parser.setProperty(property_lexical_handler, self)
+        self._complete: list[_Step] = []
+        self._step: _Step | None = None
+        self._geo: bool | None = None
+        self._rooted, self._time = False, -math.inf
+
+    def feed(self, block: bytes) -> None:
+        try:
+            self._parser.feed(block)
+        except InputError:
+            raise
+        except SAXParseException as error:
+            raise self._fault(
+                f"this is not valid XML ({error.getMessage()}). Export the trace again."
+            ) from None
+        except DefusedXmlException:
+            raise self._fault("XML entities are not read. Remove the DOCTYPE.") from None
+        except (LookupError, ValueError):
+            raise self._fault("this encoding is not read. Save the file as UTF-8.") from None
+
+    def finish(self) -> None:
+        try:
+            self._parser.close()
+        except SAXParseException:
+            raise self._fault(
+                "the XML is cut off. Let SUMO finish, or use only the periods before."
+            ) from None
+
+    def take(self) -> list[_Step]:
+        steps, self._complete = self._complete, []
+        return steps
+
+    def comment(self, content: str) -> None:
+        if _GEO.search(content):
+            self._geo = True
+
+    def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        if not self._rooted and name != "fcd-export":
+            raise self._fault(
+                f"this is {quote(name)}, not floating-car data. Write it with sumo --fcd-output."
+            )
+        self._rooted = True
+        if name == "timestep":
+            self._open_step(attrs)
+        elif name == "vehicle":
+            self._add_vehicle(attrs)
+
+    def endElement(self, name: str) -> None:
+        if name == "timestep" and self._step is not None:
+            self._complete.append(self._step)
+            self._step = None
+
+    def _open_step(self, attrs: AttributesImpl) -> None:
+        if self._step is not None:
+            raise self._fault("a timestep opens inside another. Close the one before.")
+        text = self._text(attrs, "time")
+        time = clock_seconds(text) if ":" in text else None
+        time = self._number(attrs, "time") if time is None else time
+        if abs(time) >= LATEST:
+            raise self._fault(f"time {quote(text)} is too large. Give seconds.")
+        if time <= self._time:
+            raise self._fault(f"time {quote(text)} is not after the step before. Sort the steps.")
+        self._step, self._time = _Step(time, self._trace.in_degrees(self._geo)), time
+
+    def _add_vehicle(self, attrs: AttributesImpl) -> None:
+        if self._step is None:
+            raise self._fault("a vehicle stands outside any timestep. Move it into one.")
+        vehicle, fixes = tidy(self._text(attrs, "id")), self._step.fixes
+        if vehicle in fixes:
+            raise self._fault(f"vehicle {quote(vehicle)} is in this timestep twice. Keep one.")
+        fix = Fix(self._time, self._number(attrs, "x"), self._number(attrs, "y"))
+        fixes[vehicle] = fix, self._parser.getLineNumber()
+        check_crowd(len(fixes), str(self._trace.path))
+
+    def _text(self, attrs: AttributesImpl, name: str) -> str:
+        if text := attrs.get(name, "").strip():
+            return text
+        raise self._fault(f'the attribute "{name}" is missing or empty. Fill it in.')
+
+    def _number(self, attrs: AttributesImpl, name: str) -> float:
+        text = self._text(attrs, name)
+        try:
+            number = float(text)
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise self._fault(f"{name} is {quote(text)}. Give a finite number, such as 12.5.")
+        return number
+
+    def _fault(self, text: str) -> InputError:
+        return InputError(f"{self._trace.path}, line {self._parser.getLineNumber()}: {text}")

@@ -1,0 +1,52 @@
+"""A trace file as snapshots. Its content tells the format, not its name."""
+
+import gzip
+import re
+import zlib
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.roads.snapshot import Snapshot
+from v2vmatch.instances.roads.traces.positions import Trace
+from v2vmatch.instances.roads.traces.projection import in_metres
+from v2vmatch.instances.roads.traces.resampling import resample
+from v2vmatch.instances.roads.traces.sumo import sumo_legs
+from v2vmatch.instances.roads.traces.trace_table import table_fixes
+from v2vmatch.instances.roads.traces.tracks import joined
+
+_BLOCK = 2**16
+_XML = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")  # after any byte-order mark
+
+
+def read_trace(trace: Trace) -> Iterator[Snapshot]:
+    """The vehicles every 100 ms, from SUMO's floating-car XML or a ``time,id,x,y`` table."""
+    if _is_xml(trace.path):
+        legs = sumo_legs(trace, _blocks(trace.path))
+    else:
+        legs = joined(table_fixes(trace), trace)
+    return resample(in_metres(legs, trace), str(trace.path))
+
+
+def _is_xml(path: Path) -> bool:
+    try:
+        if not path.is_file():  # a pipe cannot be read twice, and a missing file not once
+            return ".xml" in path.suffixes
+    except OSError:
+        return False
+    with closing(_blocks(path)) as blocks:
+        return bool(_XML.match(next(blocks, b"")))
+
+
+def _blocks(path: Path) -> Generator[bytes, None, None]:
+    """The content, unpacked on the way: a city's trace may not fit the disk unpacked."""
+    try:
+        with path.open("rb") as file:
+            content = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            yield from iter(partial(content.read1, _BLOCK), b"")
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path}: the gzip file is cut off or damaged. Copy it again.") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}. Check the path.") from None

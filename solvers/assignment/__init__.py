@@ -1,0 +1,1 @@
+"""Disjoint clusters as an assignment problem."""

@@ -1,0 +1,98 @@
+"""Form (6) with another library's assignment routine in the middle."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.models.reduced import HEADROOM, recover, reduce
+from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
+from v2vmatch.solvers.stopping import (
+    BRIEF,
+    Answer,
+    call_abandonably,
+    check_deadline,
+    deadline_after,
+)
+
+# Takes costs to minimize (+inf forbids). Gives each row's column, or None if it is infeasible,
+# and how far its own rounding of the costs may leave that from the optimum.
+Assign = Callable[[Floats], tuple[Ints | None, float]]
+
+
+def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
+    """Reduce, assign cluster by cluster, and recover the subchannels."""
+    started, deadline = perf_counter(), deadline_after(options.time_limit)
+    costs = reduce(instance.weights, instance.sense)
+    if instance.sense == "max":
+        costs = -costs
+    if (scale := HEADROOM if largest_size(costs) > 2.0**960 else 1.0) > 1:
+        costs = costs / scale
+    built = perf_counter()
+    subframe, rounding_bound = np.empty(instance.vehicles, dtype=np.int64), 0.0
+    for cluster in instance.clusters:
+        rows = slice(None) if len(instance.clusters) == 1 else list(cluster)
+        try:
+            columns, error = assign_in_time(assign, costs[rows], deadline)
+        except TimeoutError:
+            return Result(Status.TIMEOUT, timings=Timings(built - started, perf_counter() - built))
+        if columns is None:
+            timings = Timings(built - started, perf_counter() - built)
+            return Result(Status.INFEASIBLE, timings=timings, proof=Proof.SEARCH)
+        subframe[rows], rounding_bound = columns, rounding_bound + scale * error
+    solved = perf_counter()
+    allocation = Allocation(subframe, recover(instance.weights, instance.sense, subframe))
+    timings = Timings(built - started, solved - built, perf_counter() - solved)
+    return Result(
+        Status.OPTIMAL,
+        allocation,
+        None,
+        timings,
+        proof=Proof.ROUNDING,
+        rounding_bound=rounding_bound,
+    )
+
+
+def largest_size(costs: Floats) -> float:
+    """The largest absolute value among the allowed costs."""
+    low, high = costs.min(), costs.max()
+    if high == np.inf:
+        high = np.where(costs == np.inf, low, costs).max()
+    return 0.0 if low == np.inf else float(max(-low, high))
+
+
+def on_finite_square(
+    routine: Callable[[Floats], Ints], bits: int, costs: Floats
+) -> tuple[Ints | None, float]:
+    """Assign by a routine that takes neither forbidden edges nor rectangles."""
+    n = len(costs)
+    columns = routine(finite_square(costs, bits))[:n]
+    if costs.max() < np.inf:
+        return columns, 0.0
+    feasible = np.isfinite(costs[np.arange(n), columns]).all()
+    return columns if feasible else None, 4 * n**3 * 2.0**-52 * largest_size(costs)
+
+
+def finite_square(costs: Floats, bits: int) -> Floats:
+    """The same problem with dummy rows, a stand-in for forbidden edges, and costs below 2^bits."""
+    (n, m), top = costs.shape, math.frexp(largest_size(costs))[1]
+    if not 0 < top <= bits:  # some routines have absolute tolerances too
+        costs, top = np.ldexp(costs, bits - top), bits
+    if costs.max() == np.inf:
+        costs = np.minimum(costs, 4 * n * 2.0**top)  # dearer than any feasible assignment
+    if n < m:
+        costs = np.concatenate([costs, np.zeros((m - n, m))])
+    return np.require(costs, requirements=["C", "W"])
+
+
+def assign_in_time(assign: Callable[[Floats], Answer], costs: Floats, deadline: float) -> Answer:
+    """``assign(costs)``, or ``TimeoutError``. A brief call is spared the cost of a thread."""
+    check_deadline(deadline)
+    if len(costs) * costs.size <= BRIEF // 4:  # libraries take longer than our kernels
+        return assign(costs)
+    return call_abandonably(partial(assign, costs), deadline)

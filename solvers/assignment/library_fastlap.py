@@ -1,0 +1,22 @@
+"""Form (6) by ``fastlap``."""
+
+from functools import partial
+
+import fastlap
+import numpy as np
+
+from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.solvers.assignment.library_assignment import on_finite_square, solve_with
+from v2vmatch.solvers.result import Options, Result
+
+SETTINGS = {"run": {"algorithm": "lapjv"}}
+BITS = 40
+
+
+def run(instance: Instance, options: Options) -> Result:
+    return solve_with(partial(on_finite_square, assign, BITS), instance, options)
+
+
+def assign(costs: Floats) -> Ints:
+    return np.array(fastlap.solve_lap(costs, algorithm="lapjv")[1])

@@ -1,0 +1,188 @@
+"""Form (6) by our own kernels: reduce, assign cluster by cluster, recover."""
+
+import math
+from functools import lru_cache
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.models.reduced import HEADROOM
+from v2vmatch.solvers.kernels import assignment, reduction
+from v2vmatch.solvers.kernels.assignment import AUTO, INFEASIBLE, SOLVED, STOPPED, WARM
+from v2vmatch.solvers.kernels.paths import BLOCKED
+from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
+from v2vmatch.solvers.stopping import BRIEF, NEVER, cores, deadline_after, map_stoppably
+
+_WORTH_THREADS = 10**6  # edges
+
+
+class Matched(NamedTuple):
+    """One cluster's outcome."""
+
+    status: int
+    column: Ints
+    price: Floats
+    scans: int
+
+
+def cluster_gains(weights: Floats, vehicles: Ints, sign: int) -> tuple[Floats, bool]:
+    """Form (6) for some vehicles, and whether its values are ordinary."""
+    n, m, k = weights.shape
+    if k == 1 and sign == 1 and vehicles is _everyone(n):
+        gains = weights.reshape(n, m)
+        return gains, reduction.ordinary(gains)
+    gains = np.empty((len(vehicles), m))
+    return gains, reduction.reduce(weights, vehicles, float(sign), gains)
+
+
+def match(
+    gains: Floats,
+    method: int,
+    deadline: float = math.inf,
+    start: Floats | None = None,
+    stop: Ints = NEVER,
+) -> Matched:
+    """Assign the rows of ordinary ``gains``, from the prices ``start`` if there are any."""
+    n, m = gains.shape
+    if stop is NEVER and n * n * m > BRIEF:
+        return map_stoppably(
+            lambda _, flag: match(gains, method, deadline, start, flag), [0], 1, deadline
+        )[0]
+    column, price = np.empty(n, np.int64), np.empty(m)
+    if start is not None:
+        price[:], method = start, WARM
+    status, scans = assignment.assign(gains, method, price, column, stop)
+    return Matched(status, column, price, scans)
+
+
+def members(instance: Instance) -> list[Ints]:
+    """Each cluster's vehicles. A single cluster's come in index order."""
+    if len(instance.clusters) == 1:
+        return [_everyone(instance.vehicles)]
+    return [np.array(cluster) for cluster in instance.clusters]
+
+
+def solve_array(weights: Floats, sign: int, warm_start: Result | None) -> Result | None:
+    """``auto`` on unchecked weights. None if they need more than the common case."""
+    started = perf_counter()
+    n, m, k = weights.shape
+    starts = _warm_prices(warm_start, 1, m)
+    if k == 1 and sign == 1 and starts is None:
+        gains, ordinary = weights.reshape(n, m), True  # unless the assignment says otherwise
+    else:
+        gains, ordinary = cluster_gains(weights, _everyone(n), sign)
+    if not ordinary:
+        return None
+    reduced = perf_counter()
+    status, column, price, scans = match(
+        gains, AUTO, math.inf, None if starts is None else starts[0]
+    )
+    if status != SOLVED:
+        return None
+    result = _solved(
+        weights, sign, column, price[None], scans * m, reduced - started, perf_counter() - reduced
+    )
+    result.solver = "auto"
+    return result if result.objective is not None else None
+
+
+def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
+    """Solve disjoint clusters, none of which has more vehicles than subframes."""
+    started, deadline = perf_counter(), deadline_after(options.time_limit)
+    clusters, last = members(instance), options.warm_start if method == AUTO else None
+    starts = _warm_prices(last, len(clusters), instance.subframes)
+    reducing = [0.0] * len(clusters)
+    busy = reducing.copy()
+
+    def solve_one(g: int, stop: Ints) -> Matched:
+        began = perf_counter()
+        if g and (began > deadline or stop[0]):
+            return Matched(STOPPED, clusters[g], np.empty(0), 0)
+        gains, ordinary = cluster_gains(instance.weights, clusters[g], instance.sign)
+        reducing[g] = perf_counter() - began
+        if ordinary:
+            matched = match(gains, method, deadline, None if starts is None else starts[g], stop)
+        else:
+            matched = _match_huge(gains, method, deadline, stop)
+        busy[g] = perf_counter() - began
+        return matched
+
+    several = len(clusters) > 1 and instance.weights.size >= _WORTH_THREADS
+    if several and (threads := options.threads or cores()) > 1:
+        parts = map_stoppably(solve_one, range(len(clusters)), threads, deadline)
+    else:
+        parts = [solve_one(g, NEVER) for g in range(len(clusters))]
+    elapsed = perf_counter() - started
+    # Threads overlap, so the wall time is shared out.
+    build = elapsed * sum(reducing) / (sum(busy) or 1)
+    if failure := _failure(clusters, parts):
+        failure.timings = Timings(build, elapsed - build)
+        return failure
+    subframe, prices = (
+        np.empty(instance.vehicles, np.int64),
+        np.empty((len(parts), instance.subframes)),
+    )
+    for g, part in enumerate(parts):
+        subframe[clusters[g]], prices[g] = part.column, part.price
+    steps = sum(part.scans for part in parts) * instance.subframes
+    return _solved(instance.weights, instance.sign, subframe, prices, steps, build, elapsed - build)
+
+
+@lru_cache(maxsize=64)
+def _everyone(vehicles: int) -> Ints:
+    return np.arange(vehicles)
+
+
+def _match_huge(gains: Floats, method: int, deadline: float, stop: Ints) -> Matched:
+    gains = gains / HEADROOM
+    if not reduction.ordinary(gains):
+        raise InputError("weights: NaN or an infinity was written after the Instance was made.")
+    matched = match(gains, method, deadline, None, stop)
+    # Any prices give a valid bound, so those that float64 cannot hold are cut off.
+    highest = np.finfo(np.float64).max / HEADROOM
+    return matched._replace(price=np.minimum(matched.price, highest) * HEADROOM)
+
+
+def _warm_prices(last: Result | None, clusters: int, subframes: int) -> Floats | None:
+    if last is None or not isinstance(last.certificate, Certificate):
+        return None
+    prices = last.certificate.rounded()
+    fits = prices.shape == (clusters, subframes)
+    return prices if fits and np.abs(prices).max() < reduction.HUGE else None
+
+
+def _failure(clusters: list[Ints], parts: list[Matched]) -> Result | None:
+    for vehicles, part in zip(clusters, parts, strict=True):
+        if part.status == INFEASIBLE:
+            blocked = InfeasibilityCertificate(tuple(vehicles[part.column == BLOCKED].tolist()))
+            return Result(Status.INFEASIBLE, certificate=blocked, proof=Proof.CERTIFICATE)
+    return None if all(part.status == SOLVED for part in parts) else Result(Status.TIMEOUT)
+
+
+def _solved(
+    weights: Floats,
+    sign: int,
+    subframe: Ints,
+    prices: Floats,
+    steps: int,
+    build: float,
+    solve: float,
+) -> Result:
+    started = perf_counter()
+    subchannel = np.empty(len(subframe), np.int64)
+    objective = reduction.recover(weights, float(sign), subframe, subchannel)
+    return Result(
+        Status.OPTIMAL,
+        Allocation(subframe, subchannel),
+        Certificate(prices),
+        Timings(build, solve, perf_counter() - started),
+        objective if math.isfinite(objective) else None,
+        proof=Proof.ROUNDING,
+        counts={"reduction": weights.size, "assignment": steps},
+    )

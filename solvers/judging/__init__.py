@@ -1,0 +1,1 @@
+"""Judging a solver's own answer, and finishing it afterwards."""

@@ -1,0 +1,155 @@
+"""Grading solvers' answers. No solver grades itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.certificate import InfeasibilityCertificate, MaxMinCertificate
+from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.check.checker import infeasibility_fault, violation
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.verdict import Verdict, show
+from v2vmatch.solvers.judging.verification import check_any
+from v2vmatch.solvers.result import Proof, Result, Status
+
+
+class Standing(StrEnum):
+    """How an answer stands against the certificate."""
+
+    EXACT = "exact"  # optimal, proven by the certificate
+    ROUNDING = "rounding"  # short of the optimum, within the back end's rounding bound
+    AGREES = "agrees"  # no certificate closes the gap, but two exact solvers agree
+    BOUNDED = "bounded"  # feasible, within a known distance of a proven bound
+    SUBOPTIMAL = "suboptimal"  # feasible, short of the optimum, and it claimed no more
+    INFEASIBLE = "infeasible"  # it says infeasible, and nothing contradicts that
+    RELAXATION = "relaxation"  # a bound, not an allocation
+    NO_ANSWER = "no-answer"
+    WRONG = "wrong"
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A standing with its exact figures. The gap is to the certificate's bound."""
+
+    standing: Standing
+    reason: str
+    objective: Fraction | None = None
+    gap: Fraction | None = None
+    relative_gap: float | None = None
+
+
+class Merit(NamedTuple):
+    """Orders allocations: the worst gain (0 unless the objective is max-min), then their sum."""
+
+    worst: float
+    total: Fraction
+
+
+def judge(instance: Instance, result: Result, reference: Result) -> Judgement:
+    """Grade one raw result by the reference's certificate, which is checked on the way."""
+    if result.status is Status.BOUND and result.allocation:
+        total = exact_sum(result.allocation.pick(instance.weights))
+        return Judgement(Standing.RELAXATION, result.message, total)
+    if result.status is Status.INFEASIBLE:
+        return _judge_infeasible(instance, reference)
+    if result.allocation is None:
+        return Judgement(Standing.NO_ANSWER, result.message)
+    if fault := violation(instance, result.allocation):
+        return Judgement(Standing.WRONG, fault)
+    verdict = check_any(instance, result.allocation, reference.certificate)
+    standing, reason = _grade(instance, result, reference, verdict)
+    return Judgement(standing, reason, verdict.objective, verdict.gap, verdict.relative_gap)
+
+
+def judge_together(
+    instance: Instance, results: Mapping[str, Result], reference: Result
+) -> dict[str, Judgement]:
+    """Grade each result, then hold those that the certificate leaves open against each other."""
+    judged = {name: judge(instance, result, reference) for name, result in results.items()}
+    merits = {
+        name: _merit(instance, result.allocation, reference)
+        for name, result in results.items()
+        if result.allocation and judged[name].gap is not None
+    }
+    if not merits or not instance.overlapping:
+        return judged
+    leader = max(merits, key=merits.__getitem__)
+    claims = [name for name in merits if results[name].status is Status.OPTIMAL]
+    agreeing = [name for name in claims if merits[name] == merits[leader]]
+    for name, judgement in judged.items():
+        if judgement.standing is Standing.INFEASIBLE:
+            reason = f"It says infeasible, but {leader} found an allocation."
+            judged[name] = Judgement(Standing.WRONG, reason)
+        elif judgement.standing is not Standing.BOUNDED or name not in claims:
+            continue
+        elif name not in agreeing:
+            standing, reason = _shortfall(
+                instance, results[name], merits[name], merits[leader], leader
+            )
+            judged[name] = replace(judgement, standing=standing, reason=reason)
+        elif others := " and ".join(other for other in agreeing if other != name):
+            reason = f"Agrees with {others}. {judgement.reason}"
+            judged[name] = replace(judgement, standing=Standing.AGREES, reason=reason)
+    return judged
+
+
+def _merit(instance: Instance, allocation: Allocation, reference: Result) -> Merit:
+    gains = instance.sign * allocation.pick(instance.weights)
+    max_min = isinstance(reference.certificate, MaxMinCertificate)
+    return Merit(float(gains.min()) if max_min else 0.0, exact_sum(gains))
+
+
+def _judge_infeasible(instance: Instance, reference: Result) -> Judgement:
+    if isinstance(reference.certificate, InfeasibilityCertificate):
+        fault = infeasibility_fault(instance, reference.certificate)
+        return Judgement(
+            Standing.WRONG if fault else Standing.INFEASIBLE, fault or reference.message
+        )
+    if reference.allocation is not None:
+        return Judgement(Standing.WRONG, "It says infeasible, but an allocation exists.")
+    return Judgement(Standing.INFEASIBLE, "Infeasible by its own search; no certificate shows it.")
+
+
+def _grade(
+    instance: Instance, result: Result, reference: Result, verdict: Verdict
+) -> tuple[Standing, str]:
+    if verdict.gap is None:
+        return Standing.WRONG, verdict.reason
+    if verdict.optimal:
+        return Standing.EXACT, "Exactly optimal, proven by certificate."
+    proven = reference.status is Status.OPTIMAL
+    if result.status is Status.OPTIMAL and result.allocation and reference.allocation:
+        own, known = (
+            _merit(instance, a, reference) for a in (result.allocation, reference.allocation)
+        )
+        if own < known:
+            return _shortfall(
+                instance, result, own, known, "the optimum" if proven else "a known allocation"
+            )
+    if proven:
+        return Standing.SUBOPTIMAL, f"Feasible, {show(verdict.gap)} from the optimum."
+    return Standing.BOUNDED, verdict.distance
+
+
+def _shortfall(
+    instance: Instance, result: Result, own: Merit, better: Merit, of: str
+) -> tuple[Standing, str]:
+    if own.worst < better.worst:
+        return Standing.WRONG, f"It says optimal, but its worst weight falls short of {of}."
+    gap, allowed = better.total - own.total, rounding_bound(instance, result)
+    if gap <= allowed:
+        return Standing.ROUNDING, f"{show(gap)} from {of}, within its rounding bound {allowed:.3g}."
+    return Standing.WRONG, f"It says optimal, but is {show(gap)} from {of}."
+
+
+def rounding_bound(instance: Instance, result: Result) -> float:
+    """What the back end states. For float matching, N² roundings of the largest weight."""
+    if result.proof is not Proof.ROUNDING:
+        return result.rounding_bound
+    largest = max(np.abs(row[np.isfinite(row)]).max(initial=0.0) for row in instance.weights)
+    return max(result.rounding_bound, instance.vehicles**2 * 2.0**-52 * float(largest))

@@ -1,0 +1,1 @@
+"""Finding a solver by name and running it."""

@@ -1,0 +1,16 @@
+"""The fastest exact method for the data at hand."""
+
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.solvers.assignment.matching import solve_clusters
+from v2vmatch.solvers.kernels.assignment import AUTO
+from v2vmatch.solvers.result import Options, Result
+
+SETTINGS = {"run": {"method": "augmenting paths, after an auction where the data call for one"}}
+
+
+def run(instance: Instance, options: Options) -> Result:
+    if instance.overlapping:
+        from v2vmatch.solvers.overlap.search import solve_overlapping
+
+        return solve_overlapping(instance, options)
+    return solve_clusters(instance, options, AUTO)
