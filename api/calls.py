@@ -11,7 +11,7 @@ from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
-from v2vmatch.solvers.result import Result
+from v2vmatch.solvers.result import Result, checked_options
 from v2vmatch.solvers.running import dispatch
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def solve(
     warm_start
         The result of a similar instance, whose prices the search starts from.
     """
-    options = dispatch.checked_options(time_limit, threads, seed, warm_start)
+    options = checked_options(time_limit, threads, seed, warm_start)
     plain = solver == "auto" and objective == "sum" and time_limit is None and not exact
     if plain and (result := dispatch.solve_directly(instance, warm_start)):
         return result

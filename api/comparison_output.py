@@ -8,6 +8,7 @@ from rich.console import JustifyMethod
 from rich.table import Table
 
 from v2vmatch.console import out, say
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.formulations.verdict import plain, show
 from v2vmatch.solvers.judging.judgement import Standing
 from v2vmatch.solvers.result import Proof
@@ -80,7 +81,7 @@ def _table(comparison: "Comparison") -> Table:
         judgement = comparison.judgements[name]
         objective = result.objective if judgement.objective is None else judgement.objective
         gap = "-" if judgement.gap is None else f"{float(min(judgement.gap, Fraction(1e308))):.3g}"
-        build, solve, recover = map(_duration, result.timings[:3])
+        build, solve, recover = map(duration, result.timings[:3])
         value = "-" if objective is None else show(objective)
         rows.append((name, value, gap, _WORDS[judgement.standing], build, solve, recover))
     table = Table(box=None, pad_edge=False)
@@ -113,9 +114,3 @@ def _conclusion(comparison: "Comparison") -> str:
     else:
         found = "No optimum is proven."
     return found if comparison.agree else f"{found} Not every solver finished."
-
-
-def _duration(seconds: float) -> str:
-    if seconds >= 0.9995:
-        return f"{seconds:.2f} s"
-    return f"{seconds * 1e3:.3g} ms" if seconds >= 0.9995e-3 else f"{seconds * 1e6:.0f} µs"

@@ -7,11 +7,11 @@ from v2vmatch.formulations.certificate import Certificate
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import check_model_size
-from v2vmatch.solvers.judging.certify import finish_exactly
+from v2vmatch.solvers.assignment.exact_finish import finish_exactly
 from v2vmatch.solvers.judging.confirmation import confirm_as
 from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge_together
 from v2vmatch.solvers.judging.verification import reference
-from v2vmatch.solvers.result import Options, Result, Status
+from v2vmatch.solvers.result import Options, Result, Status, check_objective, checked_options
 from v2vmatch.solvers.running import dispatch, registry
 from v2vmatch.solvers.running.max_min import run_max_min
 
@@ -47,8 +47,8 @@ def compare(
     announce: Callable[[str], None] = lambda name: None,
 ) -> Comparison:
     """Run the solvers one after another, on one thread each."""
-    dispatch.check_objective(objective)
-    options = dispatch.checked_options(time_limit, THREADS)
+    check_objective(objective)
+    options = checked_options(time_limit, THREADS)
     chosen, declined = _line_up(instance, names, objective)
     raw = {}
     for given, solver in chosen.items():

@@ -1,12 +1,15 @@
 """What a solver is given besides the instance, and what it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from numbers import Integral, Real
 from typing import NamedTuple
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import AnyCertificate
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
 
 
 class Status(StrEnum):
@@ -78,3 +81,40 @@ class Options:
     threads: int | None = None
     seed: int = 0
     warm_start: Result | None = None
+
+
+Run = Callable[[Instance, Options], Result]
+_DEFAULTS = Options()
+
+
+def checked_options(
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    warm_start: Result | None = None,
+) -> Options:
+    """Options from a caller's arguments."""
+    if (
+        time_limit is None
+        and threads is None
+        and warm_start is None
+        and type(seed) is int
+        and not seed
+    ):
+        return _DEFAULTS
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"time limit: found {time_limit!r}. Give a positive number of seconds.")
+    if threads is not None and not (isinstance(threads, int | Integral) and 0 < threads <= 1024):
+        raise InputError(f"threads: found {threads!r}. Give a whole number from 1 to 1024.")
+    if not (isinstance(seed, int | Integral) and seed >= 0):
+        raise InputError(f"seed: found {seed!r}. Give a whole number from 0 up.")
+    if warm_start is not None and not isinstance(warm_start, Result):
+        raise InputError("warm_start: give the Result of an earlier solve.")
+    limit = None if time_limit is None or time_limit > 1e9 else float(time_limit)
+    return Options(limit, None if threads is None else int(threads), int(seed), warm_start)
+
+
+def check_objective(objective: str) -> None:
+    """Refuse anything but the two objectives."""
+    if objective not in ("sum", "max-min"):
+        raise InputError(f'objective: found {objective!r}. Give "sum" or "max-min".')

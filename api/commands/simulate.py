@@ -131,10 +131,11 @@ def _deliver(simulation: "Simulation", out: Path, as_json: bool) -> None:
 
 
 def _show(simulation: "Simulation") -> None:
+    from v2vmatch.formulations.support.wording import duration
     from v2vmatch.reports.document import plain
     from v2vmatch.reports.roads.findings import answers, ratio_text
     from v2vmatch.reports.roads.report import summary
-    from v2vmatch.reports.text import duration, printable
+    from v2vmatch.reports.text import printable
 
     table = Table("scheduler", box=None, pad_edge=False)
     for heading in ("received", "planned Mbit/s", "achieved Mbit/s", "longest time"):

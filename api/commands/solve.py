@@ -9,6 +9,7 @@ from rich.cells import cell_len
 
 from v2vmatch import calls
 from v2vmatch.console import Exit, JsonFlag, note, print_json, say
+from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.check.bottleneck import worst_weight
 from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.check.checker import conflicts
@@ -19,9 +20,8 @@ from v2vmatch.instances.files.solutions import writing as solution_writing
 from v2vmatch.instances.files.solutions.solution import Solution
 from v2vmatch.instances.files.source import ending
 from v2vmatch.instances.files.tables.table_writing import check_output, writing
-from v2vmatch.solvers.judging.verification import check_any
-from v2vmatch.solvers.result import Proof, Result, Status
-from v2vmatch.solvers.running import dispatch, registry
+from v2vmatch.solvers.result import Proof, Result, Status, check_objective, checked_options
+from v2vmatch.solvers.running import registry
 
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _EXITS = {
@@ -55,8 +55,8 @@ def command(
         if path is not None:
             check_output(path, endings, file)
     registry.find(solver)
-    dispatch.check_objective(objective)
-    dispatch.checked_options(time_limit, seed=seed)
+    check_objective(objective)
+    checked_options(time_limit, seed=seed)
     instance = read(file)
     result = calls.solve(instance, solver, time_limit, exact=True, objective=objective, seed=seed)
     solution, account = _checked(instance, result, objective)

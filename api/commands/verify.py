@@ -9,7 +9,7 @@ from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.verdict import Verdict, plain
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
-from v2vmatch.solvers.running.dispatch import check_objective
+from v2vmatch.solvers.result import check_objective
 
 if TYPE_CHECKING:
     from v2vmatch.bench.solution_check import Finding

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from v2vmatch.bench.measure.timing import duration, medians, print_table
+from v2vmatch.bench.measure.timing import medians, print_table
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.judging.certify import certify

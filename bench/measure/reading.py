@@ -10,8 +10,9 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from v2vmatch.bench.measure.timing import duration, medians, print_table
+from v2vmatch.bench.measure.timing import medians, print_table
 from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.files.formats.reading import read_instance
 
 SHAPES = ((100, 1000, 7), (1000, 1000, 7))

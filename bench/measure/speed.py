@@ -8,9 +8,10 @@ from itertools import cycle
 import numpy as np
 
 from v2vmatch.bench.measure.libraries import PEERS, peers, recipe
-from v2vmatch.bench.measure.timing import Call, Solve, duration, medians, print_table
+from v2vmatch.bench.measure.timing import Call, Solve, medians, print_table
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.judging.certify import certify

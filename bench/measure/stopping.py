@@ -5,8 +5,9 @@ import threading
 from collections.abc import Iterator
 from time import perf_counter
 
-from v2vmatch.bench.measure.timing import duration, print_table
+from v2vmatch.bench.measure.timing import print_table
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.result import Options, Status

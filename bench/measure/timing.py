@@ -27,13 +27,6 @@ def medians(rivals: Mapping[str, Call], seconds: float = 0.1) -> dict[str, float
     return {name: median(each) for name, each in times.items()}
 
 
-def duration(seconds: float) -> str:
-    for unit, size in (("s", 1.0), ("ms", 1e-3)):
-        if seconds >= 0.9995 * size:
-            return f"{seconds / size:.3g} {unit}"
-    return f"{seconds * 1e6:.3g} µs"
-
-
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print each row as soon as it is measured, then the machine."""
     print(f"| {' | '.join(headings)} |\n|{'---|' * len(headings)}")

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from v2vmatch.bench.measure.timing import Solve, duration, medians, print_table
+from v2vmatch.bench.measure.timing import Solve, medians, print_table
 from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.rates import BANDWIDTH, rate_from_db
 from v2vmatch.instances.recipe import Recipe

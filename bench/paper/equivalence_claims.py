@@ -10,7 +10,6 @@ from scipy.optimize import linprog
 from v2vmatch.bench.paper.records import Claim
 from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.small_cases import Case
-from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.derivation.exact_algebra import totally_unimodular
 from v2vmatch.formulations.derivation.matrix_form import matrix_forms
@@ -46,7 +45,7 @@ def reduction(instances: Sequence[Instance]) -> Claim:
         d, rows = reduce(instance.weights, instance.sense), np.arange(instance.vehicles)
         orders = map(np.array, permutations(range(instance.subframes)))
         y = max(orders, key=lambda order: instance.sign * exact_sum(d[rows, order]))
-        x = Allocation(y, recover(instance.weights, instance.sense, y))
+        x = recover(instance, y)
         optimum = _optimum(instance, "exhaustive")
         passed += exact_sum(d[rows, y]) == exact_sum(x.pick(instance.weights)) == optimum
     return Claim(

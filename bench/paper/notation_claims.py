@@ -9,7 +9,6 @@ from scipy.optimize import linprog
 from v2vmatch.bench.paper.records import Claim
 from v2vmatch.bench.paper.rulings import correctable, holds
 from v2vmatch.bench.paper.small_cases import Case, count_points
-from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Ints
 from v2vmatch.formulations.derivation.exact_algebra import pseudo_inverse
 from v2vmatch.formulations.derivation.matrix_form import edge_indicator, matrix_forms, times
@@ -121,7 +120,7 @@ def recovery(cases: Sequence[Case]) -> Claim:
 
     def by_argmax(case: Case, x: Ints) -> bool:
         subframe = x.sum(axis=2).argmax(axis=1)
-        chosen = Allocation(subframe, recover(case.weights, "max", subframe))
+        chosen = recover(case, subframe)
         return case.value(edge_indicator(chosen, case.n, case.k)) >= case.value(x)
 
     printed, total = count_points(cases, lambda case, x: spread(case, x) == x.ravel().tolist())

@@ -26,7 +26,7 @@ from v2vmatch.instances.roads.sensing import (
     sensed_instance,
 )
 from v2vmatch.solvers.judging.certify import certify
-from v2vmatch.solvers.result import Options, Result, Status
+from v2vmatch.solvers.result import Options, Result, Status, checked_options
 from v2vmatch.solvers.running import dispatch, registry
 
 REUSE_DISTANCE = "reuse-distance"
@@ -77,7 +77,7 @@ def line_up(solver: str | None, overlap: bool, time_limit: float | None) -> list
         raise InputError(
             f"--solver {solver}: it needs disjoint clusters. Drop --overlap, or use {LAGRANGIAN}."
         )
-    limit = dispatch.checked_options(time_limit).time_limit
+    limit = checked_options(time_limit).time_limit
     return [Scheduler(found.name, solver, limit), *(Scheduler(name, name) for name in BASELINES)]
 
 

@@ -27,6 +27,16 @@ def exact_sum(values: Floats) -> Fraction:
     return Fraction(sum(whole), unit)
 
 
+def rounded_sum(values: Floats) -> float:
+    """The correctly rounded sum; infinite only if float64 cannot hold it."""
+    try:
+        return math.fsum(values.tolist())
+    except OverflowError:
+        total = exact_sum(values)
+        fits = abs(total) < 2**1024 - 2**970
+        return float(total) if fits else math.inf if total > 0 else -math.inf
+
+
 def upper_bound(instance: Instance, prices: Sequence[Sequence[Fraction]]) -> Fraction:
     """The bound on the sum of gains. Every vehicle must have an allowed edge."""
     flat, unit = _over_one_denominator([price for row in prices for price in row])

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.instance import Instance
 
 HEADROOM = 2.0**65  # weights near float64's limit are divided by this before they are summed
 _BLOCK = 2**15  # weights at a time: K passes over them then stay in the cache
@@ -27,7 +29,7 @@ def reduce(weights: Floats, sense: str) -> Floats:
     return best.reshape(vehicles, subframes)
 
 
-def recover(weights: Floats, sense: str, subframe: Ints) -> Ints:
+def recover(instance: Instance, subframe: Ints) -> Allocation:
     """Each vehicle's best subchannel in its subframe: from y of (6) back to x of (3)."""
-    own = weights[np.arange(len(subframe)), subframe]
-    return np.asarray(own.argmax(axis=1) if sense == "max" else own.argmin(axis=1))
+    own = instance.weights[np.arange(len(subframe)), subframe]
+    return Allocation(subframe, (instance.sign * own).argmax(axis=1))

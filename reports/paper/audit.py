@@ -11,9 +11,10 @@ from v2vmatch.bench.paper.records import (
     Outcome,
     Reproduction,
 )
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports import document as doc
 from v2vmatch.reports.paper import figures
-from v2vmatch.reports.text import counted, listed
+from v2vmatch.reports.text import listed
 
 _TONES: dict[Outcome, doc.Tone] = {
     Outcome.CONFIRMED: "good",

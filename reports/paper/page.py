@@ -8,12 +8,12 @@ from pathlib import Path
 from v2vmatch.bench.paper.records import Reproduction
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.atomic import write_text
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports import document as doc
 from v2vmatch.reports.paper import audit
 from v2vmatch.reports.paper.data_files import NAMES, data_files
 from v2vmatch.reports.paper.simulations import simulations
 from v2vmatch.reports.render import check_folder, render
-from v2vmatch.reports.text import counted
 
 _TITLE = "Conflict-free V2V allocation: the paper, reproduced and audited"
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from v2vmatch.bench.paper.records import BOUND, OPTIMUM, Estimate, Findings, Reproduction, Shot
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports import document as doc
 from v2vmatch.reports.paper import figures
-from v2vmatch.reports.text import counted
 
 _MEASURES = {
     "best": "Best",

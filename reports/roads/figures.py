@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, Distribution, Fates, Simulation
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports import style
-from v2vmatch.reports.text import duration
 
 CAUSES = {"half_duplex": style.INDIGO, "interference": style.VERMILION, "range": "#b8c0cc"}
 

@@ -6,8 +6,9 @@ import statistics
 from scipy.special import stdtrit
 
 from v2vmatch.bench.roads.records import IN_TURNS, PERIOD, Outcome, Simulation
+from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Answer, Tone
-from v2vmatch.reports.text import counted, duration, percent, significant
+from v2vmatch.reports.text import percent
 
 # By whether the first of two schedulers delivers more, and whether that is beyond chance.
 _RULINGS: dict[tuple[bool, bool], tuple[str, Tone]] = {

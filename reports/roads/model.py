@@ -1,8 +1,8 @@
 """The model behind a road's report, and what it leaves out."""
 
 from v2vmatch.bench.roads.records import Settings, Simulation
+from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports.document import Block, Bullets, Code, Heading, Paragraph, Strong, Text
-from v2vmatch.reports.text import counted, duration
 
 _LEFT_OUT = (
     "Buildings and vehicles in the way: one path-loss formula serves every link.",

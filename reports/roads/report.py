@@ -1,12 +1,12 @@
 """A simulation as a document."""
 
 from v2vmatch.bench.roads.records import BIN_WIDTH, BINS, Simulation
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Answers, Block, Document, Heading, Paragraph, Picture
 from v2vmatch.reports.roads import figures, tables
 from v2vmatch.reports.roads.findings import answers
 from v2vmatch.reports.roads.model import model_blocks
 from v2vmatch.reports.roads.road_map import road_map, shared_vehicles, to_scale
-from v2vmatch.reports.text import counted
 
 
 def road_report(simulation: Simulation) -> Document:

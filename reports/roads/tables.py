@@ -1,10 +1,11 @@
 """The tables of a road's report."""
 
 from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, Fates, Simulation
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.roads.figures import CAUSES, cause_name
 from v2vmatch.reports.roads.findings import ratio_text
-from v2vmatch.reports.text import duration, percent
+from v2vmatch.reports.text import percent
 
 
 def _ratio(fates: Fates, strong: bool = False) -> Cell:

@@ -6,10 +6,10 @@ from statistics import mean
 
 from v2vmatch.bench.analysis.records import Analysis, Assurance, Settled
 from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
 from v2vmatch.reports.sweep.cells import ENDINGS, by, instance_name, share, solver_grid
-from v2vmatch.reports.text import counted
 
 _MOST_WRONG = 50
 

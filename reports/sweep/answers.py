@@ -13,9 +13,10 @@ from v2vmatch.bench.analysis.records import (
     Rank,
     Study,
 )
+from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports.document import Answer, Span, Strong, Tone
 from v2vmatch.reports.sweep.cells import case_name, factor, ratio_interval
-from v2vmatch.reports.text import counted, duration, listed, percent
+from v2vmatch.reports.text import listed, percent
 
 
 def answers(analysis: Analysis) -> list[Answer]:

@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports import style
-from v2vmatch.reports.text import duration
 
 VEHICLES, SUBCHANNELS = "Vehicles in a cluster, N", "Subchannels, K"
 

@@ -7,9 +7,10 @@ from typing import TypeVar
 
 from v2vmatch.bench.analysis.records import Case, Conditions, PowerLaw, Ratio, Timing
 from v2vmatch.bench.sweep.records import Record
+from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.style import in_order
-from v2vmatch.reports.text import counted, duration, percent, significant
+from v2vmatch.reports.text import percent
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)

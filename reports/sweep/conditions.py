@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator, Mapping
 
 from v2vmatch.bench.analysis.records import Analysis, Study
+from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports.document import Block, Cell, Heading, Number, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
 from v2vmatch.reports.sweep.cells import by
-from v2vmatch.reports.text import duration, significant
 
 _KINDS = {"reduced": "exact, reduced form", "search": "exact, search", "relaxation": "bound"}
 

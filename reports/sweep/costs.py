@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from matplotlib.axes import Axes
 
 from v2vmatch.bench.analysis.records import Study, Timing
+from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Block, Cell, Heading, Number, Picture, SolverName, Table
 from v2vmatch.reports.sweep import axes as ax
 from v2vmatch.reports.sweep import cells
-from v2vmatch.reports.text import duration, significant
 
 _MIB = 2**20
 _FLOOR = 2**16  # bytes; below this, resident memory shows the allocator and not the solver

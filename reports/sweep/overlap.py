@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from statistics import mean
 
 from v2vmatch.bench.analysis.records import Analysis, Case, Settled
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
 from v2vmatch.reports.sweep import cells
 from v2vmatch.reports.sweep.agreement import assurance_cells, assurance_levels
 from v2vmatch.reports.sweep.overlap_figure import lp_gaps, overlap_picture
 from v2vmatch.reports.sweep.ranking import duel_summary
-from v2vmatch.reports.text import counted, percent
+from v2vmatch.reports.text import percent
 
 _TIGHT = 1e-8  # a smaller gap comes from rounding the prices, and not from the relaxation
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from v2vmatch.bench.analysis.records import Analysis, Study
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Answers, Block, Bullets, Document, Heading, Paragraph
 from v2vmatch.reports.sweep import (
     agreement,
@@ -16,7 +17,6 @@ from v2vmatch.reports.sweep import (
 )
 from v2vmatch.reports.sweep.answers import answers
 from v2vmatch.reports.sweep.cells import conditions_name, times_table
-from v2vmatch.reports.text import counted
 
 _MOST_PICTURED = 3  # further machines; a cluster may have dozens
 

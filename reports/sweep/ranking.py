@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from matplotlib.axes import Axes
 
 from v2vmatch.bench.analysis.records import SHIFT, Duel, Profile, Rank, Study
+from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Block, Cell, Heading, Paragraph, Picture, SolverName, Table
 from v2vmatch.reports.sweep import axes as ax
 from v2vmatch.reports.sweep import cells
-from v2vmatch.reports.text import counted, duration, listed
+from v2vmatch.reports.text import listed
 
 _MOST_STEPS = 60
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from v2vmatch.bench.analysis.records import SPAN, Curve, Study
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports.document import (
     Block,
     Cell,
@@ -14,7 +15,6 @@ from v2vmatch.reports.document import (
     Table,
 )
 from v2vmatch.reports.sweep import cells, scaling_figure
-from v2vmatch.reports.text import duration
 
 _MOST_PANELS = 6
 

@@ -7,24 +7,52 @@ without rounding. Each pass gains 40 − log2(columns) bits, and one pass is the
 """
 
 import math
+from dataclasses import replace
 from fractions import Fraction
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from v2vmatch.formulations.arrays import Floats, Ints
-from v2vmatch.formulations.models.reduced import HEADROOM
+from v2vmatch.formulations.certificate import Certificate
+from v2vmatch.formulations.check.bound import rounded_sum
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.models.reduced import HEADROOM, recover
 from v2vmatch.formulations.models.scaling import lowest_bit
-from v2vmatch.solvers.assignment.matching import match
+from v2vmatch.solvers.assignment.matching import cluster_gains, match, members
 from v2vmatch.solvers.kernels.assignment import AUTO, HUNGARIAN
 from v2vmatch.solvers.kernels.tightness import exactly_tight
+from v2vmatch.solvers.result import Proof, Result
 
 Whole = NDArray[Any]  # int64 where that is enough, else Python's integers
 _BITS = 40
 
 
-def finish(
+def finish_exactly(instance: Instance, result: Result) -> Result:
+    """Close the gap that rounding left in a result with prices, on disjoint clusters."""
+    if result.allocation is None or not isinstance(result.certificate, Certificate):
+        return result
+    started = perf_counter()
+    subframe, prices = result.allocation.subframe.copy(), []
+    for vehicles, price in zip(members(instance), result.certificate.rounded(), strict=True):
+        gains, ordinary = cluster_gains(instance.weights, vehicles, instance.sign)
+        subframe[vehicles], exact_price = _finish(gains, subframe[vehicles], price, ordinary)
+        prices.append(exact_price)
+    allocation = recover(instance, subframe)
+    floats = all(isinstance(price, np.ndarray) for price in prices)
+    return replace(
+        result,
+        allocation=allocation,
+        objective=rounded_sum(allocation.pick(instance.weights)),
+        certificate=Certificate(np.array(prices) if floats else prices),
+        proof=Proof.CERTIFICATE,
+        timings=result.timings._replace(prove=perf_counter() - started),
+    )
+
+
+def _finish(
     gains: Floats, column: Ints, price: Floats, ordinary: bool
 ) -> tuple[Ints, Floats | list[Fraction]]:
     """An exactly optimal matching and its prices, from a feasible one and any prices >= 0."""

@@ -7,7 +7,6 @@ from time import perf_counter
 
 import numpy as np
 
-from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import HEADROOM, recover, reduce
@@ -46,7 +45,7 @@ def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
             return Result(Status.INFEASIBLE, timings=timings, proof=Proof.SEARCH)
         subframe[rows], rounding_bound = columns, rounding_bound + scale * error
     solved = perf_counter()
-    allocation = Allocation(subframe, recover(instance.weights, instance.sense, subframe))
+    allocation = recover(instance, subframe)
     timings = Timings(built - started, solved - built, perf_counter() - solved)
     return Result(
         Status.OPTIMAL,

@@ -5,7 +5,8 @@ from time import perf_counter
 
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers.judging.certify import certify, finish_exactly
+from v2vmatch.solvers.assignment.exact_finish import finish_exactly
+from v2vmatch.solvers.judging.certify import certify
 from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge
 from v2vmatch.solvers.result import Proof, Result, Status
 

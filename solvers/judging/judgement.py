@@ -10,11 +10,11 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import InfeasibilityCertificate, MaxMinCertificate
+from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.check.checker import infeasibility_fault, violation
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
-from v2vmatch.solvers.judging.verification import check_any
 from v2vmatch.solvers.result import Proof, Result, Status
 
 

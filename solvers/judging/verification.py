@@ -5,18 +5,14 @@ from dataclasses import replace
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     AnyCertificate,
-    Certificate,
-    InfeasibilityCertificate,
     MaxMinCertificate,
 )
-from v2vmatch.formulations.check.bottleneck import check_max_min
-from v2vmatch.formulations.check.bound import exact_sum
-from v2vmatch.formulations.check.checker import check, violation
+from v2vmatch.formulations.check.any_certificate import check_any
+from v2vmatch.formulations.check.checker import violation
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
-from v2vmatch.solvers.result import Result, Status
-from v2vmatch.solvers.running.dispatch import check_objective
+from v2vmatch.solvers.result import Result, Status, check_objective
 
 
 def verify(
@@ -61,22 +57,6 @@ def reference(instance: Instance, objective: str, time_limit: float | None = Non
     from v2vmatch.solvers.judging.certify import certify
 
     return certify(instance, time_limit)
-
-
-def check_any(
-    instance: Instance, allocation: Allocation, certificate: AnyCertificate | None
-) -> Verdict:
-    """The checker for the certificate's kind. The allocation must be feasible."""
-    if isinstance(certificate, Certificate):
-        return check(instance, allocation, certificate)
-    if isinstance(certificate, MaxMinCertificate):
-        return check_max_min(instance, allocation, certificate)
-    reason = (
-        "The certificate claims infeasibility, but this allocation is feasible."
-        if isinstance(certificate, InfeasibilityCertificate)
-        else "There is no certificate."
-    )
-    return Verdict(True, None, reason, exact_sum(allocation.pick(instance.weights)))
 
 
 def _with_blame(verdict: Verdict, blame: str) -> Verdict:

@@ -8,7 +8,7 @@ import numpy as np
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Bools, Floats
 from v2vmatch.formulations.certificate import Certificate
-from v2vmatch.formulations.check.bound import exact_sum, upper_bound
+from v2vmatch.formulations.check.bound import exact_sum, rounded_sum, upper_bound
 from v2vmatch.formulations.check.checker import check, violation
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES
@@ -18,7 +18,6 @@ from v2vmatch.solvers.overlap.finish import finish
 from v2vmatch.solvers.overlap.lp import rational, solve_lp
 from v2vmatch.solvers.overlap.problem import Overlap, reduce_overlap
 from v2vmatch.solvers.result import Proof, Result, Status
-from v2vmatch.solvers.running import dispatch
 
 _BITS = 32
 _ROUNDING = 1e-8  # a relative gap below this may be all due to rounding the weights
@@ -49,7 +48,7 @@ def sharpen(instance: Instance, fast: Result, deadline: float) -> Result:
         closer = finish(instance, certificate, verdict.gap, deadline)
         if closer and (closed := check(instance, *closer)).optimal:
             (best, certificate), verdict = closer, closed
-    objective = dispatch.rounded_sum(best.pick(instance.weights))
+    objective = rounded_sum(best.pick(instance.weights))
     result = replace(fast, allocation=best, objective=objective, certificate=certificate)
     if verdict.optimal:
         return replace(result, status=Status.OPTIMAL, proof=Proof.CERTIFICATE, message="")
@@ -72,7 +71,7 @@ def _relax(
         profits = whole.profits(prices)
         wanted = profits > np.where(active, profits, -np.inf).max(axis=1, keepdims=True) + 1e-6
         if not wanted.any():
-            allocation = Allocation(subframe, recover(instance.weights, instance.sense, subframe))
+            allocation = recover(instance, subframe)
             return Certificate(rational(prices, unit)), allocation
         active |= allowed & _best_few(profits)
     return start, None

@@ -52,5 +52,5 @@ def finish(
         return None
     if solved is None:
         return None
-    allocation = Allocation(solved[1], recover(instance.weights, instance.sense, solved[1]))
+    allocation = recover(instance, solved[1])
     return allocation, Certificate((fixed + np.array(rational(solved[0], unit))).tolist())

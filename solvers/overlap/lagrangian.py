@@ -5,14 +5,13 @@ from time import perf_counter
 
 import numpy as np
 
-from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.certificate import InfeasibilityCertificate
 from v2vmatch.formulations.check.checker import check
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover
+from v2vmatch.solvers.assignment.exact_finish import finish_exactly
 from v2vmatch.solvers.assignment.matching import solve_clusters
-from v2vmatch.solvers.judging.certify import finish_exactly
 from v2vmatch.solvers.kernels.assignment import AUTO, INFEASIBLE
 from v2vmatch.solvers.kernels.paths import BLOCKED
 from v2vmatch.solvers.overlap import pricing
@@ -56,7 +55,7 @@ def _solve(instance: Instance, overlap: Overlap, deadline: float) -> Result:
     if subframe is None:
         message = "The repair found no allocation. One may still exist: try --solver auto."
         return Result(Status.TIMEOUT, certificate=certificate, message=message)
-    allocation = Allocation(subframe, recover(instance.weights, instance.sense, subframe))
+    allocation = recover(instance, subframe)
     bound, value = overlap.bound(prices), overlap.value(subframe)
     if math.isclose(bound, value) and check(instance, allocation, certificate).optimal:
         return Result(Status.OPTIMAL, allocation, certificate, proof=Proof.CERTIFICATE)

@@ -11,17 +11,17 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES
 from v2vmatch.formulations.weights import forbidden
 from v2vmatch.solvers.models import cpsat
+from v2vmatch.solvers.overlap import lagrangian
 from v2vmatch.solvers.overlap.bound import sharpen
 from v2vmatch.solvers.overlap.problem import reduce_overlap
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.running import dispatch
 from v2vmatch.solvers.stopping import deadline_after, time_left
 
 
 def solve_overlapping(instance: Instance, options: Options) -> Result:
     """The optimum; or, at the time limit, the best allocation found and its bound."""
     started, deadline = perf_counter(), deadline_after(options.time_limit)
-    result = sharpen(instance, dispatch.run(instance, "lagrangian", options), deadline)
+    result = sharpen(instance, lagrangian.run(instance, options), deadline)
     if result.status is not Status.OPTIMAL and isinstance(result.certificate, Certificate):
         result = _search(instance, result, result.certificate, deadline, options.threads)
     result.timings = Timings(solve=perf_counter() - started)

@@ -11,7 +11,7 @@ from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance, check_sense
 from v2vmatch.solvers.kernels.batches import solve_each
-from v2vmatch.solvers.result import Options
+from v2vmatch.solvers.result import Options, checked_options
 from v2vmatch.solvers.running import dispatch
 from v2vmatch.solvers.stopping import cores, map_stoppably
 
@@ -33,7 +33,7 @@ class Batch:
 
 def solve_batch(weights: ArrayLike, sense: str, threads: int | None) -> Batch:
     check_sense(sense)
-    workers = dispatch.checked_options(threads=threads).threads or cores()
+    workers = checked_options(threads=threads).threads or cores()
     stack = _as_stack(weights, sense)
     count, n, m, k = stack.shape
     batch = Batch(np.full(count, np.nan), *np.full((2, count, n), UNALLOCATED))

@@ -1,25 +1,22 @@
 """Running a solver by name: raw for benchmarks, or with the proof that its status needs."""
 
-import math
 from collections.abc import Callable
 from functools import cache
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import InfeasibilityCertificate
-from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.check.bound import rounded_sum
 from v2vmatch.formulations.check.checker import usable_subframes, violation
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers.result import Options, Proof, Result, Status
+from v2vmatch.solvers.result import Options, Proof, Result, Status, check_objective
 from v2vmatch.solvers.running import registry
 from v2vmatch.solvers.running.registry import Kind, Solver
 
 _FLOAT64 = np.dtype(np.float64)
-_DEFAULTS = Options()
 
 
 def solve(
@@ -88,16 +85,6 @@ def completed(instance: Instance, solver: Solver, result: Result) -> Result:
     return result
 
 
-def rounded_sum(values: Floats) -> float:
-    """The correctly rounded sum; infinite only if float64 cannot hold it."""
-    try:
-        return math.fsum(values.tolist())
-    except OverflowError:
-        total = exact_sum(values)
-        fits = abs(total) < 2**1024 - 2**970
-        return float(total) if fits else math.inf if total > 0 else -math.inf
-
-
 def solve_directly(given: Any, warm_start: Result | None) -> Result | None:
     """``auto`` on one cluster, with the input check done inside the reduction.
 
@@ -121,38 +108,6 @@ def _array_solver() -> Callable[[Floats, int, Result | None], Result | None]:
     from v2vmatch.solvers.assignment.matching import solve_array
 
     return solve_array
-
-
-def checked_options(
-    time_limit: float | None = None,
-    threads: int | None = None,
-    seed: int = 0,
-    warm_start: Result | None = None,
-) -> Options:
-    """Options from a caller's arguments."""
-    if (
-        time_limit is None
-        and threads is None
-        and warm_start is None
-        and type(seed) is int
-        and not seed
-    ):
-        return _DEFAULTS
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
-        raise InputError(f"time limit: found {time_limit!r}. Give a positive number of seconds.")
-    if threads is not None and not (isinstance(threads, int | Integral) and 0 < threads <= 1024):
-        raise InputError(f"threads: found {threads!r}. Give a whole number from 1 to 1024.")
-    if not (isinstance(seed, int | Integral) and seed >= 0):
-        raise InputError(f"seed: found {seed!r}. Give a whole number from 0 up.")
-    if warm_start is not None and not isinstance(warm_start, Result):
-        raise InputError("warm_start: give the Result of an earlier solve.")
-    limit = None if time_limit is None or time_limit > 1e9 else float(time_limit)
-    return Options(limit, None if threads is None else int(threads), int(seed), warm_start)
-
-
-def check_objective(objective: str) -> None:
-    if objective not in ("sum", "max-min"):
-        raise InputError(f'objective: found {objective!r}. Give "sum" or "max-min".')
 
 
 def _explain(instance: Instance, result: Result) -> str:

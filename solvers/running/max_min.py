@@ -6,7 +6,6 @@ from time import perf_counter
 
 import numpy as np
 
-from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     Certificate,
     InfeasibilityCertificate,
@@ -16,7 +15,8 @@ from v2vmatch.formulations.check.bottleneck import no_worse_than, worst_weight
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover, reduce
-from v2vmatch.solvers.judging.certify import certify, finish_exactly
+from v2vmatch.solvers.assignment.exact_finish import finish_exactly
+from v2vmatch.solvers.judging.certify import certify
 from v2vmatch.solvers.judging.confirmation import confirm_by
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.running import dispatch, registry
@@ -67,9 +67,7 @@ def run_max_min(instance: Instance, name: str, options: Options) -> Result:
         )
     if stated is not instance and result.allocation:
         subframe = result.allocation.subframe
-        result.allocation = Allocation(
-            subframe, recover(instance.weights, instance.sense, subframe)
-        )
+        result.allocation = recover(instance, subframe)
     return result
 
 

@@ -1,43 +1,33 @@
 """A third party's function as a solver."""
 
-import importlib
 import inspect
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from functools import partial, reduce
-from pathlib import Path
+from functools import partial
 from time import perf_counter
 from typing import Any
 
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.running.registry import Run
+from v2vmatch.formulations.support.loading import load_function, one_line
+from v2vmatch.solvers.result import Options, Proof, Result, Run, Status, Timings
 
 _OFFERED = ("time_limit", "threads", "seed")
 
 
 def load_plugin(target: str) -> Run:
-    """Import ``module:function``, looking in the working folder last.
+    """The solver at ``module:function``.
 
     The function takes an instance, and whichever of ``time_limit``, ``threads`` and ``seed`` it
     names. An ``Allocation`` or ``(subframe, subchannel)`` claims the optimum, and None claims
     infeasibility. A heuristic returns ``Result(Status.FEASIBLE, allocation)``.
     """
-    module, _, name = target.partition(":")
-    if (here := str(Path.cwd())) not in sys.path:
-        sys.path.append(here)
-    importlib.invalidate_caches()
+    function = load_function(target, "solver")
     try:
-        function: Any = reduce(getattr, name.split("."), importlib.import_module(module))
         wanted = [option for option in _OFFERED if option in inspect.signature(function).parameters]
-    except Exception as error:
-        raise InputError(
-            f"The solver {target} cannot be loaded: {_describe(error)}. Give module:function, "
-            "with a module that is installed or in the working folder."
-        ) from error
+    except ValueError:  # a compiled function may have no signature
+        wanted = []
     return partial(_run, function, wanted)
 
 
@@ -52,7 +42,7 @@ def _run(
     except MemoryError:
         raise
     except Exception as error:
-        result = Result(Status.ERROR, message=f"The solver failed: {_describe(error)}.")
+        result = Result(Status.ERROR, message=f"The solver failed: {one_line(error)}.")
     result.timings = Timings(solve=perf_counter() - started)
     return result
 
@@ -69,7 +59,3 @@ def _as_result(answer: Any) -> Result:
             raise TypeError("it must return an Allocation, (subframe, subchannel) or None")
         answer = Allocation(*answer)
     return Result(status, answer, proof=Proof.SEARCH if status is Status.OPTIMAL else Proof.NONE)
-
-
-def _describe(error: Exception) -> str:
-    return f"{type(error).__name__}: {' '.join(str(error).split()).rstrip('.')}"

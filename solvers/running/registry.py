@@ -2,7 +2,7 @@
 
 import importlib
 import importlib.util
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
@@ -10,10 +10,8 @@ from importlib import metadata
 from typing import Any
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers.result import Options, Result
+from v2vmatch.solvers.result import Run
 
-Run = Callable[[Instance, Options], Result]
 ENTRY_POINTS = "v2vmatch.solvers"
 
 

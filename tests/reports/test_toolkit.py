@@ -8,6 +8,7 @@ from markdown_it import MarkdownIt
 from PIL import Image, ImageColor
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports import style, text
 from v2vmatch.reports.document import Document, Number, Paragraph, Table
 from v2vmatch.reports.render import render
@@ -80,7 +81,7 @@ def test_latex_spells_out_units_and_aligns_numbers():
     [(1.234e-5, "12.3 µs"), (0.99999e-3, "1.00 ms"), (0.1, "100 ms"), (1234.0, "1,230 s")],
 )
 def test_a_duration_has_three_digits_in_a_fitting_unit(seconds, written):
-    assert text.duration(seconds) == written
+    assert duration(seconds) == written
 
 
 def test_a_new_report_removes_the_old_ones_files_and_no_others(tmp_path):

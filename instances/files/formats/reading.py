@@ -9,6 +9,7 @@ import numpy as np
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.instances.files.options import Doubt, ReadOptions
 
 if TYPE_CHECKING:
@@ -40,12 +41,12 @@ class Reading:
 def describe(instance: Instance, unit: str) -> str:
     """Its size, clusters, sense and forbidden edges."""
     sizes = zip(instance.weights.shape, ("vehicle", "subframe", "subchannel"), strict=True)
-    parts = [" × ".join(_counted(*size) for size in sizes)]
+    parts = [" × ".join(counted(*size) for size in sizes)]
     if len(instance.clusters) > 1:
         noun = "overlapping cluster" if instance.overlapping else "cluster"
-        parts.append(_counted(len(instance.clusters), noun))
+        parts.append(counted(len(instance.clusters), noun))
     banned = int(np.count_nonzero(np.isinf(instance.weights)))
-    return ", ".join([*parts, f"{instance.sense}imize {unit}", _counted(banned, "forbidden edge")])
+    return ", ".join([*parts, f"{instance.sense}imize {unit}", counted(banned, "forbidden edge")])
 
 
 def read_instance(
@@ -87,8 +88,3 @@ def read(path: "str | os.PathLike[str] | DataFrame", options: ReadOptions) -> Re
     if values.startswith("sinr"):
         unit = f"rates in bit/s (from {unit}, bandwidth {options.bandwidth:,.10g} Hz)"
     return Reading(instance, found.name, found.kind, unit, tuple(notes))
-
-
-def _counted(count: int, noun: str) -> str:
-    """Such as ``1 vehicle`` or ``1,200 vehicles``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -68,7 +68,7 @@ def test_a_function_in_the_working_folder_gets_metres_and_gigahertz(own_model):
         ("80", r"the shape \(\)"),
         ("-d", "returned -10 at 10 m"),
         ("d * float('nan')", "returned nan at 10 m"),
-        ("(", "cannot load it .SyntaxError"),
+        ("(", "cannot be loaded: SyntaxError"),
     ],
 )
 def test_a_faulty_formula_is_bad_input(own_model, expression, message):
