@@ -11,6 +11,7 @@ from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Result, checked_options
 from v2vmatch.solvers.running import dispatch
 
@@ -57,7 +58,7 @@ def solve(
     plain = solver == "auto" and objective == "sum" and time_limit is None and not exact
     if plain and (result := dispatch.solve_directly(instance, warm_start)):
         return result
-    return dispatch.solve(_as_instance(instance), solver, options, exact, objective)
+    return pipeline.solve(_as_instance(instance), solver, options, objective, exact)
 
 
 def verify(

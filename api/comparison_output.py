@@ -69,9 +69,7 @@ def print_comparison(comparison: "Comparison", solvers: Mapping[str, Solver], th
     for name, result in comparison.results.items():
         settings = [f"{key}={value}" for key, value in solvers[name].settings().items()]
         if result.rounding_bound:
-            settings.append(
-                f"weights scaled to integers, rounding bound {result.rounding_bound:.3g}"
-            )
+            settings.append(f"rounding bound {result.rounding_bound:.3g}")
         say(f"  {name} ({solvers[name].version().split(', ', 1)[-1]}): {', '.join(settings)}")
 
 
@@ -113,4 +111,4 @@ def _conclusion(comparison: "Comparison") -> str:
         found = f"Exact solvers agree ({agreeing}), but no certificate closes the gap."
     else:
         found = "No optimum is proven."
-    return found if comparison.agree else f"{found} Not every solver finished."
+    return found if comparison.finished else f"{found} Not every solver finished."

@@ -3,20 +3,17 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from v2vmatch.formulations.certificate import Certificate
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import check_model_size
-from v2vmatch.solvers.assignment.exact_finish import finish_exactly
-from v2vmatch.solvers.judging.confirmation import confirm_as
-from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge_together
-from v2vmatch.solvers.judging.verification import reference
-from v2vmatch.solvers.result import Options, Result, Status, check_objective, checked_options
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.judging.judgement import Judgement, Standing
+from v2vmatch.solvers.result import Result, Status, check_objective, checked_options
 from v2vmatch.solvers.running import dispatch, registry
-from v2vmatch.solvers.running.max_min import run_max_min
 
 THREADS = 1
 _FORMULATIONS = ("pulp", "cpsat", "hungarian")
+_CONFIRMED = (Standing.EXACT, Standing.ROUNDING, Standing.AGREES, Standing.INFEASIBLE)
 
 
 @dataclass(frozen=True)
@@ -26,17 +23,21 @@ class Comparison:
     Attributes
     ----------
     agree
-        Every exact solver finished with the optimum, within its rounding bound, and none is wrong.
+        Every exact solver finished, none is wrong, and the certificate or a second back end
+        confirms an exact solver's answer.
     results, judgements
         By solver name.
     declined
         The reason of each solver that does not take this instance.
+    finished
+        No exact solver failed or ran out of time.
     """
 
     agree: bool
     results: Mapping[str, Result]
     judgements: Mapping[str, Judgement]
     declined: Mapping[str, str]
+    finished: bool = True
 
 
 def compare(
@@ -53,18 +54,20 @@ def compare(
     raw = {}
     for given, solver in chosen.items():
         announce(solver.name)
-        raw[solver.name] = _answer(instance, given, options, objective)
-    best = reference(instance, objective, options.time_limit)
-    judgements = judge_together(instance, raw, best)
-    results = {name: confirm_as(raw[name], best, judgements[name]) for name in raw}
+        raw[solver.name] = pipeline.run(instance, given, options, objective)
+    best = pipeline.reference(instance, objective, options.time_limit)
+    back_ends = {solver.name: solver.back_end for solver in chosen.values()}
+    judged = pipeline.judge(instance, raw, best, back_ends)
+    results = {name: pipeline.finish(instance, raw[name], judged[name], best) for name in raw}
+    exact = [solver for solver in chosen.values() if solver.exact]
     ended = (Status.OPTIMAL, Status.INFEASIBLE)
     finished = all(
         raw[solver.name].status in ended or (solver.plugin and raw[solver.name].allocation)
-        for solver in chosen.values()
-        if solver.exact
+        for solver in exact
     )
-    wrong = any(judgement.standing is Standing.WRONG for judgement in judgements.values())
-    return Comparison(finished and not wrong, results, judgements, declined)
+    wrong = any(judgement.standing is Standing.WRONG for judgement in judged.values())
+    confirmed = any(judged[solver.name].standing in _CONFIRMED for solver in exact)
+    return Comparison(finished and confirmed and not wrong, results, judged, declined, finished)
 
 
 def _line_up(
@@ -93,11 +96,3 @@ def _line_up(
     for solver in chosen.values():
         registry.load(solver)
     return chosen, declined
-
-
-def _answer(instance: Instance, name: str, options: Options, objective: str) -> Result:
-    if objective == "max-min":
-        return run_max_min(instance, name, options)
-    result = dispatch.run(instance, name, options)
-    own_prices = isinstance(result.certificate, Certificate) and not instance.overlapping
-    return finish_exactly(instance, result) if own_prices else result

@@ -9,13 +9,12 @@ from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import InfeasibilityCertificate, MaxMinCertificate
 from v2vmatch.formulations.check.bound import exact_sum
-from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault, usable_subframes
+from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault, shortage
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, plain, show
 from v2vmatch.instances.files.solutions.solution import Solution
-from v2vmatch.solvers.judging import verification
+from v2vmatch.solvers.judging import pipeline, verification
 from v2vmatch.solvers.result import Options, Proof, Status
-from v2vmatch.solvers.running import dispatch
 
 _FEASIBLE = "The file says infeasible, but there is a feasible allocation."
 _SEARCH_SECONDS = 60.0
@@ -113,7 +112,7 @@ def _same(stated: int | float | None, exact: Fraction, slack: Fraction = Fractio
 
 def _search_again(instance: Instance) -> Finding:
     """Overlapping clusters may be infeasible although each one alone is not."""
-    result = dispatch.run(instance, "auto", Options(time_limit=_SEARCH_SECONDS))
+    result = pipeline.run(instance, "auto", Options(time_limit=_SEARCH_SECONDS))
     if result.status is Status.INFEASIBLE:
         return Finding(True, "Infeasible by a fresh search, not by certificate.", Proof.SEARCH)
     unconfirmed = "The file says infeasible, but no certificate or search confirms that."
@@ -123,7 +122,7 @@ def _search_again(instance: Instance) -> Finding:
 def _check_infeasibility(instance: Instance, solution: Solution) -> Finding:
     certificate = solution.certificate
     if not isinstance(certificate, InfeasibilityCertificate):
-        reference = verification.reference(instance, "sum")
+        reference = pipeline.reference(instance)
         certificate = reference.certificate
         if reference.allocation is not None:
             return Finding(False, _FEASIBLE)
@@ -131,10 +130,5 @@ def _check_infeasibility(instance: Instance, solution: Solution) -> Finding:
             return _search_again(instance)
     if fault := infeasibility_fault(instance, certificate):
         return Finding(False, f"Infeasibility is not proven. {fault}")
-    vehicles = sorted(set(certificate.vehicles))
-    return Finding(
-        True,
-        f"Infeasible, proven by certificate: {len(vehicles)} vehicle(s) of one cluster may "
-        f"together use only {usable_subframes(instance, vehicles)} subframe(s).",
-        Proof.CERTIFICATE,
-    )
+    reason = f"Infeasible, proven by certificate: {shortage(instance, certificate)}"
+    return Finding(True, reason, Proof.CERTIFICATE)

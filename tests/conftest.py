@@ -2,10 +2,15 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 from v2vmatch.cli import main
+from v2vmatch.formulations.certificate import Certificate
+from v2vmatch.solvers.baselines import random_allocation
+from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
+from v2vmatch.solvers.running import registry
 
 settings.register_profile(
     "seeded",
@@ -41,6 +46,26 @@ def cli(capsys):
         return Run(int(stop.value.code or 0), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def spoil(monkeypatch):
+    """Make a built-in solver return a feasible but poor allocation, with prices, as optimal."""
+    load = registry.load
+
+    def poor(instance, options):
+        for seed in range(100):
+            allocation = random_allocation.run(instance, Options(seed=seed)).allocation
+            if allocation is not None:
+                prices = Certificate(np.zeros((len(instance.clusters), instance.subframes)))
+                timings = Timings(solve=1e-6)
+                return Result(Status.OPTIMAL, allocation, prices, timings, proof=Proof.ROUNDING)
+        return Result(Status.INFEASIBLE, proof=Proof.SEARCH)
+
+    def patch(name):
+        monkeypatch.setattr(registry, "load", lambda s: poor if s.name == name else load(s))
+
+    return patch
 
 
 @pytest.fixture(scope="session")

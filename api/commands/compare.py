@@ -53,5 +53,5 @@ def command(
         raise typer.Exit(Exit.PROOF_FAILS)
     if any(result.status is Status.INFEASIBLE for result in results):
         raise typer.Exit(Exit.INFEASIBLE)
-    if not comparison.agree or not any(result.allocation for result in results):
+    if not comparison.finished or not any(result.allocation for result in results):
         raise typer.Exit(Exit.NO_ANSWER)

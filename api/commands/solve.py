@@ -59,7 +59,7 @@ def command(
     checked_options(time_limit, seed=seed)
     instance = read(file)
     result = calls.solve(instance, solver, time_limit, exact=True, objective=objective, seed=seed)
-    solution, account = _checked(instance, result, objective)
+    solution, account = _as_solution(instance, result, objective)
     status = Status(solution.status or "")
     if output is not None and status not in (Status.TIMEOUT, Status.ERROR):
         solution_writing.write_solution(instance, solution, output)
@@ -74,9 +74,9 @@ def command(
     raise typer.Exit(_EXITS.get(status, Exit.FINE))
 
 
-def _checked(instance: Instance, result: Result, criterion: str) -> tuple[Solution, str]:
-    """The solution with the status that the checker confirms, and that in words."""
-    known = Solution(solver=result.solver, criterion=criterion, digest=instance.digest())
+def _as_solution(instance: Instance, result: Result, objective: str) -> tuple[Solution, str]:
+    """What a solution file holds of a finished result, and that in words."""
+    known = Solution(solver=result.solver, criterion=objective, digest=instance.digest())
     status, proof, allocation = result.status, result.proof, result.allocation
     if allocation is None or status is Status.ERROR:
         certificate = result.certificate if status is Status.INFEASIBLE else None
@@ -91,19 +91,17 @@ def _checked(instance: Instance, result: Result, criterion: str) -> tuple[Soluti
             known,
             f"Only a bound: {show(total)}, with {count} conflict(s) ignored.",
         )
-    verdict = check_any(instance, allocation, result.certificate)
-    bound = None if verdict.bound is None else plain(verdict.bound)
-    known = replace(known, certificate=result.certificate, bound=bound)
-    if proof is Proof.CERTIFICATE and not verdict.optimal:
-        failed = replace(known, status=Status.ERROR, proof=Proof.NONE)
-        return failed, f"The proof fails. {verdict.reason}"
-    words = f"Objective {show(total)}."
-    if verdict.optimal:
-        words = f"Optimal, proven by certificate. {verdict.reason}"
-    unproven = "" if verdict.optimal else f"{status.capitalize()}, not proven by certificate."
-    if criterion == "max-min":
+    if proof is Proof.CERTIFICATE:
+        known = replace(known, certificate=result.certificate, bound=plain(total))
+        words = f"Optimal, proven by certificate. The objective {show(total)} has gap 0."
+    else:
+        bound = check_any(instance, allocation, result.certificate).bound
+        stated = None if bound is None else plain(bound)
+        known = replace(known, certificate=result.certificate, bound=stated)
+        words = f"Objective {show(total)}."
+    if objective == "max-min":
         words += f" The worst weight is {show(worst_weight(instance, allocation))}."
-    return known, f"{words} {result.message or unproven}".strip()
+    return known, f"{words} {result.message}".strip()
 
 
 def _print_allocation(instance: Instance, solution: Solution) -> None:

@@ -7,10 +7,9 @@ from v2vmatch.bench.measure.timing import medians, print_table
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.judging.certify import certify
-from v2vmatch.solvers.judging.judgement import Standing, judge, judge_together
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.judging.judgement import Standing
 from v2vmatch.solvers.result import Options
-from v2vmatch.solvers.running import dispatch
 
 _EXACT = ("pulp", "cpsat", "pulp-reduced", "cpsat-reduced", "auto")
 _OPTIONS = Options(threads=1)
@@ -18,18 +17,20 @@ _OPTIONS = Options(threads=1)
 
 def _rows() -> Iterator[tuple[object, ...]]:
     for name in _EXACT:
-        dispatch.run(generate(Recipe("ring", 9, 2, overlap=0.6)), name, _OPTIONS)  # imports
+        pipeline.run(generate(Recipe("ring", 9, 2, overlap=0.6)), name, _OPTIONS)  # imports
     for seed in range(3):
         instance = generate(Recipe("junction", 100, 7, seed, clusters=4, overlap=0.3))
-        solve_fast = partial(dispatch.run, instance, "lagrangian", _OPTIONS)
+        solve_fast = partial(pipeline.run, instance, "lagrangian", _OPTIONS)
         fast, seconds = solve_fast(), medians({"fast": solve_fast}, 0.5)["fast"]
-        exact = {name: dispatch.run(instance, name, _OPTIONS) for name in _EXACT}
-        judged = judge_together(instance, exact, certify(instance)).values()
+        exact = {name: pipeline.run(instance, name, _OPTIONS) for name in _EXACT}
+        judged = pipeline.judge(instance, exact, pipeline.reference(instance)).values()
         if any(j.standing not in (Standing.EXACT, Standing.AGREES) for j in judged):
             raise AssertionError(f"The exact solvers disagree on seed {seed}.")
         times = [result.timings.total for result in exact.values()]
         loss = 1 - (fast.objective or 0) / (exact["pulp"].objective or 1)
-        gap = judge(instance, fast, fast).relative_gap or 0  # by its own certificate
+        gap = (
+            pipeline.judge(instance, {"": fast}, fast)[""].relative_gap or 0
+        )  # by its own certificate
         speed = f"{min(times[:2]) / seconds:.0f}×"
         yield seed, duration(seconds), f"{gap:.3%}", f"{loss:.3%}", speed, *map(duration, times)
 

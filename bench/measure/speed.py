@@ -14,7 +14,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.judging.certify import certify
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.verification import verify
 from v2vmatch.solvers.running import registry
 from v2vmatch.solvers.running.batch import solve_batch
@@ -67,7 +67,7 @@ def _rivals(instances: list[Floats]) -> dict[str, Call]:
     if instances[0].shape[2] > 1:
         return {"recipe": _on_each(recipe, instances)}
     each = [peers(Instance(gains)) for gains in instances]
-    gains, optimum = instances[0][:, :, 0], certify(Instance(instances[0])).objective
+    gains, optimum = instances[0][:, :, 0], pipeline.reference(Instance(instances[0])).objective
     for name, call in each[0].items():
         if gains[np.arange(len(gains)), np.asarray(call())[: len(gains)]].sum() != optimum:
             raise AssertionError(f"{name} missed the optimum.")

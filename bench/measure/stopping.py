@@ -10,8 +10,8 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Status
-from v2vmatch.solvers.running import dispatch
 
 _LARGE, _RING = Recipe("machol-wien", 6000, 1), Recipe("ring", 100, 7, overlap=0.6)
 # The solver, the instance, and the seconds after which it is told to stop.
@@ -26,7 +26,7 @@ _CASES = (
 
 def _after_limit(name: str, instance: Instance, seconds: float) -> str:
     due = perf_counter() + seconds
-    result = dispatch.run(instance, name, Options(seconds))
+    result = pipeline.run(instance, name, Options(seconds))
     return (
         "finished first"
         if result.status is Status.OPTIMAL
@@ -41,7 +41,7 @@ def _after_ctrl_c(name: str, instance: Instance, seconds: float) -> str:
     )
     timer.start()
     try:
-        dispatch.run(instance, name, Options())
+        pipeline.run(instance, name, Options())
     except KeyboardInterrupt:
         return duration(perf_counter() - due)
     timer.cancel()
@@ -50,7 +50,7 @@ def _after_ctrl_c(name: str, instance: Instance, seconds: float) -> str:
 
 def _rows() -> Iterator[tuple[str, ...]]:
     for name, recipe, seconds in _CASES:
-        dispatch.run(Instance([[1.0]]), name, Options())  # imports and compilation
+        pipeline.run(Instance([[1.0]]), name, Options())  # imports and compilation
         instance = generate(recipe)
         overruns = _after_limit(name, instance, seconds), _after_ctrl_c(name, instance, seconds)
         yield f"`{name}`", f"{recipe.family}, N = {recipe.vehicles}", *overruns

@@ -1,6 +1,6 @@
-"""Random awkward instances, each solved exactly and put before the checker.
+"""Random awkward instances, on which each of our solvers' own answers is judged.
 
-``python -m v2vmatch.measure stress`` exits 1 at the first result that is not proven.
+``python -m v2vmatch.measure stress`` exits 1 at the first answer that is wrong.
 """
 
 from collections import Counter
@@ -10,12 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from v2vmatch.formulations.arrays import Floats
-from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
-from v2vmatch.formulations.check.checker import check, infeasibility_fault
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.weights import forbidden
-from v2vmatch.solvers.result import Options, Result, Status
-from v2vmatch.solvers.running import dispatch
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.result import Options, Proof
 
 SOLVERS = ("hungarian", "auction", "auto")
 Shape = tuple[int, int, int]
@@ -53,38 +51,27 @@ def _weights(rng: Generator, shape: Shape) -> Floats:
     )
 
 
-def fault(instance: Instance, result: Result) -> str | None:
-    """Why the result is not proven, or None."""
-    certificate = result.certificate
-    if result.status is Status.INFEASIBLE and isinstance(certificate, InfeasibilityCertificate):
-        return infeasibility_fault(instance, certificate)
-    if (
-        result.status is Status.OPTIMAL
-        and result.allocation
-        and isinstance(certificate, Certificate)
-    ):
-        verdict = check(instance, result.allocation, certificate)
-        return None if verdict.optimal else verdict.reason
-    return f"The status is {result.status}, with no certificate for it."
-
-
 def run(seeds: range, largest: int = 60) -> Counter[str]:
-    """The number of proven results by status. An unproven one raises ``AssertionError``."""
-    proven: Counter[str] = Counter()
+    """The number of answers by standing. A wrong or unproven one raises ``AssertionError``."""
+    standings: Counter[str] = Counter()
     for seed in seeds:
         instance = awkward_instance(seed, largest)
         for name in SOLVERS:
-            result = dispatch.solve(instance, name, Options(), exact=True)
-            if reason := fault(instance, result):
-                raise AssertionError(f"Seed {seed}, {name}: {reason}")
-            proven[result.status] += 1
-    return proven
+            raw = pipeline.run(instance, name, Options())
+            best = pipeline.reference(instance, start=raw)
+            judgement = pipeline.judge(instance, {name: raw}, best)[name]
+            finished = pipeline.finish(instance, raw, judgement, best, exact=True)
+            if finished.proof is not Proof.CERTIFICATE:
+                raise AssertionError(f"Seed {seed}, {name}: {finished.message}")
+            standings[judgement.standing] += 1
+    return standings
 
 
 def main(count: int = 100_000) -> None:
     started = perf_counter()
-    proven = run(range(count))
+    found = run(range(count))
     print(
-        f"{count:,} instances by {', '.join(SOLVERS)}: {proven['optimal']:,} optima and "
-        f"{proven['infeasible']:,} infeasibilities proven, in {perf_counter() - started:.0f} s."
+        f"{count:,} instances by {', '.join(SOLVERS)}: {found['exact']:,} answers exact, "
+        f"{found['rounding']:,} within their rounding bound and then finished, "
+        f"{found['infeasible']:,} proven infeasible, in {perf_counter() - started:.0f} s."
     )

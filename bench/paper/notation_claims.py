@@ -13,6 +13,7 @@ from v2vmatch.formulations.arrays import Ints
 from v2vmatch.formulations.derivation.exact_algebra import pseudo_inverse
 from v2vmatch.formulations.derivation.matrix_form import edge_indicator, matrix_forms, times
 from v2vmatch.formulations.derivation.quadratic import objective_8, objective_9
+from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover
 from v2vmatch.instances.rates import BANDWIDTH
 
@@ -120,7 +121,7 @@ def recovery(cases: Sequence[Case]) -> Claim:
 
     def by_argmax(case: Case, x: Ints) -> bool:
         subframe = x.sum(axis=2).argmax(axis=1)
-        chosen = recover(case, subframe)
+        chosen = recover(Instance(case.weights), subframe)
         return case.value(edge_indicator(chosen, case.n, case.k)) >= case.value(x)
 
     printed, total = count_points(cases, lambda case, x: spread(case, x) == x.ravel().tolist())

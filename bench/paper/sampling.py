@@ -12,9 +12,9 @@ from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.verification import verify
 from v2vmatch.solvers.result import Options, Result
-from v2vmatch.solvers.running import dispatch
 
 CLUSTERS = 4
 MBIT = 1e6
@@ -82,8 +82,8 @@ def allocate(instance: Instance, name: str, seed: int) -> Result:
     """One algorithm's result. The paper's is left raw: an exact finish would hide its faults."""
     options = Options(seed=seed, threads=1)
     if name == MAX_MIN:
-        return dispatch.solve(instance, OPTIMUM, options, exact=True, objective="max-min")
-    return dispatch.run(instance, name, options)
+        return pipeline.run(instance, OPTIMUM, options, "max-min")
+    return pipeline.run(instance, name, options)
 
 
 def _proven(instance: Instance, result: Result, objective: str) -> bool:

@@ -25,9 +25,9 @@ from v2vmatch.instances.roads.sensing import (
     random_start,
     sensed_instance,
 )
-from v2vmatch.solvers.judging.certify import certify
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Result, Status, checked_options
-from v2vmatch.solvers.running import dispatch, registry
+from v2vmatch.solvers.running import registry
 
 REUSE_DISTANCE = "reuse-distance"
 LAGRANGIAN = "lagrangian"
@@ -137,16 +137,16 @@ def _allocate(scheduler: Scheduler, instance: Instance, channel: Channel) -> tup
 
 def _timed(instance: Instance, solver: str, options: Options) -> tuple[Result, float]:
     started = perf_counter()
-    return dispatch.run(instance, solver, options), perf_counter() - started
+    return pipeline.run(instance, solver, options), perf_counter() - started
 
 
 def _certificate(scheduler: Scheduler, instance: Instance, result: Result) -> Certificate:
     if not instance.overlapping:
-        found = certify(instance).certificate
+        found = pipeline.reference(instance).certificate
     elif scheduler.solver == LAGRANGIAN:
         found = result.certificate
     else:
-        found = dispatch.run(instance, LAGRANGIAN, Options(threads=1)).certificate
+        found = pipeline.run(instance, LAGRANGIAN, Options(threads=1)).certificate
     if isinstance(found, Certificate):
         return found
     # Prices of zero bound the optimum too, if loosely.

@@ -4,10 +4,9 @@ import pytest
 
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.judging.certify import certify
-from v2vmatch.solvers.judging.judgement import judge
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options
-from v2vmatch.solvers.running import dispatch, registry
+from v2vmatch.solvers.running import registry
 
 FAMILY, SEED, THREADS = "independent", 0, 1
 
@@ -18,12 +17,12 @@ FAMILY, SEED, THREADS = "independent", 0, 1
 def test_formulation(benchmark, solver, vehicles, subchannels):
     instance = generate(Recipe(FAMILY, vehicles, subchannels, SEED))
     options = Options(threads=THREADS)
-    dispatch.run(generate(Recipe(FAMILY, 3)), solver, options)  # imports and compilation
+    pipeline.run(generate(Recipe(FAMILY, 3)), solver, options)  # imports and compilation
     benchmark.group = f"K = {subchannels}, N = {vehicles:3}"
 
-    result = benchmark(dispatch.run, instance, solver, options)
+    result = benchmark(pipeline.run, instance, solver, options)
 
-    judgement = judge(instance, result, certify(instance))
+    judgement = pipeline.judge(instance, {solver: result}, pipeline.reference(instance))[solver]
     assert (judgement.standing, judgement.gap) == ("exact", 0), judgement.reason
     benchmark.extra_info.update(
         solver=solver,

@@ -75,12 +75,24 @@ def infeasibility_fault(instance: Instance, certificate: InfeasibilityCertificat
     vehicles = set(certificate.vehicles)
     if not any(vehicles <= set(cluster) for cluster in instance.clusters):
         return "The certificate's vehicles do not all belong to one cluster."
-    if (usable := usable_subframes(instance, sorted(vehicles))) >= len(vehicles):
+    if (usable := _usable_subframes(instance, sorted(vehicles))) >= len(vehicles):
         return f"The certificate's {len(vehicles)} vehicles may use {usable} subframes: enough."
     return None
 
 
-def usable_subframes(instance: Instance, vehicles: Sequence[int]) -> int:
+def shortage(instance: Instance, certificate: InfeasibilityCertificate) -> str:
+    """What a valid certificate of infeasibility shows, as a clause."""
+    vehicles = sorted(set(certificate.vehicles))
+    names = ", ".join(repr(instance.labels.of("vehicle", i)) for i in vehicles[:8])
+    if len(vehicles) == 1:
+        return f"vehicle {names} has no allowed resource."
+    return (
+        f"{len(vehicles)} vehicles ({names}{', …' * (len(vehicles) > 8)}) of one cluster may "
+        f"together use only {_usable_subframes(instance, vehicles)} subframe(s)."
+    )
+
+
+def _usable_subframes(instance: Instance, vehicles: Sequence[int]) -> int:
     """The number of subframes in which any of the vehicles has an allowed edge."""
     usable = np.zeros(instance.weights.shape[1:], dtype=bool)
     for i in vehicles:

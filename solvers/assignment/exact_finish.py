@@ -24,7 +24,7 @@ from v2vmatch.formulations.models.scaling import lowest_bit
 from v2vmatch.solvers.assignment.matching import cluster_gains, match, members
 from v2vmatch.solvers.kernels.assignment import AUTO, HUNGARIAN
 from v2vmatch.solvers.kernels.tightness import exactly_tight
-from v2vmatch.solvers.result import Proof, Result
+from v2vmatch.solvers.result import Proof, Result, Status
 
 Whole = NDArray[Any]  # int64 where that is enough, else Python's integers
 _BITS = 40
@@ -44,10 +44,12 @@ def finish_exactly(instance: Instance, result: Result) -> Result:
     floats = all(isinstance(price, np.ndarray) for price in prices)
     return replace(
         result,
+        status=Status.OPTIMAL,
         allocation=allocation,
         objective=rounded_sum(allocation.pick(instance.weights)),
         certificate=Certificate(np.array(prices) if floats else prices),
         proof=Proof.CERTIFICATE,
+        rounding_bound=0.0,
         timings=result.timings._replace(prove=perf_counter() - started),
     )
 

@@ -30,10 +30,13 @@ def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
     costs = reduce(instance.weights, instance.sense)
     if instance.sense == "max":
         costs = -costs
-    if (scale := HEADROOM if largest_size(costs) > 2.0**960 else 1.0) > 1:
+    largest = largest_size(costs)
+    if (scale := HEADROOM if largest > 2.0**960 else 1.0) > 1:
         costs = costs / scale
     built = perf_counter()
-    subframe, rounding_bound = np.empty(instance.vehicles, dtype=np.int64), 0.0
+    subframe = np.empty(instance.vehicles, dtype=np.int64)
+    # A library shows no prices, so it is allowed N² roundings of the largest weight.
+    rounding_bound = instance.vehicles**2 * 2.0**-52 * largest
     for cluster in instance.clusters:
         rows = slice(None) if len(instance.clusters) == 1 else list(cluster)
         try:

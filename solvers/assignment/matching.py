@@ -1,6 +1,7 @@
 """Form (6) by our own kernels: reduce, assign cluster by cluster, recover."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from time import perf_counter
 from typing import NamedTuple
@@ -80,16 +81,15 @@ def solve_array(weights: Floats, sign: int, warm_start: Result | None) -> Result
     if not ordinary:
         return None
     reduced = perf_counter()
-    status, column, price, scans = match(
-        gains, AUTO, math.inf, None if starts is None else starts[0]
-    )
-    if status != SOLVED:
-        return None
-    result = _solved(
-        weights, sign, column, price[None], scans * m, reduced - started, perf_counter() - reduced
-    )
-    result.solver = "auto"
-    return result if result.objective is not None else None
+    matched = match(gains, AUTO, math.inf, None if starts is None else starts[0])
+    status, column, price, scans = matched
+    build, solve = reduced - started, perf_counter() - reduced
+    if status == SOLVED:
+        result = _solved(weights, sign, column, price[None], scans * m, build, solve)
+        result.solver = "auto"
+        return result if result.objective is not None else None
+    failure = _failure([_everyone(n)], [matched]) if status == INFEASIBLE else None
+    return failure and replace(failure, solver="auto", timings=Timings(build, solve))
 
 
 def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
@@ -176,7 +176,7 @@ def _solved(
 ) -> Result:
     started = perf_counter()
     subchannel = np.empty(len(subframe), np.int64)
-    objective = reduction.recover(weights, float(sign), subframe, subchannel)
+    objective, error = reduction.recover(weights, float(sign), subframe, prices, subchannel)
     return Result(
         Status.OPTIMAL,
         Allocation(subframe, subchannel),
@@ -184,5 +184,6 @@ def _solved(
         Timings(build, solve, perf_counter() - started),
         objective if math.isfinite(objective) else None,
         proof=Proof.ROUNDING,
+        rounding_bound=error,
         counts={"reduction": weights.size, "assignment": steps},
     )

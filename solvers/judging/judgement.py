@@ -1,12 +1,10 @@
-"""Grading solvers' answers. No solver grades itself."""
+"""Step 3: how each solver's own answer stands. No solver judges itself."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
-
-import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import InfeasibilityCertificate, MaxMinCertificate
@@ -15,7 +13,8 @@ from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.check.checker import infeasibility_fault, violation
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
-from v2vmatch.solvers.result import Proof, Result, Status
+from v2vmatch.solvers.result import Result, Status
+from v2vmatch.solvers.running import registry
 
 
 class Standing(StrEnum):
@@ -23,7 +22,7 @@ class Standing(StrEnum):
 
     EXACT = "exact"  # optimal, proven by the certificate
     ROUNDING = "rounding"  # short of the optimum, within the back end's rounding bound
-    AGREES = "agrees"  # no certificate closes the gap, but two exact solvers agree
+    AGREES = "agrees"  # no certificate closes the gap, but two back ends agree
     BOUNDED = "bounded"  # feasible, within a known distance of a proven bound
     SUBOPTIMAL = "suboptimal"  # feasible, short of the optimum, and it claimed no more
     INFEASIBLE = "infeasible"  # it says infeasible, and nothing contradicts that
@@ -50,27 +49,18 @@ class Merit(NamedTuple):
     total: Fraction
 
 
-def judge(instance: Instance, result: Result, reference: Result) -> Judgement:
-    """Grade one raw result by the reference's certificate, which is checked on the way."""
-    if result.status is Status.BOUND and result.allocation:
-        total = exact_sum(result.allocation.pick(instance.weights))
-        return Judgement(Standing.RELAXATION, result.message, total)
-    if result.status is Status.INFEASIBLE:
-        return _judge_infeasible(instance, reference)
-    if result.allocation is None:
-        return Judgement(Standing.NO_ANSWER, result.message)
-    if fault := violation(instance, result.allocation):
-        return Judgement(Standing.WRONG, fault)
-    verdict = check_any(instance, result.allocation, reference.certificate)
-    standing, reason = _grade(instance, result, reference, verdict)
-    return Judgement(standing, reason, verdict.objective, verdict.gap, verdict.relative_gap)
-
-
-def judge_together(
-    instance: Instance, results: Mapping[str, Result], reference: Result
+def judge(
+    instance: Instance,
+    results: Mapping[str, Result],
+    reference: Result,
+    back_ends: Mapping[str, str] | None = None,
 ) -> dict[str, Judgement]:
-    """Grade each result, then hold those that the certificate leaves open against each other."""
-    judged = {name: judge(instance, result, reference) for name, result in results.items()}
+    """Judge each raw result. Those that the certificate leaves open are compared with each other.
+
+    Only different back ends can agree. ``back_ends`` gives them by the results' names, and is
+    needed where a name is not a built-in solver's own.
+    """
+    judged = {name: _judge_alone(instance, result, reference) for name, result in results.items()}
     merits = {
         name: _merit(instance, result.allocation, reference)
         for name, result in results.items()
@@ -81,6 +71,7 @@ def judge_together(
     leader = max(merits, key=merits.__getitem__)
     claims = [name for name in merits if results[name].status is Status.OPTIMAL]
     agreeing = [name for name in claims if merits[name] == merits[leader]]
+    back_ends = back_ends or {name: registry.back_end(name) for name in results}
     for name, judgement in judged.items():
         if judgement.standing is Standing.INFEASIBLE:
             reason = f"It says infeasible, but {leader} found an allocation."
@@ -88,14 +79,30 @@ def judge_together(
         elif judgement.standing is not Standing.BOUNDED or name not in claims:
             continue
         elif name not in agreeing:
-            standing, reason = _shortfall(
-                instance, results[name], merits[name], merits[leader], leader
-            )
+            standing, reason = _shortfall(results[name], merits[name], merits[leader], leader)
             judged[name] = replace(judgement, standing=standing, reason=reason)
-        elif others := " and ".join(other for other in agreeing if other != name):
+        elif others := " and ".join(
+            other for other in agreeing if back_ends[other] != back_ends[name]
+        ):
             reason = f"Agrees with {others}. {judgement.reason}"
             judged[name] = replace(judgement, standing=Standing.AGREES, reason=reason)
     return judged
+
+
+def _judge_alone(instance: Instance, result: Result, reference: Result) -> Judgement:
+    """By the reference's certificate, which is checked on the way."""
+    if result.status is Status.BOUND and result.allocation:
+        total = exact_sum(result.allocation.pick(instance.weights))
+        return Judgement(Standing.RELAXATION, result.message, total)
+    if result.status is Status.INFEASIBLE:
+        return _judge_infeasible(instance, result, reference)
+    if result.allocation is None:
+        return Judgement(Standing.NO_ANSWER, result.message)
+    if fault := violation(instance, result.allocation):
+        return Judgement(Standing.WRONG, fault)
+    verdict = check_any(instance, result.allocation, reference.certificate)
+    standing, reason = _standing(instance, result, reference, verdict)
+    return Judgement(standing, reason, verdict.objective, verdict.gap, verdict.relative_gap)
 
 
 def _merit(instance: Instance, allocation: Allocation, reference: Result) -> Merit:
@@ -104,7 +111,10 @@ def _merit(instance: Instance, allocation: Allocation, reference: Result) -> Mer
     return Merit(float(gains.min()) if max_min else 0.0, exact_sum(gains))
 
 
-def _judge_infeasible(instance: Instance, reference: Result) -> Judgement:
+def _judge_infeasible(instance: Instance, result: Result, reference: Result) -> Judgement:
+    own = result.certificate
+    if isinstance(own, InfeasibilityCertificate) and (fault := infeasibility_fault(instance, own)):
+        return Judgement(Standing.WRONG, fault)
     if isinstance(reference.certificate, InfeasibilityCertificate):
         fault = infeasibility_fault(instance, reference.certificate)
         return Judgement(
@@ -115,7 +125,7 @@ def _judge_infeasible(instance: Instance, reference: Result) -> Judgement:
     return Judgement(Standing.INFEASIBLE, "Infeasible by its own search; no certificate shows it.")
 
 
-def _grade(
+def _standing(
     instance: Instance, result: Result, reference: Result, verdict: Verdict
 ) -> tuple[Standing, str]:
     if verdict.gap is None:
@@ -128,28 +138,16 @@ def _grade(
             _merit(instance, a, reference) for a in (result.allocation, reference.allocation)
         )
         if own < known:
-            return _shortfall(
-                instance, result, own, known, "the optimum" if proven else "a known allocation"
-            )
+            return _shortfall(result, own, known, "the optimum" if proven else "a known allocation")
     if proven:
         return Standing.SUBOPTIMAL, f"Feasible, {show(verdict.gap)} from the optimum."
     return Standing.BOUNDED, verdict.distance
 
 
-def _shortfall(
-    instance: Instance, result: Result, own: Merit, better: Merit, of: str
-) -> tuple[Standing, str]:
+def _shortfall(result: Result, own: Merit, better: Merit, of: str) -> tuple[Standing, str]:
     if own.worst < better.worst:
         return Standing.WRONG, f"It says optimal, but its worst weight falls short of {of}."
-    gap, allowed = better.total - own.total, rounding_bound(instance, result)
+    gap, allowed = better.total - own.total, result.rounding_bound
     if gap <= allowed:
         return Standing.ROUNDING, f"{show(gap)} from {of}, within its rounding bound {allowed:.3g}."
     return Standing.WRONG, f"It says optimal, but is {show(gap)} from {of}."
-
-
-def rounding_bound(instance: Instance, result: Result) -> float:
-    """What the back end states. For float matching, N² roundings of the largest weight."""
-    if result.proof is not Proof.ROUNDING:
-        return result.rounding_bound
-    largest = max(np.abs(row[np.isfinite(row)]).max(initial=0.0) for row in instance.weights)
-    return max(result.rounding_bound, instance.vehicles**2 * 2.0**-52 * float(largest))

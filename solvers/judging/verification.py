@@ -12,7 +12,8 @@ from v2vmatch.formulations.check.checker import violation
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
-from v2vmatch.solvers.result import Result, Status, check_objective
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.result import Status, check_objective
 
 
 def verify(
@@ -38,7 +39,7 @@ def verify(
         return verdict
     if verdict is not None and instance.overlapping:
         return _bounded(verdict)
-    best = reference(instance, objective)
+    best = pipeline.reference(instance, objective)
     fresh = check_any(instance, allocation, best.certificate)
     if fresh.optimal:
         blame = "The allocation is optimal, but these prices do not prove it."
@@ -46,17 +47,6 @@ def verify(
     if best.status is Status.OPTIMAL:
         return _with_blame(verdict or fresh, "The allocation is not optimal.")
     return _bounded(fresh)
-
-
-def reference(instance: Instance, objective: str, time_limit: float | None = None) -> Result:
-    """The answer to judge by, for either objective."""
-    if objective == "max-min":
-        from v2vmatch.solvers.running.max_min import certify_max_min
-
-        return certify_max_min(instance, time_limit)
-    from v2vmatch.solvers.judging.certify import certify
-
-    return certify(instance, time_limit)
 
 
 def _with_blame(verdict: Verdict, blame: str) -> Verdict:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints
-from v2vmatch.solvers.kernels.assignment import AUTO, SOLVED, assign
+from v2vmatch.solvers.kernels.assignment import AUTO, INFEASIBLE, SOLVED, assign
 from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, writes
 from v2vmatch.solvers.kernels.reduction import recover, reduce
 
@@ -20,13 +20,14 @@ def solve_each(
     subchannel: Ints,
     stop: Ints,
 ) -> None:
-    """Solve by ``auto``. The objective is NaN for an instance that needs more than that."""
+    """Solve by ``auto``. The objective is inf if infeasible, and NaN if it needs more care."""
     _, n, m, _ = weights.shape
-    gains, price = np.empty((n, m)), np.empty(m)
+    gains, price = np.empty((n, m)), np.empty((1, m))
     for b in range(len(weights)):
         objective[b] = np.nan
-        if (
-            reduce(weights[b], everyone, sign, gains)
-            and assign(gains, AUTO, price, subframe[b], stop)[0] == SOLVED
-        ):
-            objective[b] = recover(weights[b], sign, subframe[b], subchannel[b])
+        if reduce(weights[b], everyone, sign, gains):
+            status = assign(gains, AUTO, price[0], subframe[b], stop)[0]
+            if status == SOLVED:
+                objective[b] = recover(weights[b], sign, subframe[b], price, subchannel[b])[0]
+            elif status == INFEASIBLE:
+                objective[b] = np.inf

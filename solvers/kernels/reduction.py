@@ -95,21 +95,27 @@ def two_sum(a: float, b: float) -> tuple[float, float]:
     return total, (a - (total - part)) + (b - part)
 
 
-@kernel(reads(FLOAT, 3), FLOAT, reads(INT), writes(INT))
-def recover(weights: Floats, sign: float, subframe: Ints, subchannel: Ints) -> float:
-    """Fill in each vehicle's best subchannel, and return the correctly rounded objective.
+@kernel(reads(FLOAT, 3), FLOAT, reads(INT), reads(FLOAT, 2), writes(INT))
+def recover(
+    weights: Floats, sign: float, subframe: Ints, prices: Floats, subchannel: Ints
+) -> tuple[float, float]:
+    """Fill in each vehicle's best subchannel. Return the objective and its rounding bound.
 
-    The objective is NaN in the rare case that two floats cannot hold the running sum.
+    The objective is correctly rounded, or NaN in the rare case that two floats cannot hold the
+    running sum. The bound allows N roundings of each weight taken and of each price.
     """
-    total = carry = 0.0
+    total = carry = size = 0.0
     for i in range(len(subframe)):
         best, top = 0, -np.inf
         for k in range(weights.shape[2]):
             gain = sign * weights[i, subframe[i], k]
             best, top = (k if gain > top else best), (gain if gain > top else top)
-        subchannel[i] = best
+        subchannel[i], size = best, size + abs(top) * 2.0**-52
         total, error = two_sum(total, sign * top)
         carry, lost = two_sum(carry, error)
         if lost != 0:
             carry = np.nan
-    return total + carry
+    for g in range(len(prices)):
+        for a in range(prices.shape[1]):
+            size += prices[g, a] * 2.0**-52
+    return total + carry, len(subframe) * size

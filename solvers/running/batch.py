@@ -49,7 +49,10 @@ def solve_batch(weights: ArrayLike, sense: str, threads: int | None) -> Batch:
 
     if count and n <= m:
         map_stoppably(solve_chunk, range(0, count, size), workers)
-    for b in np.flatnonzero(~np.isfinite(batch.objective)).tolist():
+    unsolved, infeasible = np.isnan(batch.objective), np.isinf(batch.objective)
+    batch.objective[infeasible] = np.nan
+    batch.subframe[infeasible] = UNALLOCATED
+    for b in np.flatnonzero(unsolved).tolist():
         _solve_alone(_instance(stack[b], sense, b), batch, b)
     return batch
 

@@ -1,4 +1,4 @@
-"""Running a solver by name: raw for benchmarks, or with the proof that its status needs."""
+"""Running a solver by name, for the best sum."""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,31 +9,14 @@ import numpy as np
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import InfeasibilityCertificate
 from v2vmatch.formulations.check.bound import rounded_sum
-from v2vmatch.formulations.check.checker import usable_subframes, violation
+from v2vmatch.formulations.check.checker import shortage, violation
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers.result import Options, Proof, Result, Status, check_objective
+from v2vmatch.solvers.result import Options, Proof, Result, Run, Status
 from v2vmatch.solvers.running import registry
 from v2vmatch.solvers.running.registry import Kind, Solver
 
 _FLOAT64 = np.dtype(np.float64)
-
-
-def solve(
-    instance: Instance, name: str, options: Options, exact: bool = False, objective: str = "sum"
-) -> Result:
-    """Run a solver, and check its word against a certificate where that word is all it gives."""
-    check_objective(objective)
-    if objective == "max-min":
-        from v2vmatch.solvers.running.max_min import solve_max_min
-
-        return solve_max_min(instance, name, options)
-    result = run(instance, name, options)
-    if result.proof is Proof.SEARCH or (exact and result.proof is not Proof.CERTIFICATE):
-        from v2vmatch.solvers.judging.confirmation import confirm
-
-        return confirm(instance, result, exact, options.time_limit)
-    return result
 
 
 def run(instance: Instance, name: str, options: Options) -> Result:
@@ -42,10 +25,19 @@ def run(instance: Instance, name: str, options: Options) -> Result:
     function = registry.load(solver)
     if reason := declining(instance, solver):
         raise InputError(reason)
-    crowded = None if solver.kind is Kind.RELAXATION else overloaded(instance)
-    result = crowded or function(instance, options)
+    if solver.kind is Kind.RELAXATION:
+        result = function(instance, options)
+        if result.allocation is not None:
+            result.objective = rounded_sum(result.allocation.pick(instance.weights))
+    else:
+        result = checked(instance, function, options)
     result.solver = solver.name
-    return completed(instance, solver, result)
+    return result
+
+
+def checked(instance: Instance, function: Run, options: Options) -> Result:
+    """Call a solver and recompute its objective. An allocation that breaks a rule is an error."""
+    return _completed(instance, _overloaded(instance) or function(instance, options))
 
 
 def declining(instance: Instance, solver: Solver) -> str | None:
@@ -58,7 +50,7 @@ def declining(instance: Instance, solver: Solver) -> str | None:
     )
 
 
-def overloaded(instance: Instance) -> Result | None:
+def _overloaded(instance: Instance) -> Result | None:
     """The infeasible result, if a cluster has more vehicles than there are subframes."""
     for g, cluster in enumerate(instance.clusters):
         if len(cluster) > instance.subframes:
@@ -72,16 +64,14 @@ def overloaded(instance: Instance) -> Result | None:
     return None
 
 
-def completed(instance: Instance, solver: Solver, result: Result) -> Result:
-    """Fill in the objective or the message. An allocation that breaks a rule is an error."""
+def _completed(instance: Instance, result: Result) -> Result:
     if result.allocation is None:
         result.message = result.message or _explain(instance, result)
-    elif result.objective is None:
-        if solver.kind is not Kind.RELAXATION and (fault := violation(instance, result.allocation)):
-            result.status, result.proof = Status.ERROR, Proof.NONE
-            result.message = f"{solver.name} returned an infeasible allocation. {fault}"
-        else:
-            result.objective = rounded_sum(result.allocation.pick(instance.weights))
+    elif fault := violation(instance, result.allocation):
+        result.status, result.proof, result.objective = Status.ERROR, Proof.NONE, None
+        result.message = f"The solver returned an infeasible allocation. {fault}"
+    else:
+        result.objective = rounded_sum(result.allocation.pick(instance.weights))
     return result
 
 
@@ -100,7 +90,10 @@ def solve_directly(given: Any, warm_start: Result | None) -> Result | None:
     if weights.ndim != 3 or not weights.flags.c_contiguous:
         return None
     n, m, k = weights.shape
-    return _array_solver()(weights, sign, warm_start) if 0 < n <= m and k else None
+    result = _array_solver()(weights, sign, warm_start) if 0 < n <= m and k else None
+    if result is not None and result.allocation is None:
+        return _completed(given if type(given) is Instance else Instance(given), result)
+    return result
 
 
 @cache
@@ -112,14 +105,7 @@ def _array_solver() -> Callable[[Floats, int, Result | None], Result | None]:
 
 def _explain(instance: Instance, result: Result) -> str:
     if isinstance(result.certificate, InfeasibilityCertificate):
-        vehicles = result.certificate.vehicles
-        names = ", ".join(repr(instance.labels.of("vehicle", i)) for i in vehicles[:8])
-        if len(vehicles) == 1:
-            return f"Infeasible: vehicle {names} has no allowed resource."
-        return (
-            f"Infeasible: {len(vehicles)} vehicles ({names}{', …' * (len(vehicles) > 8)}) of one "
-            f"cluster may together use only {usable_subframes(instance, vehicles)} subframe(s)."
-        )
+        return f"Infeasible: {shortage(instance, result.certificate)}"
     if result.status is Status.INFEASIBLE:
-        return f"Infeasible, by the search of {result.solver}."
+        return "Infeasible, by the solver's own search."
     return "No allocation was found within the time limit."

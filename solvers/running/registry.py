@@ -53,6 +53,11 @@ class Solver:
         """Whether it is held to the optimum."""
         return self.kind in (Kind.REDUCED, Kind.SEARCH)
 
+    @property
+    def back_end(self) -> str:
+        """The code that does its search. Two solvers with one back end are one opinion."""
+        return self.target if self.plugin else back_end(self.name)
+
     def available(self) -> bool:
         if not all(importlib.util.find_spec(package) for package in self.packages):
             return False
@@ -118,6 +123,11 @@ _BUILT_IN = (
 )
 # fmt: on
 _BY_NAME = {solver.name: solver for solver in _BUILT_IN}
+_BACK_ENDS = {
+    "pulp-reduced": "pulp",
+    # ``auto`` hands to CP-SAT what it cannot prove, and only such answers need agreement.
+    **dict.fromkeys(("cpsat-default", "cpsat-reduced", "auto"), "cpsat"),
+}
 
 
 def registered() -> dict[str, Solver]:
@@ -143,6 +153,11 @@ def find(name: str) -> Solver:
         f"There is no solver {name!r}. Choose from {', '.join(registered())}, "
         "or give module:function."
     )
+
+
+def back_end(name: str) -> str:
+    """The back end of a built-in solver. Any other name stands for itself."""
+    return _BACK_ENDS.get(name, name)
 
 
 @cache

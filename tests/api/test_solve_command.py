@@ -5,6 +5,10 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
+import v2vmatch as vm
+from v2vmatch.solvers.result import Proof
+from v2vmatch.solvers.running import registry
+
 TINY = {"weights": [[[9, 8], [1, 2]], [[8, 9], [3, 1]]]}
 
 
@@ -81,12 +85,9 @@ def test_the_unconstrained_bound_is_never_shown_as_feasible(cli, instance):
 
 
 def test_a_certificate_that_does_not_hold_exits_1(cli, instance, monkeypatch):
-    from v2vmatch import Allocation, Certificate, Result, Status, calls
-    from v2vmatch.solvers.result import Proof
-
-    false = Result(Status.OPTIMAL, Allocation([1, 0], [1, 1]), Certificate([[6, 0]]))
+    false = vm.Result(vm.Status.OPTIMAL, vm.Allocation([1, 0], [1, 1]), vm.Certificate([[6, 0]]))
     false.proof = Proof.CERTIFICATE
-    monkeypatch.setattr(calls, "solve", lambda *_, **__: false)
+    monkeypatch.setattr(registry, "load", lambda solver: lambda instance, options: false)
     run = cli("solve", instance(), "--json")
     assert (run.code, run.json["status"]) == (1, "error")
 

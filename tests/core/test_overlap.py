@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.solvers.judging.certify import certify
-from v2vmatch.solvers.judging.judgement import judge_together
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Proof
 
 # Each vehicle of a triangle likes two subframes. Halves give the LP 3; whole vehicles reach 2.
@@ -52,7 +51,9 @@ def test_without_a_closing_certificate_one_solver_still_exposes_another():
         for subframe in ([0, 1, 2], [2, 0, 1])
     )
     results = {"best": best, "worse": worse, "denier": vm.Result(vm.Status.INFEASIBLE)}
-    judged = judge_together(instance, results, replace(certify(instance), allocation=None))
+    judged = pipeline.judge(
+        instance, results, replace(pipeline.reference(instance), allocation=None)
+    )
     assert [j.standing for j in judged.values()] == ["bounded", "wrong", "wrong"]
 
 
@@ -82,5 +83,7 @@ def test_a_tight_lp_gives_a_certificate_on_float_weights_too():
 def test_a_proof_cut_short_by_the_time_limit_still_gives_a_sound_bound():
     instance = vm.generate("ring", 20, 3, overlap=0.6)
     result = vm.solve(instance, "pulp")
-    short = vm.verify(instance, result.allocation, certify(instance, 1e-9).certificate)
+    short = vm.verify(
+        instance, result.allocation, pipeline.reference(instance, "sum", 1e-9).certificate
+    )
     assert short.gap > vm.verify(instance, result.allocation, result.certificate).gap > 0

@@ -13,6 +13,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.baselines import exhaustive
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Proof, Status
 from v2vmatch.solvers.running import dispatch
 
@@ -78,7 +79,7 @@ def test_a_difference_that_float_sums_lose_still_decides():
 
 
 def test_it_finds_the_known_machol_wien_optimum_at_the_size_of_figure_5():
-    result = dispatch.solve(generate(Recipe("machol-wien", 10, 3)), "exhaustive", Options())
+    result = pipeline.solve(generate(Recipe("machol-wien", 10, 3)), "exhaustive", Options())
     assert (result.status, result.proof) == (Status.OPTIMAL, Proof.CERTIFICATE)
     assert result.objective == 10 * 9 * 8 / 6
 

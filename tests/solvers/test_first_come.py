@@ -11,6 +11,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.baselines import first_come
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Status
 from v2vmatch.solvers.running import dispatch
 
@@ -39,7 +40,7 @@ def test_greedy_reuses_a_subframe_only_outside_a_vehicles_clusters():
 
 
 def test_greedy_at_a_dead_end_does_not_call_the_instance_infeasible():
-    result = dispatch.solve(Instance([[2, 1], [1, None]]), "greedy", Options(), exact=True)
+    result = pipeline.solve(Instance([[2, 1], [1, None]]), "greedy", Options(), exact=True)
     assert (result.status, result.allocation) == (Status.TIMEOUT, None)
     assert "vehicle 1" in result.message
     assert "may still exist" in result.message

@@ -6,13 +6,13 @@ import pytest
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers import stopping
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.verification import verify
 from v2vmatch.solvers.result import Options, Status
-from v2vmatch.solvers.running import dispatch
 
 
 def bound(instance, **options):
-    return dispatch.solve(instance, "unconstrained", Options(**options), exact=True)
+    return pipeline.solve(instance, "unconstrained", Options(**options), exact=True)
 
 
 def test_two_vehicles_share_the_subframe_that_holds_both_best_rates():

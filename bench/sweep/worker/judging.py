@@ -13,8 +13,8 @@ from v2vmatch.bench.sweep import sources
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.solvers.judging.certify import certify
-from v2vmatch.solvers.judging.judgement import Standing, judge, judge_together, rounding_bound
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.judging.judgement import Standing
 from v2vmatch.solvers.result import Result, Status
 
 _held: list[Instance] = []
@@ -38,7 +38,9 @@ def hold(source: sources.Source) -> dict[str, Any]:
 def grade(answers: Sequence[Result]) -> dict[str, Any]:
     """A record's fields for the worst of the answers that one solver gave in its repeats."""
     instance = _held[0]
-    judged = ((judge(instance, answer, _reference()), answer) for answer in answers)
+    judged = (
+        (pipeline.judge(instance, {"": answer}, _reference())[""], answer) for answer in answers
+    )
     worst, answer = max(judged, key=lambda j: (j[0].standing is Standing.WRONG, j[0].gap or 0))
     objective, gap = worst.objective, worst.gap
     bound = None if objective is None or gap is None else objective + instance.sign * gap
@@ -51,7 +53,7 @@ def grade(answers: Sequence[Result]) -> dict[str, Any]:
         "bound": _number(bound),
         "gap": _number(gap),
         "relative_gap": worst.relative_gap,
-        "rounding_bound": _number(rounding_bound(instance, answer)) or 0.0,
+        "rounding_bound": _number(answer.rounding_bound) or 0.0,
     }
     if instance.overlapping and answer.allocation is not None and objective is not None:
         resources = answer.allocation.subframe * instance.subchannels + answer.allocation.subchannel
@@ -67,7 +69,7 @@ def hear(records: Sequence[Record]) -> list[Record]:
         name if solvers.count(name) == 1 else f"{name} ({i})" for i, name in enumerate(solvers)
     ]
     answers = dict(zip(names, map(_answer, records), strict=True))
-    judged = judge_together(instance, answers, _reference()).values()
+    judged = pipeline.judge(instance, answers, _reference()).values()
     return [
         record if record.wrong else replace(record, standing=j.standing.value, reason=j.reason)
         for record, j in zip(records, judged, strict=True)
@@ -83,7 +85,7 @@ def _answer(record: Record) -> Result:
 
 @cache
 def _reference() -> Result:
-    return certify(_held[0])
+    return pipeline.reference(_held[0])
 
 
 def _number(value: Fraction | float | None) -> float | None:

@@ -13,8 +13,8 @@ from v2vmatch.bench.sweep.worker import first_costs, memory
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Result, Timings
-from v2vmatch.solvers.running import dispatch
 
 SLOW = 1.0  # seconds: a run this long is timed once
 BUDGET = 0.2  # seconds of repeats, after which three are enough
@@ -48,7 +48,7 @@ def warm_up(name: str, options: Options, overlapping: bool) -> None:
     """Solve a tiny instance, so that a solver's first-call costs are paid."""
     first_costs.watch()
     with suppress(Exception):  # a solver may be written for other shapes than this one
-        dispatch.run(generate(Recipe("ring" if overlapping else "independent", 6)), name, options)
+        pipeline.run(generate(Recipe("ring" if overlapping else "independent", 6)), name, options)
     gc.collect()
     gc.freeze()  # no solver's collections should pay for the other solvers' modules
 
@@ -92,7 +92,7 @@ def spread(totals: Sequence[float]) -> float | None:
 
 def _run(name: str, options: Options) -> Result:
     started = perf_counter()
-    result = dispatch.run(_held[0], name, options)
+    result = pipeline.run(_held[0], name, options)
     if not result.timings.total:  # a solver that stops early may not have timed itself
         result.timings = Timings(solve=perf_counter() - started)
     return result

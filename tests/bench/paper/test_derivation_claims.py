@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from v2vmatch import Allocation
 from v2vmatch.bench.paper import equivalence_claims, identity_claims, notation_claims
 from v2vmatch.bench.paper.small_cases import small_cases
 from v2vmatch.formulations.derivation import quadratic
@@ -158,7 +159,7 @@ def test_a_soft_maximum_that_overflows_or_averages_is_refuted(monkeypatch, soft)
 @pytest.mark.parametrize(
     ("name", "broken", "expected"),
     [
-        ("recover", lambda weights, _, subframe: 0 * subframe, "pseudo-inverse"),
+        ("recover", lambda _, subframe: Allocation(subframe, 0 * subframe), "pseudo-inverse"),
         ("pseudo_inverse", lambda matrix: matrix.T + 1, "property-2"),
         ("objective_9", lambda *_: 0, "identity-order"),
         ("linprog", lambda *_, **__: SimpleNamespace(status=3), "index-range"),

@@ -14,7 +14,7 @@ from v2vmatch.bench.sweep.plan import Block, Plan
 from v2vmatch.bench.sweep.sources import UserFile
 from v2vmatch.bench.sweep.worker import judging
 from v2vmatch.instances.files.formats.reading import read_instance
-from v2vmatch.solvers.judging.certify import certify
+from v2vmatch.solvers.judging import pipeline
 
 # Five vehicles in a ring of pairs. Two subframes pay 10, but an odd cycle needs a third: the
 # optimum is 40, and no prices bound it below the 50 of half a vehicle in each.
@@ -124,7 +124,8 @@ def test_answers_that_a_kill_left_unheard_are_compared_on_resuming(on_cycle, fol
 def test_a_claim_of_optimality_falls_to_a_rivals_better_answer(on_cycle, monkeypatch):
     better, other = on_cycle().records
     worse = replace(other, resources=WORTH_30)
-    monkeypatch.setattr(judging, "certify", lambda i: replace(certify(i), allocation=None))
+    reference = pipeline.reference
+    monkeypatch.setattr(pipeline, "reference", lambda i: replace(reference(i), allocation=None))
     judging.hold(CYCLE_FILE)
     assert judging.hear([worse])[0].standing == "bounded"
     heard = judging.hear([better, worse])
