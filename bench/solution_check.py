@@ -1,6 +1,6 @@
-"""Holding every claim of a solution file against its instance."""
+"""Every claim of a solution file is checked, refuted, or named as unchecked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,15 +13,13 @@ from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault, 
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, plain, show
 from v2vmatch.instances.files.solutions.solution import Solution
-from v2vmatch.solvers.judging import pipeline, verification
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.judging.verification import SEARCH_SECONDS, Verifier
 from v2vmatch.solvers.result import Options, Proof, Status
-
-_FEASIBLE = "The file says infeasible, but there is a feasible allocation."
-_SEARCH_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
-class Finding:
+class SolutionCheck:
     """Whether a solution holds, and what that rests on.
 
     Attributes
@@ -30,6 +28,8 @@ class Finding:
         The checker's, where there is an allocation that fits the instance.
     conflicts
         A sentence for each.
+    unchecked
+        The claims that were neither proven nor refuted.
     """
 
     passed: bool
@@ -37,64 +37,126 @@ class Finding:
     proof: Proof = Proof.NONE
     verdict: Verdict | None = None
     conflicts: tuple[str, ...] = ()
+    unchecked: tuple[str, ...] = ()
 
 
-def check_solution(instance: Instance, solution: Solution, criterion: str | None = None) -> Finding:
+def check_solution(instance: Instance, solution: Solution, asked: str | None) -> SolutionCheck:
     """The first claim that fails, if any. A certificate that closes the gap needs no solver."""
+    if fault := _mismatch(instance, solution):
+        return SolutionCheck(False, fault)
+    max_min = isinstance(solution.certificate, MaxMinCertificate)
+    own = solution.criterion or ("max-min" if max_min else "sum")
+    unchecked = solution.unchecked
+    if asked not in (None, own) and (solution.certificate or solution.bound is not None):
+        unchecked += (f"the certificate and the bound, which are for the objective {own}",)
+        solution = replace(solution, certificate=None, bound=None)
+    elif solution.allocation and solution.certificate and max_min != (own == "max-min"):
+        return SolutionCheck(False, f"The file says {own}, but its certificate is not for that.")
+    verifier = Verifier(instance, asked or own)
+    if solution.allocation is None:
+        found = _check_infeasibility(verifier, solution)
+    else:
+        found = _check_allocation(verifier, solution, solution.allocation)
+    return replace(found, unchecked=found.unchecked + unchecked)
+
+
+def _mismatch(instance: Instance, solution: Solution) -> str | None:
+    if solution.sense not in (None, instance.sense):
+        return f"A false sense: the file says {solution.sense}, the instance {instance.sense}."
     if solution.digest not in (None, instance.digest()):
-        return Finding(
-            False,
+        return (
             "The solution was made for another instance: the weights, their order, the sense or "
-            "the clusters differ. If the file is the same, read it with the same flags.",
+            "the clusters differ. If the file is the same, read it with the same flags."
         )
     if solution.faults:
         more = f" {len(solution.faults)} entries do not fit." if len(solution.faults) > 1 else ""
-        return Finding(False, solution.faults[0] + more)
-    if solution.allocation is not None:
-        return _check_allocation(instance, solution, solution.allocation, criterion)
-    if solution.status == Status.INFEASIBLE:
-        return _check_infeasibility(instance, solution)
-    return Finding(False, "Every vehicle is missing: the file holds no allocation.")
+        return solution.faults[0] + more
+    if solution.allocation is None and solution.status != Status.INFEASIBLE:
+        return "Every vehicle is missing: the file holds no allocation."
+    return None
 
 
 def _check_allocation(
-    instance: Instance, solution: Solution, allocation: Allocation, asked: str | None
-) -> Finding:
-    certificate = solution.certificate
-    max_min = isinstance(certificate, MaxMinCertificate)
-    criterion = asked or solution.criterion or ("max-min" if max_min else "sum")
-    if max_min != (criterion == "max-min"):
-        certificate = None  # it speaks of the other criterion
-    verdict = verification.verify(instance, allocation, certificate, criterion)
+    verifier: Verifier, solution: Solution, allocation: Allocation
+) -> SolutionCheck:
+    instance, verdict = verifier.instance, verifier.verify(allocation, solution.certificate)
     if verdict.objective is None:
-        return Finding(
-            False, verdict.reason, Proof.NONE, verdict, (*conflicts(instance, allocation),)
-        )
-    weights = allocation.pick(instance.weights)
-    fault = None
-    if solution.status == Status.INFEASIBLE:
-        fault = "The file says infeasible, but its allocation is feasible."
-    elif not _same(solution.objective, verdict.objective, _summing_error(weights)):
-        fault = (
+        found = tuple(conflicts(instance, allocation))
+        return SolutionCheck(False, verdict.reason, Proof.NONE, verdict, found)
+    slack = _summing_error(allocation.pick(instance.weights))
+    if not _same(solution.objective, verdict.objective, slack):
+        fault: str | None = (
             f"A false objective: the file says {show(solution.objective or 0)}, but the "
             f"allocation's weights add up to {show(verdict.objective)}."
         )
-    elif verdict.gap is None or (verdict.gap and not instance.overlapping):
-        fault = verdict.reason
-    elif verdict.gap and solution.proof == Proof.CERTIFICATE:
-        fault = f"The file claims proof by certificate, but a gap remains. {verdict.reason}"
-    elif certificate and verdict.bound is not None and not _same(solution.bound, verdict.bound):
-        fault = (
-            f"A false bound: the file says {show(solution.bound or 0)}, but its prices give "
-            f"{show(verdict.bound)}."
-        )
-    if fault:
-        return Finding(False, fault, Proof.NONE, verdict)
+    else:
+        fault = _false_status(verifier, solution, allocation, verdict)
+    if fault := fault or _false_bound(verifier, solution, verdict, slack):
+        return SolutionCheck(False, fault, Proof.NONE, verdict)
+    if solution.status == Status.OPTIMAL and not verdict.optimal:
+        verdict = verifier.verify(allocation, None)
+    unchecked = []
+    if solution.status == Status.OPTIMAL and not verdict.optimal:
+        unchecked.append("the status optimal: neither a proof nor a better allocation was found")
+    if solution.certificate is None and _beyond(instance, verdict.bound, solution.bound, slack):
+        unchecked.append("the bound: it is tighter than any that was proven")
+    lead, proof = "Feasible, not proven optimal.", Proof.BOUND
     if verdict.optimal:
-        return Finding(
-            True, f"Optimal, proven by certificate. {verdict.reason}", Proof.CERTIFICATE, verdict
-        )
-    return Finding(True, f"Feasible, not proven optimal. {verdict.reason}", Proof.BOUND, verdict)
+        lead, proof = "Optimal, proven by certificate.", Proof.CERTIFICATE
+    return SolutionCheck(True, f"{lead} {verdict.reason}", proof, verdict, (), tuple(unchecked))
+
+
+def _false_status(
+    verifier: Verifier, solution: Solution, allocation: Allocation, verdict: Verdict
+) -> str | None:
+    if solution.status in (Status.INFEASIBLE, Status.TIMEOUT, Status.ERROR):
+        return f"The file says {solution.status}, but its allocation is feasible."
+    if verdict.gap is None or (verdict.gap and not verifier.instance.overlapping):
+        return verdict.reason
+    if verdict.gap and solution.proof == Proof.CERTIFICATE:
+        return f"The file claims proof by certificate, but a gap remains. {verdict.reason}"
+    claims_optimum = solution.status == Status.OPTIMAL or solution.proof == Proof.ROUNDING
+    if verdict.gap and claims_optimum and verifier.knows_better(allocation):
+        better = show(verifier.reference.objective or 0)
+        return f"The file says optimal, but a better allocation exists, with the sum {better}."
+    return None
+
+
+def _false_bound(
+    verifier: Verifier, solution: Solution, verdict: Verdict, slack: Fraction
+) -> str | None:
+    said, instance = f"A false bound: the file says {show(solution.bound or 0)}", verifier.instance
+    if solution.bound is None or verdict.bound is None:
+        return None
+    if solution.certificate is not None:
+        same = _same(solution.bound, verdict.bound)
+        return None if same else f"{said}, but its certificate gives {show(verdict.bound)}."
+    best = verifier.reference.allocation
+    for reached in (verdict.objective, best and exact_sum(best.pick(instance.weights))):
+        if _beyond(instance, reached, solution.bound, slack):
+            return f"{said}, but an allocation reaches {show(reached or 0)}."
+    return None
+
+
+def _check_infeasibility(verifier: Verifier, solution: Solution) -> SolutionCheck:
+    instance, certificate = verifier.instance, solution.certificate
+    if solution.objective is not None:
+        return SolutionCheck(False, "The file says infeasible, but states an objective.")
+    if certificate is None:
+        found = pipeline.run(instance, "auto", Options(time_limit=SEARCH_SECONDS))
+        if found.allocation is not None:
+            reason = "The file says infeasible, but there is a feasible allocation."
+            return SolutionCheck(False, reason)
+        if found.proof is Proof.SEARCH:
+            reason = "Infeasible by a fresh search, not by certificate."
+            return SolutionCheck(True, reason, Proof.SEARCH)
+        certificate = found.certificate
+    if not isinstance(certificate, InfeasibilityCertificate):
+        return SolutionCheck(False, "The file says infeasible, but no certificate confirms that.")
+    if fault := infeasibility_fault(instance, certificate):
+        return SolutionCheck(False, f"Infeasibility is not proven. {fault}")
+    reason = f"Infeasible, proven by certificate: {shortage(instance, certificate)}"
+    return SolutionCheck(True, reason, Proof.CERTIFICATE)
 
 
 def _summing_error(weights: Floats) -> Fraction:
@@ -110,25 +172,10 @@ def _same(stated: int | float | None, exact: Fraction, slack: Fraction = Fractio
     return isinstance(stated, float) and abs(exact) < 1e308 and stated == float(exact)
 
 
-def _search_again(instance: Instance) -> Finding:
-    """Overlapping clusters may be infeasible although each one alone is not."""
-    result = pipeline.run(instance, "auto", Options(time_limit=_SEARCH_SECONDS))
-    if result.status is Status.INFEASIBLE:
-        return Finding(True, "Infeasible by a fresh search, not by certificate.", Proof.SEARCH)
-    unconfirmed = "The file says infeasible, but no certificate or search confirms that."
-    return Finding(False, unconfirmed if result.allocation is None else _FEASIBLE)
-
-
-def _check_infeasibility(instance: Instance, solution: Solution) -> Finding:
-    certificate = solution.certificate
-    if not isinstance(certificate, InfeasibilityCertificate):
-        reference = pipeline.reference(instance)
-        certificate = reference.certificate
-        if reference.allocation is not None:
-            return Finding(False, _FEASIBLE)
-        if not isinstance(certificate, InfeasibilityCertificate):
-            return _search_again(instance)
-    if fault := infeasibility_fault(instance, certificate):
-        return Finding(False, f"Infeasibility is not proven. {fault}")
-    reason = f"Infeasible, proven by certificate: {shortage(instance, certificate)}"
-    return Finding(True, reason, Proof.CERTIFICATE)
+def _beyond(
+    instance: Instance, value: Fraction | None, bound: int | float | None, slack: Fraction
+) -> bool:
+    """Whether ``value`` is better than a stated bound allows."""
+    if value is None or bound is None or _same(bound, value, slack):
+        return False
+    return instance.sign * (value - Fraction(bound)) > 0

@@ -12,7 +12,7 @@ from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
 from v2vmatch.solvers.result import check_objective
 
 if TYPE_CHECKING:
-    from v2vmatch.bench.solution_check import Finding
+    from v2vmatch.bench.solution_check import SolutionCheck
 
 _MOST_CONFLICTS = 50
 
@@ -45,29 +45,32 @@ def command(
     claims, notes = read_solution(solution, instance, read.options.encoding)
     for line in notes:
         note(f"  {line}")
-    finding = check_solution(instance, claims, objective)
+    found = check_solution(instance, claims, objective)
     if as_json:
-        print_json(_document(finding))
+        print_json(_document(found))
     else:
-        say(f"{'Passed' if finding.passed else 'Failed'}. {finding.reason}")
-        others = [conflict for conflict in finding.conflicts if conflict not in finding.reason]
+        say(f"{'Passed' if found.passed else 'Failed'}. {found.reason}")
+        others = [conflict for conflict in found.conflicts if conflict not in found.reason]
         for conflict in others[:_MOST_CONFLICTS]:
             say(conflict)
         if len(others) > _MOST_CONFLICTS:
             say(f"--json lists the other {len(others) - _MOST_CONFLICTS:,} conflicts too.")
-    raise typer.Exit(Exit.FINE if finding.passed else Exit.PROOF_FAILS)
+        if found.passed and found.unchecked:
+            say(f"Unchecked: {'; '.join(found.unchecked)}.")
+    raise typer.Exit(Exit.FINE if found.passed else Exit.PROOF_FAILS)
 
 
-def _document(finding: "Finding") -> dict[str, object]:
-    verdict = finding.verdict or Verdict(False, None, "")
+def _document(found: "SolutionCheck") -> dict[str, object]:
+    verdict = found.verdict or Verdict(False, None, "")
     numbers = {"objective": verdict.objective, "bound": verdict.bound, "gap": verdict.gap}
     return {
-        "passed": finding.passed,
-        "reason": finding.reason,
-        "proof": finding.proof,
+        "passed": found.passed,
+        "reason": found.reason,
+        "proof": found.proof,
         "feasible": verdict.feasible,
         "optimal": verdict.optimal,
         **{name: None if value is None else plain(value) for name, value in numbers.items()},
         "exact_gap": None if verdict.gap is None else str(verdict.gap),
-        "conflicts": finding.conflicts,
+        "conflicts": found.conflicts,
+        "unchecked": found.unchecked,
     }

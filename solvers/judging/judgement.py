@@ -62,7 +62,7 @@ def judge(
     """
     judged = {name: _judge_alone(instance, result, reference) for name, result in results.items()}
     merits = {
-        name: _merit(instance, result.allocation, reference)
+        name: merit(instance, result.allocation, reference)
         for name, result in results.items()
         if result.allocation and judged[name].gap is not None
     }
@@ -105,7 +105,7 @@ def _judge_alone(instance: Instance, result: Result, reference: Result) -> Judge
     return Judgement(standing, reason, verdict.objective, verdict.gap, verdict.relative_gap)
 
 
-def _merit(instance: Instance, allocation: Allocation, reference: Result) -> Merit:
+def merit(instance: Instance, allocation: Allocation, reference: Result) -> Merit:
     gains = instance.sign * allocation.pick(instance.weights)
     max_min = isinstance(reference.certificate, MaxMinCertificate)
     return Merit(float(gains.min()) if max_min else 0.0, exact_sum(gains))
@@ -135,7 +135,7 @@ def _standing(
     proven = reference.status is Status.OPTIMAL
     if result.status is Status.OPTIMAL and result.allocation and reference.allocation:
         own, known = (
-            _merit(instance, a, reference) for a in (result.allocation, reference.allocation)
+            merit(instance, a, reference) for a in (result.allocation, reference.allocation)
         )
         if own < known:
             return _shortfall(result, own, known, "the optimum" if proven else "a known allocation")

@@ -71,6 +71,14 @@ def test_the_stored_samples_of_format_1_still_pass(cli, root, name):
         ({"certificate": {"prices": [["6"]]}}, "does not fit"),
         ({"certificate": {"vehicles": [0, 1]}}, "this allocation is feasible"),
         ({"status": "infeasible"}, "its allocation is feasible"),
+        ({"status": "timeout"}, "its allocation is feasible"),
+        ({"sense": "min"}, "A false sense"),
+        ({"criterion": "max-min"}, "its certificate is not for that"),
+        ({"certificate": None, "bound": 11}, "an allocation reaches 12"),
+        (
+            {"allocation": [row | {"weight": 10} for row in allocation((0, 0), (1, 0))]},
+            "the weight 10 is 9 in the instance",
+        ),
     ],
 )
 def test_each_false_claim_exits_1_with_its_reason(verify, solved, change, words):
@@ -195,3 +203,42 @@ def test_a_valid_certificate_is_checked_without_loading_a_solver(root):
     files = [samples / "instance-1.json", samples / "solution-1.json"]
     run = subprocess.run([sys.executable, "-c", script, "verify", *files], capture_output=True)
     assert (run.returncode, run.stdout.splitlines()[-1]) == (0, b"set()")
+
+
+@pytest.fixture
+def junction(cli, tmp_path):
+    """A junction, a random allocation of it without a certificate, and its optimum by CP-SAT."""
+    cli("generate", "junction", "--vehicles", 8, "--subchannels", 2, "-o", tmp_path / "j.json")
+    poor, best = (
+        cli("solve", tmp_path / "j.json", "--json", "--solver", name).json
+        for name in ("random", "cpsat")
+    )
+    bare = {"certificate": None, "bound": None, "proof": None}
+    return json.loads((tmp_path / "j.json").read_text()), poor | bare, best["objective"]
+
+
+def test_a_poor_allocation_that_says_optimal_by_search_is_refuted(verify, junction):
+    fields, poor, _ = junction
+    assert verify(poor, fields).code == 0
+    run = verify(poor | {"status": "optimal", "proof": "search"}, fields)
+    assert (run.code, "a better allocation exists" in run.out) == (1, True)
+
+
+def test_a_bound_that_a_better_allocation_exceeds_is_refuted(verify, junction):
+    fields, poor, optimum = junction
+    assert verify(poor | {"bound": poor["objective"] + 1}, fields).code == 1
+    assert verify(poor | {"bound": 2 * optimum}, fields).code == 0
+
+
+@pytest.mark.parametrize(
+    ("shown", "code"), [("100", 1), ("1.2E+02", 0), ("124", 0), ("124.00", 1), ("123.7", 0)]
+)
+def test_a_weight_is_held_to_the_digits_that_it_shows(verify, shown, code):
+    assert verify(f"vehicle,subframe,weight\n0,0,{shown}\n", {"weights": [[123.7]]}).code == code
+
+
+def test_what_cannot_be_checked_is_named(verify, solved):
+    solution = solved() | {"runtime": 0.1}
+    solution["allocation"][0]["weight"] = "high"
+    assert 'Unchecked: the field "solver"; the field "runtime"; 1 weight' in verify(solution).out
+    assert len(verify(solution, None, "--json").json["unchecked"]) == 3

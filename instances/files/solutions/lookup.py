@@ -1,5 +1,6 @@
 """From the names or numbers in a solution file to the indices of its instance."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -19,6 +20,7 @@ class Entry(NamedTuple):
     place: str
     cells: Sequence[str]
     weight: float | None = None
+    shown: str = ""  # the weight as the file spells it
 
 
 class Lookup:
@@ -101,7 +103,9 @@ def _other_weight(entry: Entry, weight: float) -> list[str]:
     """A spreadsheet may round a weight, so only the digits that it shows count."""
     if entry.weight is None or not np.isfinite(weight):
         return []
-    last_digit = int(Decimal(repr(entry.weight)).normalize().as_tuple().exponent)
+    digits = re.sub(r"\D", "", entry.shown.lower().partition("e")[0])
+    last_digit = 1 - len(digits.lstrip("0") or digits)
+    last_digit += Decimal(repr(entry.weight)).adjusted() if entry.weight else 0
     if abs(entry.weight - weight) <= 10.0**last_digit / 2 + 1e-12 * abs(weight):
         return []
     return [

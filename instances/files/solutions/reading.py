@@ -69,7 +69,10 @@ def _entry(place: str, item: Any) -> Entry:
     fields = {key(name): value for name, value in item.items()} if isinstance(item, dict) else {}
     if not {"vehicle", "subframe"} <= fields.keys():
         raise InputError(f'{place}: give an object with "vehicle", "subframe" and "subchannel".')
-    return Entry(place, ["" if fields.get(a) is None else str(fields[a]) for a in AXES[:3]])
+    *cells, shown = ("" if fields.get(a) is None else str(fields[a]) for a in _SPELLINGS)
+    number = _as_number(shown)
+    usable = _is_finite_float(number) or (type(number) is int and abs(number) < 2**1023)
+    return Entry(place, cells, float(number) if usable else None, shown)
 
 
 def _claims(name: str, fields: Mapping[str, Any]) -> Solution:
@@ -86,6 +89,10 @@ def _claims(name: str, fields: Mapping[str, Any]) -> Solution:
         claims[field] = number = _as_number(fields.get(field))
         if not (type(number) in (int, type(None)) or _is_finite_float(number)):
             raise InputError(f'{name}: "{field}" is {quote(number)}. Give a finite number.')
+    claims["sense"] = stored.read_sense(name, fields.get("sense"))
+    known = {*claims, "format", "instance", "allocation", "certificate"}
+    others = [field for field, value in fields.items() if field not in known and value is not None]
+    claims["unchecked"] = tuple(f"the field {quote(field)}" for field in others)
     digest = fields.get("instance")
     return Solution(digest=None if digest is None else str(digest).strip().lower(), **claims)
 
@@ -101,7 +108,14 @@ def _allocated(
         return claims
     # A file that names its instance is ours, and counts from 0.
     allocation, faults = resolve(instance, entries, None if claims.digest else source.notes)
-    return replace(claims, allocation=allocation, faults=tuple(faults))
+    unread = [entry.place for entry in entries if entry.shown and entry.weight is None]
+    unchecked = [f"{len(unread)} weight(s) that are no numbers, from {p}" for p in unread[:1]]
+    return replace(
+        claims,
+        allocation=allocation,
+        faults=tuple(faults),
+        unchecked=(*claims.unchecked, *unchecked),
+    )
 
 
 def _from_tables(source: Source, tables: dict[str, Table], instance: Instance) -> Solution:
@@ -173,11 +187,12 @@ def _entries(table: Table, header: Header) -> Iterator[Entry]:
         cells = ["" if j is None else record.cells[j].strip() for j in columns]
         if table.delimiter is not None:
             cells = [unguard(cell) for cell in cells]
-        yield Entry(table.place(record.line), cells, _weight(table, record, weight))
+        shown = "" if weight is None else record.cells[weight].strip()
+        yield Entry(table.place(record.line), cells, _weight(table, record, weight), shown)
 
 
 def _weight(table: Table, record: Record, column: int | None) -> float | None:
-    """The weight is a courtesy: one that cannot be read is not held against the allocation."""
+    """A weight that cannot be read is not held against the allocation."""
     try:
         weight = math.nan if column is None else table.number(record, column)
     except InputError:

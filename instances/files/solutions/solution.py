@@ -20,6 +20,8 @@ class Solution:
         That of the instance which was solved.
     faults
         Entries of the file that contradict the instance, such as an unknown vehicle.
+    unchecked
+        What the file says that nothing can check, such as the solver's name.
     """
 
     allocation: Allocation | None = None
@@ -31,4 +33,6 @@ class Solution:
     solver: str | None = None
     criterion: str | None = None
     digest: str | None = None
+    sense: str | None = None
     faults: tuple[str, ...] = ()
+    unchecked: tuple[str, ...] = ()
