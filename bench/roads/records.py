@@ -28,7 +28,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Fates:
+class ReceptionCounts:
     """What became of messages: each pair of a sender and a receiver counts once a period."""
 
     received: int
@@ -47,7 +47,7 @@ class Fates:
 
 
 @dataclass(frozen=True)
-class Distribution:
+class Histogram:
     """How often each rounded value occurred, with the mean and maximum before rounding."""
 
     values: tuple[float, ...]
@@ -66,7 +66,7 @@ class Distribution:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SchedulerTotals:
     """One scheduler over all periods.
 
     Attributes
@@ -89,12 +89,12 @@ class Outcome:
     """
 
     scheduler: str
-    within_reach: Fates
-    by_distance: tuple[Fates, ...]
-    stretches: tuple[Fates, ...]
-    planned_rate: Distribution
-    achieved_rate: Distribution
-    seconds: Distribution
+    within_reach: ReceptionCounts
+    by_distance: tuple[ReceptionCounts, ...]
+    stretches: tuple[ReceptionCounts, ...]
+    planned_rate: Histogram
+    achieved_rate: Histogram
+    seconds: Histogram
     late: int
     proven: int
     mean_gap: float
@@ -133,4 +133,4 @@ class Simulation:
     vehicles: int
     largest_cluster: int
     map: Map
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[SchedulerTotals, ...]

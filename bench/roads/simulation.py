@@ -10,7 +10,7 @@ import numpy as np
 from v2vmatch.bench.roads.records import Map, Settings, Simulation
 from v2vmatch.bench.roads.road import Road
 from v2vmatch.bench.roads.schedulers import Decision, Scheduler, decide, line_up
-from v2vmatch.bench.roads.tally import Roll, Tally, pairs_of
+from v2vmatch.bench.roads.tally import SeenIds, Tally, pairs_of
 from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.instances.roads.channel import Channel, channels
 from v2vmatch.instances.roads.reception import transmit
@@ -29,20 +29,20 @@ def simulate(
     tallies = {scheduler: Tally(scheduler.name) for scheduler in schedulers}
     last: dict[Scheduler, Decision] = {}
     periods, largest, busiest = 0, 0, Map(0, (), (), ())
-    with closing(Roll()) as roll:
+    with closing(SeenIds()) as seen:
         for channel in channels(road.snapshots(scenario.seed), scenario):
             pairs = pairs_of(channel.distance, scenario.reach)
             for scheduler, tally in tallies.items():
                 decision = last[scheduler] = decide(scheduler, channel, last.get(scheduler))
                 tally.add(decision, transmit(channel, decision.allocation), pairs)
-            roll.add(itertools.compress(channel.snapshot.ids, channel.earlier < 0))
+            seen.add(itertools.compress(channel.snapshot.ids, channel.earlier < 0))
             largest = max(largest, int(channel.member.sum(axis=1).max()))
             if len(channel.earlier) > len(busiest.x):
                 busiest = _map(channel)
             periods += 1
             progress(periods)
-        vehicles = len(roll)
-    outcomes = tuple(tally.outcome() for tally in tallies.values())
+        vehicles = len(seen)
+    outcomes = tuple(tally.totals() for tally in tallies.values())
     settings = _settings(road, scenario, schedulers[0].time_limit)
     return Simulation(settings, machine_summary(), periods, vehicles, largest, busiest, outcomes)
 

@@ -5,7 +5,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from v2vmatch.bench.roads.records import Distribution, Fates, Map, Outcome, Settings, Simulation
+from v2vmatch.bench.roads.records import (
+    Histogram,
+    Map,
+    ReceptionCounts,
+    SchedulerTotals,
+    Settings,
+    Simulation,
+)
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.atomic import write_text
 
@@ -55,13 +62,13 @@ def _simulation(stored: dict[str, Any]) -> Simulation:
     return Simulation(**stored)
 
 
-def _outcome(stored: dict[str, Any]) -> Outcome:
+def _outcome(stored: dict[str, Any]) -> SchedulerTotals:
     del stored["reception_ratio"]
-    stored["within_reach"] = Fates(**stored["within_reach"])
+    stored["within_reach"] = ReceptionCounts(**stored["within_reach"])
     for name in ("by_distance", "stretches"):
-        stored[name] = tuple(Fates(**fates) for fates in stored[name])
+        stored[name] = tuple(ReceptionCounts(**counts) for counts in stored[name])
     for name in ("planned_rate", "achieved_rate", "seconds"):
         sample = stored[name]
         columns = {column: tuple(sample[column]) for column in ("values", "counts")}
-        stored[name] = Distribution(**sample | columns)
-    return Outcome(**stored)
+        stored[name] = Histogram(**sample | columns)
+    return SchedulerTotals(**stored)

@@ -7,10 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from v2vmatch.bench.roads.records import BIN_WIDTH, BINS, PERIOD, Distribution, Fates, Outcome
+from v2vmatch.bench.roads.records import (
+    BIN_WIDTH,
+    BINS,
+    PERIOD,
+    Histogram,
+    ReceptionCounts,
+    SchedulerTotals,
+)
 from v2vmatch.bench.roads.schedulers import Decision
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
-from v2vmatch.instances.roads.reception import Fate, Reception
+from v2vmatch.instances.roads.reception import Reception, ReceptionResult
 
 _STRETCHES = 16
 
@@ -33,7 +40,7 @@ def pairs_of(distance: Floats, reach: float) -> Pairs:
     return Pairs(np.flatnonzero(counted), bins, metres <= reach)
 
 
-class Histogram:
+class RunningHistogram:
     """Counts of rounded values."""
 
     def __init__(self) -> None:
@@ -45,9 +52,9 @@ class Histogram:
         self._sum += float(values.sum())
         self._maximum = max(self._maximum, float(values.max()))
 
-    def distribution(self) -> Distribution:
+    def histogram(self) -> Histogram:
         values, counts = zip(*sorted(self._counts.items()), strict=True)
-        return Distribution(values, counts, self._sum / sum(counts), self._maximum)
+        return Histogram(values, counts, self._sum / sum(counts), self._maximum)
 
 
 class Tally:
@@ -55,19 +62,25 @@ class Tally:
 
     def __init__(self, scheduler: str) -> None:
         self._scheduler, self._fault = scheduler, ""
-        self._by_distance = np.zeros((BINS, len(Fate)), dtype=np.int64)
-        self._stretches = np.zeros((_STRETCHES, len(Fate)), dtype=np.int64)
+        self._by_distance = np.zeros((BINS, len(ReceptionResult)), dtype=np.int64)
+        self._stretches = np.zeros((_STRETCHES, len(ReceptionResult)), dtype=np.int64)
         self._periods, self._stretch_length = 0, 1
-        self._planned, self._achieved, self._seconds = Histogram(), Histogram(), Histogram()
+        self._planned, self._achieved, self._seconds = (
+            RunningHistogram(),
+            RunningHistogram(),
+            RunningHistogram(),
+        )
         self._events: Counter[str] = Counter()
         self._gap_sum = self._worst_gap = 0.0
 
     def add(self, decision: Decision, reception: Reception, pairs: Pairs) -> None:
         """Count one period."""
-        fate = reception.fate.ravel()[pairs.index]
-        cells = np.bincount(pairs.bin * len(Fate) + fate, minlength=self._by_distance.size)
+        result = reception.result.ravel()[pairs.index]
+        cells = np.bincount(
+            pairs.bin * len(ReceptionResult) + result, minlength=self._by_distance.size
+        )
         self._by_distance += cells.reshape(BINS, -1)
-        self._extend_stretches(np.bincount(fate[pairs.near], minlength=len(Fate)))
+        self._extend_stretches(np.bincount(result[pairs.near], minlength=len(ReceptionResult)))
         self._planned.add(decision.planned, np.round(decision.planned, -5).tolist())
         self._achieved.add(reception.rate, np.round(reception.rate, -5).tolist())
         self._seconds.add(np.array([decision.seconds]), [float(f"{decision.seconds:.2g}")])
@@ -83,25 +96,25 @@ class Tally:
             unanswered=int(bool(decision.fault) and not decision.rejected),
         )
 
-    def _extend_stretches(self, fates: Ints) -> None:
+    def _extend_stretches(self, counts: Ints) -> None:
         if self._periods == _STRETCHES * self._stretch_length:
             merged = self._stretches[::2] + self._stretches[1::2]
             self._stretches = np.concatenate([merged, np.zeros_like(merged)])
             self._stretch_length *= 2
-        self._stretches[self._periods // self._stretch_length] += fates
+        self._stretches[self._periods // self._stretch_length] += counts
         self._periods += 1
 
-    def outcome(self) -> Outcome:
+    def totals(self) -> SchedulerTotals:
         """The totals so far."""
         used = self._stretches[: (self._periods - 1) // self._stretch_length + 1]
-        return Outcome(
+        return SchedulerTotals(
             scheduler=self._scheduler,
-            within_reach=Fates(*used.sum(axis=0).tolist()),
-            by_distance=tuple(Fates(*row) for row in self._by_distance.tolist()),
-            stretches=tuple(Fates(*row) for row in used.tolist()),
-            planned_rate=self._planned.distribution(),
-            achieved_rate=self._achieved.distribution(),
-            seconds=self._seconds.distribution(),
+            within_reach=ReceptionCounts(*used.sum(axis=0).tolist()),
+            by_distance=tuple(ReceptionCounts(*row) for row in self._by_distance.tolist()),
+            stretches=tuple(ReceptionCounts(*row) for row in used.tolist()),
+            planned_rate=self._planned.histogram(),
+            achieved_rate=self._achieved.histogram(),
+            seconds=self._seconds.histogram(),
             mean_gap=self._gap_sum / self._periods,
             worst_gap=self._worst_gap,
             fault=self._fault,
@@ -109,7 +122,7 @@ class Tally:
         )
 
 
-class Roll:
+class SeenIds:
     """The distinct ids seen. They go to a temporary file: a long trace keeps bringing more."""
 
     def __init__(self) -> None:

@@ -14,8 +14,8 @@ from v2vmatch.instances.roads import radio
 from v2vmatch.instances.roads.channel import Channel
 
 
-class Fate(IntEnum):
-    """In the order of the fields of ``Fates``."""
+class ReceptionResult(IntEnum):
+    """In the order of the fields of ``ReceptionCounts``."""
 
     RECEIVED = 0
     HALF_DUPLEX = 1
@@ -25,9 +25,9 @@ class Fate(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Reception:
-    """The fate of each sender's (row) message at each receiver, and its rate to its listener."""
+    """What became of each sender's (row) message at each receiver, and its listener's rate."""
 
-    fate: NDArray[np.int8]
+    result: NDArray[np.int8]
     rate: Floats
 
 
@@ -59,9 +59,9 @@ def receive(
     coupling = sparse.csr_array((share, (sender, other)), shape=power.shape)
     interference = np.asarray(coupling @ power)
     sinr, threshold = power / (radio.NOISE + interference), 10 ** (threshold_db / 10)
-    fate = np.full(power.shape, Fate.RECEIVED, dtype=np.int8)
-    fate[sinr < threshold] = Fate.INTERFERENCE
-    fate[power < threshold * radio.NOISE] = Fate.RANGE
-    fate[together] = Fate.HALF_DUPLEX
+    result = np.full(power.shape, ReceptionResult.RECEIVED, dtype=np.int8)
+    result[sinr < threshold] = ReceptionResult.INTERFERENCE
+    result[power < threshold * radio.NOISE] = ReceptionResult.RANGE
+    result[together] = ReceptionResult.HALF_DUPLEX
     link = np.arange(len(power)), listener
-    return Reception(fate, np.where(together[link], 0.0, rate(sinr[link])))
+    return Reception(result, np.where(together[link], 0.0, rate(sinr[link])))

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, Distribution, Fates, Simulation
+from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, Histogram, ReceptionCounts, Simulation
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports import style
 
@@ -17,9 +17,9 @@ def cause_name(cause: str) -> str:
     return cause.replace("_", "-")
 
 
-def _filled(bins: Sequence[Fates]) -> tuple[list[float], list[Fates]]:
+def _filled(bins: Sequence[ReceptionCounts]) -> tuple[list[float], list[ReceptionCounts]]:
     """The middle of each bin that holds a pair, and its counts."""
-    used = [index for index, fates in enumerate(bins) if fates.pairs]
+    used = [index for index, counts in enumerate(bins) if counts.pairs]
     return [(index + 0.5) * BIN_WIDTH for index in used], [bins[index] for index in used]
 
 
@@ -54,10 +54,10 @@ def losses(simulation: Simulation) -> Figure:
     outcomes = simulation.outcomes
     with style.canvas(1, len(outcomes), (9.0, 3.2), sharey=True) as (figure, panels):
         for axes, outcome in zip(panels, outcomes, strict=True):
-            used = max(i for i, fates in enumerate(outcome.by_distance) if fates.pairs) + 1
+            used = max(i for i, counts in enumerate(outcome.by_distance) if counts.pairs) + 1
             bins, below = outcome.by_distance[:used], np.zeros(used)
             for cause, colour in CAUSES.items():
-                top = below + [getattr(fates, cause) / (fates.pairs or 1) for fates in bins]
+                top = below + [getattr(counts, cause) / (counts.pairs or 1) for counts in bins]
                 edges, label = np.arange(used + 1) * BIN_WIDTH, cause_name(cause)
                 axes.stairs(top, edges, baseline=below, fill=True, color=colour, label=label)
                 below = top
@@ -70,7 +70,7 @@ def losses(simulation: Simulation) -> Figure:
     return figure
 
 
-def _cumulative(axes: Axes, sample: Distribution, scheduler: str, unit: float) -> None:
+def _cumulative(axes: Axes, sample: Histogram, scheduler: str, unit: float) -> None:
     shares = np.cumsum([0, *sample.counts]) / sum(sample.counts)
     values = np.array([sample.values[0], *sample.values]) / unit
     every = max(1, len(values) // 10)

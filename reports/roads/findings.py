@@ -5,7 +5,7 @@ import statistics
 
 from scipy.special import stdtrit
 
-from v2vmatch.bench.roads.records import IN_TURNS, PERIOD, Outcome, Simulation
+from v2vmatch.bench.roads.records import IN_TURNS, PERIOD, SchedulerTotals, Simulation
 from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Answer, Tone
 from v2vmatch.reports.text import percent
@@ -31,13 +31,13 @@ def ratio_text(ratio: float) -> str:
 
 def reception_answer(simulation: Simulation) -> Answer:
     """Whether the scheduler with the highest sum of weights delivers the most messages."""
-    rivals = [outcome for outcome in simulation.outcomes if outcome.scheduler != IN_TURNS]
-    leader = max(rivals, key=lambda outcome: outcome.planned_rate.mean)
+    others = [outcome for outcome in simulation.outcomes if outcome.scheduler != IN_TURNS]
+    leader = max(others, key=lambda outcome: outcome.planned_rate.mean)
     return _against_the_best(
         "Does the best sum rate give the best reception?",
         f"With all clusters allocating at once, {leader.scheduler} plans the best sum rate. It",
         leader,
-        [outcome for outcome in rivals if outcome is not leader],
+        [outcome for outcome in others if outcome is not leader],
         simulation.settings.reach,
     )
 
@@ -58,19 +58,19 @@ def turns_answer(simulation: Simulation) -> Answer:
 
 
 def _against_the_best(
-    question: str, opening: str, one: Outcome, others: list[Outcome], reach: float
+    question: str, opening: str, one: SchedulerTotals, others: list[SchedulerTotals], reach: float
 ) -> Answer:
-    rival = max(others, key=lambda outcome: outcome.within_reach.received)
-    ours, theirs = one.within_reach.ratio, rival.within_reach.ratio
+    best = max(others, key=lambda outcome: outcome.within_reach.received)
+    ours, theirs = one.within_reach.ratio, best.within_reach.ratio
     if ours is None or theirs is None:
         return Answer(question, "Nothing to tell", f"No two vehicles came within {reach:g} m.")
     detail = (
-        f"{opening} delivers {ratio_text(ours)} of messages within {reach:g} m, and its best "
-        f"rival, {rival.scheduler}, {ratio_text(theirs)}."
+        f"{opening} delivers {ratio_text(ours)} of messages within {reach:g} m, and the best "
+        f"of the others, {best.scheduler}, {ratio_text(theirs)}."
     )
     if ours == theirs:
         return Answer(question, "It is a tie", detail)
-    if (margin := noise(one, rival)) is None:
+    if (margin := noise(one, best)) is None:
         detail += " The run is too short to tell that from chance."
     else:
         detail += (
@@ -81,7 +81,7 @@ def _against_the_best(
     return Answer(question, headline, detail, tone)
 
 
-def noise(one: Outcome, other: Outcome) -> float | None:
+def noise(one: SchedulerTotals, other: SchedulerTotals) -> float | None:
     """Half the 95% interval of the difference in reception ratio, from paired batch means.
 
     Links in one period are far from independent, so whole stretches of periods are the sample.

@@ -42,7 +42,7 @@ def summary(simulation: Simulation) -> str:
 
 
 def _reception(simulation: Simulation) -> list[Block]:
-    if not any(fates.pairs for fates in simulation.outcomes[0].by_distance):
+    if not any(counts.pairs for counts in simulation.outcomes[0].by_distance):
         nobody = f"No two vehicles came within {BINS * BIN_WIDTH:,} m of each other."
         return [Heading("Reception"), Paragraph(nobody)]
     return [

@@ -1,6 +1,6 @@
 """The tables of a road's report."""
 
-from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, Fates, Simulation
+from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, ReceptionCounts, Simulation
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.roads.figures import CAUSES, cause_name
@@ -8,16 +8,16 @@ from v2vmatch.reports.roads.findings import ratio_text
 from v2vmatch.reports.text import percent
 
 
-def _ratio(fates: Fates, strong: bool = False) -> Cell:
-    return None if fates.ratio is None else Number(ratio_text(fates.ratio), fates.ratio, strong)
+def _ratio(counts: ReceptionCounts, strong: bool = False) -> Cell:
+    return None if counts.ratio is None else Number(ratio_text(counts.ratio), counts.ratio, strong)
 
 
 def _share(share: float) -> Number:
     return Number(percent(share), share)
 
 
-def _losses(fates: Fates) -> list[Cell]:
-    return [_share(getattr(fates, c) / fates.pairs) if fates.pairs else None for c in CAUSES]
+def _losses(counts: ReceptionCounts) -> list[Cell]:
+    return [_share(getattr(counts, c) / counts.pairs) if counts.pairs else None for c in CAUSES]
 
 
 def _megabits(rate: float, digits: int = 2) -> Number:
@@ -33,9 +33,9 @@ def reception(simulation: Simulation) -> Table:
         "period counts once.",
         ["Scheduler", "Received", *(f"Lost: {cause_name(cause)}" for cause in CAUSES)],
         [
-            [SolverName(o.scheduler), _ratio(fates, fates.received == best), *_losses(fates)]
+            [SolverName(o.scheduler), _ratio(counts, counts.received == best), *_losses(counts)]
             for o in simulation.outcomes
-            for fates in [o.within_reach]
+            for counts in [o.within_reach]
         ],
     )
 

@@ -18,7 +18,7 @@ import pytest
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.instances.roads.channel import channels
 from v2vmatch.instances.roads.path_loss import PathLoss, winner_b1
-from v2vmatch.instances.roads.reception import Fate, receive, transmit
+from v2vmatch.instances.roads.reception import ReceptionResult, receive, transmit
 from v2vmatch.instances.roads.scenario import Scenario
 from v2vmatch.instances.roads.sensing import sensed_instance
 from v2vmatch.instances.roads.snapshot import Snapshot
@@ -35,7 +35,11 @@ def send(subframes, subchannels, c=400.0):
     channel, allocation = road(c), Allocation(subframes, subchannels)
     heard = receive(channel.power, allocation, channel.listener, 2, SCENARIO.threshold_db)
     links = [(i, j) for i in range(3) for j in range(3) if i != j]
-    lost = {"ABC"[i] + "ABC"[j]: Fate(heard.fate[i, j]) for i, j in links if heard.fate[i, j]}
+    lost = {
+        "ABC"[i] + "ABC"[j]: ReceptionResult(heard.result[i, j])
+        for i, j in links
+        if heard.result[i, j]
+    }
     return lost, heard.rate.tolist()
 
 
@@ -51,7 +55,11 @@ def test_in_three_subframes_all_six_messages_arrive():
 def test_on_one_resource_a_and_c_miss_each_other_and_a_drowns_c_at_b():
     # At B, C and the noise add up to −89.96 dBm, so A has 18.90 dB. C has −90.14 + 71.06 dB.
     lost, rates = send([0, 1, 0], [0, 0, 0])
-    assert lost == {"AC": Fate.HALF_DUPLEX, "CA": Fate.HALF_DUPLEX, "CB": Fate.INTERFERENCE}
+    assert lost == {
+        "AC": ReceptionResult.HALF_DUPLEX,
+        "CA": ReceptionResult.HALF_DUPLEX,
+        "CB": ReceptionResult.INTERFERENCE,
+    }
     assert rates == shannon(18.90, 32.94, -19.08)
 
 
@@ -59,7 +67,7 @@ def test_on_the_next_subchannel_c_gets_through_to_b():
     # 23.05 dB less of A leaks over: −94.11 dBm, or −93.69 with the noise, which leaves C 3.55 dB.
     # C leaks −113.19 dBm, or −103.51 with the noise, which leaves A 32.45 dB.
     lost, rates = send([0, 1, 0], [0, 0, 1])
-    assert lost == {"AC": Fate.HALF_DUPLEX, "CA": Fate.HALF_DUPLEX}
+    assert lost == {"AC": ReceptionResult.HALF_DUPLEX, "CA": ReceptionResult.HALF_DUPLEX}
     assert rates == shannon(32.45, 32.94, 3.55)
 
 
@@ -67,10 +75,10 @@ def test_at_800_metres_c_is_out_of_range_with_or_without_interference():
     # B-C is 700 m: 133.86 dB, so −104.86 dBm and an SNR of −0.86 dB.
     lost, _ = send([0, 1, 0], [0, 0, 0], c=800.0)
     assert lost == {
-        "AC": Fate.HALF_DUPLEX,
-        "CA": Fate.HALF_DUPLEX,
-        "BC": Fate.RANGE,
-        "CB": Fate.RANGE,
+        "AC": ReceptionResult.HALF_DUPLEX,
+        "CA": ReceptionResult.HALF_DUPLEX,
+        "BC": ReceptionResult.RANGE,
+        "CB": ReceptionResult.RANGE,
     }
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from v2vmatch.bench.measure import roads as measure
-from v2vmatch.bench.roads.records import Distribution
+from v2vmatch.bench.roads.records import Histogram
 from v2vmatch.bench.roads.road import Road
 from v2vmatch.bench.roads.simulation import simulate
 from v2vmatch.bench.roads.store import read_simulation, write_simulation
@@ -62,7 +62,7 @@ def test_real_traces_run_without_a_conflict(shared_file, name, vehicles, periods
 
 
 def test_a_quantile_is_the_least_value_that_covers_the_share():
-    sample = Distribution((1.0, 2.0, 3.0), (5, 4, 1), 1.6, 2.96)
+    sample = Histogram((1.0, 2.0, 3.0), (5, 4, 1), 1.6, 2.96)
     assert [sample.quantile(share) for share in (0.5, 0.51, 0.9, 1)] == [1, 2, 2, 2.96]
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from v2vmatch.bench.roads.records import Fates
+from v2vmatch.bench.roads.records import ReceptionCounts
 from v2vmatch.bench.roads.store import read_simulation
 from v2vmatch.reports.roads import findings
 from v2vmatch.reports.roads.tables import reception
@@ -19,8 +19,8 @@ def delivering(outcome, received, rate=1.0):
     """The outcome with so many of 1000 messages received in each stretch."""
     return replace(
         outcome,
-        stretches=tuple(Fates(count, 0, 1000 - count, 0) for count in received),
-        within_reach=Fates(sum(received), 0, 1000 * len(received) - sum(received), 0),
+        stretches=tuple(ReceptionCounts(count, 0, 1000 - count, 0) for count in received),
+        within_reach=ReceptionCounts(sum(received), 0, 1000 * len(received) - sum(received), 0),
         planned_rate=replace(outcome.planned_rate, mean=rate),
     )
 
@@ -79,5 +79,5 @@ def test_a_ratio_is_100_percent_only_if_nothing_was_lost():
 
 
 def test_the_table_splits_losses_by_cause(run):
-    row = reception(with_solver(run, within_reach=Fates(90, 1, 6, 3))).rows[0]
+    row = reception(with_solver(run, within_reach=ReceptionCounts(90, 1, 6, 3))).rows[0]
     assert [cell.value for cell in row[1:]] == [0.9, 0.01, 0.06, 0.03]
