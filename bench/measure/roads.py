@@ -20,7 +20,6 @@ from v2vmatch.instances.roads.channel import channels
 from v2vmatch.instances.roads.scenario import Scenario
 from v2vmatch.instances.roads.sensing import random_start, sensed_instance
 from v2vmatch.instances.roads.traces.positions import Trace
-from v2vmatch.instances.roads.traces.trace import read_trace
 
 _ON_THE_ROAD = 50  # vehicles at once; one leaves and one comes in every period
 
@@ -52,12 +51,12 @@ def _preparation(road: Road, scenario: Scenario) -> float:
 
 
 def memory_table(longest: int) -> Iterator[str]:
-    yield "| Periods | Ids | SUMO XML, gzipped | Table | Control: the trace kept in a list |"
-    yield "|--:|--:|--:|--:|--:|"
+    yield "| Periods | Ids | SUMO XML, gzipped | Table |"
+    yield "|--:|--:|--:|--:|"
     for periods in (max(1, longest // 30), max(1, longest // 3), longest):
         with tempfile.TemporaryDirectory() as folder:
             xml, table = _write_traces(Path(folder), periods)
-            peaks = _peak(_simulate, xml), _peak(_simulate, table), _peak(_keep, xml)
+            peaks = _peak(_simulate, xml), _peak(_simulate, table)
         cells = " | ".join(f"{peak / 2**20:.0f} MiB" for peak in peaks)
         yield f"| {periods:,} | {periods + _ON_THE_ROAD - 1:,} | {cells} |"
 
@@ -79,14 +78,8 @@ def _write_traces(folder: Path, periods: int) -> tuple[Path, Path]:
     return paths
 
 
-def _simulate(path: Path, periods: int | None = None) -> None:
-    simulate(Road(Trace(path), periods), Scenario(subframes=_ON_THE_ROAD, subchannels=2))
-
-
-def _keep(path: Path) -> None:
-    """What a reader that does not stream would cost. It shows that growth would be seen."""
-    kept = list(read_trace(Trace(path)))
-    _simulate(path, min(len(kept), 20))
+def _simulate(path: Path) -> None:
+    simulate(Road(Trace(path)), Scenario(subframes=_ON_THE_ROAD, subchannels=2))
 
 
 def _peak(work: Callable[[Path], None], path: Path) -> int:

@@ -85,7 +85,7 @@ class SchedulerTotals:
         Conflicts inside clusters that the checker found in the scheduler's answers.
     rejected, unanswered, fault
         Periods with a wrong answer, those with none in time, and the first reason.
-        A random conflict-free allocation went on the air instead.
+        Where there was no valid allocation, a random one went on the air.
     """
 
     scheduler: str

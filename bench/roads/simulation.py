@@ -9,12 +9,14 @@ import numpy as np
 
 from v2vmatch.bench.roads.records import Map, Settings, Simulation
 from v2vmatch.bench.roads.road import Road
-from v2vmatch.bench.roads.schedulers import Decision, Scheduler, decide, line_up
+from v2vmatch.bench.roads.schedulers import Decision, decide, line_up
 from v2vmatch.bench.roads.tally import SeenIds, Tally, pairs_of
+from v2vmatch.bench.schedulers.interface import Scheduler
 from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.instances.roads.channel import Channel, channels
 from v2vmatch.instances.roads.reception import transmit
 from v2vmatch.instances.roads.scenario import Scenario
+from v2vmatch.solvers.result import checked_options
 
 
 def simulate(
@@ -43,7 +45,7 @@ def simulate(
             progress(periods)
         vehicles = len(seen)
     outcomes = tuple(tally.totals() for tally in tallies.values())
-    settings = _settings(road, scenario, schedulers[0].time_limit)
+    settings = _settings(road, scenario, checked_options(time_limit).time_limit)
     return Simulation(settings, machine_summary(), periods, vehicles, largest, busiest, outcomes)
 
 

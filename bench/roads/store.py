@@ -5,14 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from v2vmatch.bench.roads.records import (
-    Histogram,
-    Map,
-    ReceptionCounts,
-    SchedulerTotals,
-    Settings,
-    Simulation,
-)
+from v2vmatch.bench.roads import records
+from v2vmatch.bench.roads.records import ReceptionCounts, Simulation
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.atomic import write_text
 
@@ -56,13 +50,13 @@ def read_simulation(folder: Path) -> Simulation:
 
 def _simulation(stored: dict[str, Any]) -> Simulation:
     period, x, y, clusters = (stored["map"][name] for name in ("period", "x", "y", "clusters"))
-    stored["map"] = Map(period, tuple(x), tuple(y), tuple(map(tuple, clusters)))
-    stored["settings"] = Settings(**stored["settings"])
+    stored["map"] = records.Map(period, tuple(x), tuple(y), tuple(map(tuple, clusters)))
+    stored["settings"] = records.Settings(**stored["settings"])
     stored["outcomes"] = tuple(map(_outcome, stored["outcomes"]))
     return Simulation(**stored)
 
 
-def _outcome(stored: dict[str, Any]) -> SchedulerTotals:
+def _outcome(stored: dict[str, Any]) -> records.SchedulerTotals:
     del stored["reception_ratio"]
     stored["within_reach"] = ReceptionCounts(**stored["within_reach"])
     for name in ("by_distance", "stretches"):
@@ -70,5 +64,5 @@ def _outcome(stored: dict[str, Any]) -> SchedulerTotals:
     for name in ("planned_rate", "achieved_rate", "seconds"):
         sample = stored[name]
         columns = {column: tuple(sample[column]) for column in ("values", "counts")}
-        stored[name] = Histogram(**sample | columns)
-    return SchedulerTotals(**stored)
+        stored[name] = records.Histogram(**sample | columns)
+    return records.SchedulerTotals(**stored)

@@ -7,19 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from v2vmatch.bench.roads.records import (
-    BIN_WIDTH,
-    BINS,
-    PERIOD,
-    Histogram,
-    ReceptionCounts,
-    SchedulerTotals,
-)
+from v2vmatch.bench.roads import records
+from v2vmatch.bench.roads.records import BIN_WIDTH, BINS, PERIOD, ReceptionCounts
 from v2vmatch.bench.roads.schedulers import Decision
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.instances.roads.reception import Reception, ReceptionResult
+from v2vmatch.solvers.judging.judgement import Standing
 
-_STRETCHES = 16
+_STRETCHES, _RESULTS = 16, len(ReceptionResult)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +47,9 @@ class RunningHistogram:
         self._sum += float(values.sum())
         self._maximum = max(self._maximum, float(values.max()))
 
-    def histogram(self) -> Histogram:
+    def histogram(self) -> records.Histogram:
         values, counts = zip(*sorted(self._counts.items()), strict=True)
-        return Histogram(values, counts, self._sum / sum(counts), self._maximum)
+        return records.Histogram(values, counts, self._sum / sum(counts), self._maximum)
 
 
 class Tally:
@@ -62,38 +57,33 @@ class Tally:
 
     def __init__(self, scheduler: str) -> None:
         self._scheduler, self._fault = scheduler, ""
-        self._by_distance = np.zeros((BINS, len(ReceptionResult)), dtype=np.int64)
-        self._stretches = np.zeros((_STRETCHES, len(ReceptionResult)), dtype=np.int64)
+        self._by_distance = np.zeros((BINS, _RESULTS), dtype=np.int64)
+        self._stretches = np.zeros((_STRETCHES, _RESULTS), dtype=np.int64)
         self._periods, self._stretch_length = 0, 1
-        self._planned, self._achieved, self._seconds = (
-            RunningHistogram(),
-            RunningHistogram(),
-            RunningHistogram(),
-        )
+        self._planned, self._achieved, self._seconds = (RunningHistogram() for _ in range(3))
         self._events: Counter[str] = Counter()
         self._gap_sum = self._worst_gap = 0.0
 
     def add(self, decision: Decision, reception: Reception, pairs: Pairs) -> None:
         """Count one period."""
         result = reception.result.ravel()[pairs.index]
-        cells = np.bincount(
-            pairs.bin * len(ReceptionResult) + result, minlength=self._by_distance.size
-        )
+        cells = np.bincount(pairs.bin * _RESULTS + result, minlength=self._by_distance.size)
         self._by_distance += cells.reshape(BINS, -1)
-        self._extend_stretches(np.bincount(result[pairs.near], minlength=len(ReceptionResult)))
+        self._extend_stretches(np.bincount(result[pairs.near], minlength=_RESULTS))
         self._planned.add(decision.planned, np.round(decision.planned, -5).tolist())
         self._achieved.add(reception.rate, np.round(reception.rate, -5).tolist())
         self._seconds.add(np.array([decision.seconds]), [float(f"{decision.seconds:.2g}")])
-        gap = decision.verdict.relative_gap or 0.0
+        standing, gap = decision.judgement.standing, decision.judgement.relative_gap or 0.0
         self._gap_sum += gap
         self._worst_gap = max(self._worst_gap, gap)
-        self._fault = self._fault or decision.fault
+        if standing in (Standing.WRONG, Standing.NO_ANSWER):
+            self._fault = self._fault or decision.judgement.reason
         self._events.update(
             late=int(decision.seconds > PERIOD),
-            proven=int(decision.verdict.optimal),
+            proven=int(standing is Standing.EXACT),
             conflicts=decision.conflicts,
-            rejected=int(decision.rejected),
-            unanswered=int(bool(decision.fault) and not decision.rejected),
+            rejected=int(standing is Standing.WRONG),
+            unanswered=int(standing is Standing.NO_ANSWER),
         )
 
     def _extend_stretches(self, counts: Ints) -> None:
@@ -104,10 +94,10 @@ class Tally:
         self._stretches[self._periods // self._stretch_length] += counts
         self._periods += 1
 
-    def totals(self) -> SchedulerTotals:
+    def totals(self) -> records.SchedulerTotals:
         """The totals so far."""
         used = self._stretches[: (self._periods - 1) // self._stretch_length + 1]
-        return SchedulerTotals(
+        return records.SchedulerTotals(
             scheduler=self._scheduler,
             within_reach=ReceptionCounts(*used.sum(axis=0).tolist()),
             by_distance=tuple(ReceptionCounts(*row) for row in self._by_distance.tolist()),

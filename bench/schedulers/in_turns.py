@@ -5,20 +5,23 @@ tells how much of the optimum's loss is due to that, and how much to the sum rat
 """
 
 from collections.abc import Iterator
+from time import perf_counter
 
 import numpy as np
 
+from v2vmatch.bench.schedulers.interface import Proposal
 from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
-from v2vmatch.formulations.arrays import Bools, Floats, Ints
+from v2vmatch.formulations.arrays import Bools, Ints
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.roads.channel import Channel
-from v2vmatch.instances.roads.sensing import sensed_rates
-from v2vmatch.solvers.result import Options
-from v2vmatch.solvers.running import dispatch
+from v2vmatch.instances.roads.sensing import as_instance, sensed_rates
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.result import Options, Result, Status
 
 
-def in_turns(channel: Channel) -> tuple[Floats, Allocation]:
-    """The weights that each vehicle had at its turn, and the allocation."""
+def allocate(channel: Channel, last: Allocation) -> Proposal:
+    """The proposal's weights are those that each vehicle had at its turn."""
+    started = perf_counter()
     member, weights = channel.member, np.empty_like(channel.signal)
     taken = np.zeros((len(member), channel.scenario.subframes), dtype=bool)
     subframe, subchannel = np.full((2, len(weights)), UNALLOCATED)
@@ -26,12 +29,13 @@ def in_turns(channel: Channel) -> tuple[Floats, Allocation]:
         weights[group] = np.rint(sensed_rates(channel, Allocation(subframe, subchannel), group))
         allowed = weights[group]
         allowed[member[:, group].T @ taken] = -np.inf
-        served = dispatch.run(Instance(allowed), "auto", Options(threads=1)).allocation
+        served = pipeline.run(Instance(allowed), "auto", Options(threads=1)).allocation
         assert served is not None, "serving shared vehicles first always leaves enough subframes"
         subframe[group], subchannel[group] = served.subframe, served.subchannel
         clusters, place = np.nonzero(member[:, group])
         taken[clusters, served.subframe[place]] = True
-    return weights, Allocation(subframe, subchannel)
+    result = Result(Status.FEASIBLE, Allocation(subframe, subchannel))
+    return Proposal(result, perf_counter() - started, as_instance(channel, weights))
 
 
 def _turns(member: Bools) -> Iterator[Ints]:

@@ -1,10 +1,24 @@
 """The maximum-reuse-distance scheduler, the usual central baseline. It sees only positions."""
 
+from time import perf_counter
+
 import numpy as np
 
+from v2vmatch.bench.schedulers.interface import Proposal
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Bools, Floats
+from v2vmatch.instances.roads.channel import Channel
 from v2vmatch.instances.roads.clustering import shared_first
+from v2vmatch.instances.roads.draws import Draw
+from v2vmatch.solvers.result import Result, Status
+
+
+def allocate(channel: Channel, last: Allocation) -> Proposal:
+    rng, grid = channel.draws(Draw.SCHEDULER), channel.scenario
+    rng.integers(2**31)  # the solvers' seed comes first, so that all visit vehicles in one order
+    member, started = channel.member, perf_counter()
+    found = reuse_distance(channel.distance, member, grid.subframes, grid.subchannels, rng)
+    return Proposal(Result(Status.FEASIBLE, found), perf_counter() - started)
 
 
 def reuse_distance(

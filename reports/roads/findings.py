@@ -105,7 +105,7 @@ def proof_answer(simulation: Simulation) -> Answer:
             return Answer(
                 question,
                 f"{outcome.scheduler} failed in {failed:,} of {periods}",
-                f"{outcome.fault} A random conflict-free allocation went on the air instead.",
+                f"{outcome.fault} A random allocation replaced any that was invalid or missing.",
                 "bad",
             )
     checked = "The checker found no conflict inside any cluster, for any scheduler."

@@ -111,7 +111,7 @@ def test_the_checker_keeps_a_failed_answer_off_the_air(
         ("--threshold inf", "threshold: found inf"),
         ("--seed -1", "seed: found -1"),
         ("--time-limit 0", "time limit: found 0"),
-        ("--path-loss nowhere:loss", "cannot load it"),
+        ("--path-loss nowhere:loss", "cannot be loaded"),
         ("--out three.csv", "this is a file"),
         ("--out three.csv/below", "cannot write there"),
     ],
