@@ -15,7 +15,7 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.instance_options import Reader, reads_instance
 
 if TYPE_CHECKING:
-    from v2vmatch.bench.sweep.execution.local import Site
+    from v2vmatch.bench.sweep.execution.executor import Executor
     from v2vmatch.bench.sweep.plan import Plan
 
 T = TypeVar("T")
@@ -68,7 +68,7 @@ def command(
     memory_limit: Annotated[float | None, _how("What a run may add; 4096.", "MIB")] = None,
     threads: Annotated[int | None, _how("For every solver; 1.", "COUNT")] = None,
     jobs: Annotated[int | None, _how("Runs at a time on this machine; 1.", "COUNT")] = None,
-    scheduler: Annotated[str | None, _how("Run on this Dask cluster.", "ADDRESS")] = None,
+    scheduler: Annotated[str | None, _how("Run on this Dask scheduler.", "ADDRESS")] = None,
     json: JsonFlag = False,
 ) -> None:
     """Time and judge solvers on families, sizes and seeds, and write a report."""
@@ -95,7 +95,7 @@ def command(
     own = tuple(user_file(path, read(path)) for path in files or ())
     plan = planned(_base(preset, config), axes, limits, own)
     try:
-        _run(plan, _site(jobs, scheduler, plan.limits.threads), out, json)
+        _run(plan, _executor(jobs, scheduler, plan.options.threads), out, json)
     except KeyboardInterrupt:
         note(f"Stopped. Finished runs are kept in {out}, and the same command resumes.")
         raise typer.Exit(_INTERRUPTED) from None
@@ -124,39 +124,39 @@ def _base(name: str | None, config: Path | None) -> "Plan | None":
     return None if name is None else preset(name)
 
 
-def _site(jobs: int | None, scheduler: str | None, threads: int) -> "Site":
-    from v2vmatch.bench.sweep.execution.dask_pool import Cluster
-    from v2vmatch.bench.sweep.execution.local import Local
+def _executor(jobs: int | None, scheduler: str | None, threads: int) -> "Executor":
+    from v2vmatch.bench.sweep.execution.dask_executor import DaskExecutor
+    from v2vmatch.bench.sweep.execution.executor import LocalExecutor
     from v2vmatch.solvers.stopping import cores
 
     if scheduler is not None:
         if jobs is not None:
-            raise InputError("--jobs: on a cluster the workers' threads decide. Leave it out.")
-        return Cluster(scheduler, threads, note)
+            raise InputError("--jobs: with --scheduler the workers' threads decide. Leave it out.")
+        return DaskExecutor(scheduler, threads, note)
     jobs = 1 if jobs is None else jobs
     if not 1 <= jobs <= _MOST_JOBS:
         raise InputError(f"--jobs: found {jobs}. Give a whole number, 1 to {_MOST_JOBS}.")
     if jobs * threads > cores():
         note(f"{jobs * threads} threads will share {cores()} core(s), which inflates the times.")
-    return Local(jobs, threads)
+    return LocalExecutor(jobs, threads)
 
 
-def _run(plan: "Plan", site: "Site", out: Path, json: bool) -> None:
+def _run(plan: "Plan", executor: "Executor", out: Path, json: bool) -> None:
     from v2vmatch.bench.sweep import store
     from v2vmatch.bench.sweep.execution import runner
     from v2vmatch.bench.sweep.execution.progress import progress_bar
     from v2vmatch.commands.report import write_report
     from v2vmatch.solvers.running import registry
 
-    with closing(site):
+    with closing(executor):
         for name in plan.solvers():
             registry.find(name)  # a misspelling need not wait for the others to load
         note("Loading the solvers. After installing, they are compiled once.")
-        tasks = runner.describe_all(plan, site)
+        tasks = runner.describe_all(plan, executor)
         with store.opened(out) as results:
             with progress_bar(err) as observe:
-                summary = runner.sweep(tasks, site, results, observe)
-            site.close()
+                summary = runner.sweep(tasks, executor, results, observe)
+            executor.close()
             for line in summary.lines():
                 (note if json else say)(line)
             page = write_report([out], out)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
-from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, Comparison
+from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, SweepChange
 from v2vmatch.bench.analysis.runs import conditions_of, instance_of, seconds
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Outcome, Record
@@ -13,7 +13,7 @@ Pair = tuple[Record, Record]
 Bench = tuple[str, int, int]
 
 
-def compare_sources(before: Source, after: Source) -> Comparison | None:
+def compare_sources(before: Source, after: Source) -> SweepChange | None:
     """Pair the runs of the same solver on the same instance; None if there is no such pair."""
     pairs = _pairs(before.records, after.records)
     if not pairs:
@@ -29,7 +29,7 @@ def compare_sources(before: Source, after: Source) -> Comparison | None:
             changes += [_change([p for p in group if p[1].family == f], f) for f in families]
     lost = tuple((old, new) for old, new in pairs if _worse(new, old))
     gained = tuple((old, new) for old, new in pairs if _worse(old, new))
-    return Comparison(before.name, after.name, tuple(changes), lost, gained)
+    return SweepChange(before.name, after.name, tuple(changes), lost, gained)
 
 
 def _pairs(before: Sequence[Record], after: Sequence[Record]) -> list[Pair]:

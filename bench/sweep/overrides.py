@@ -29,4 +29,4 @@ def planned(
     if files:
         solvers = axes.get("solvers") or (blocks[0] if blocks else Block()).solvers
         blocks.append(Block(solvers, families=(), files=files))
-    return Plan(tuple(blocks), replace(base.limits, **limits))
+    return Plan(tuple(blocks), replace(base.options, **limits))

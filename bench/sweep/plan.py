@@ -14,7 +14,7 @@ MOST_RUNS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Limits:
+class RunOptions:
     """What every run is allowed: seconds, MiB of added memory, and threads."""
 
     time_limit: float = 10.0
@@ -113,7 +113,7 @@ class Plan:
     """Blocks under common limits."""
 
     blocks: tuple[Block, ...]
-    limits: Limits = field(default_factory=Limits)
+    options: RunOptions = field(default_factory=RunOptions)
 
     def solvers(self) -> list[str]:
         return list(dict.fromkeys(name for block in self.blocks for name in block.solvers))

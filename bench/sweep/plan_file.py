@@ -7,7 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_type_hints
 
-from v2vmatch.bench.sweep.plan import Block, Limits, Plan
+from v2vmatch.bench.sweep.plan import Block, Plan, RunOptions
 from v2vmatch.bench.sweep.sources import UserFile, user_file
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
@@ -17,7 +17,7 @@ from v2vmatch.instances.files.options import ReadOptions
 
 FORMAT = 1
 Read = Callable[[Path, ReadOptions], Instance]
-_LIMITS = [field.name for field in fields(Limits)]
+_OPTIONS = [field.name for field in fields(RunOptions)]
 _BLOCK = [field.name for field in fields(Block)]
 _LISTS = ("solvers", "families", "sizes", "subchannels", "overlaps", "files")
 _LARGEST = 2**20
@@ -28,8 +28,8 @@ def read_plan(path: Path, read: Read) -> Plan:
     document, place = _document(path), str(path)
     try:
         _check_format(document.pop("format", FORMAT))
-        _check_keys(document, [*_LIMITS, *_BLOCK, "block"])
-        limits = Limits(**{name: document.pop(name) for name in _LIMITS if name in document})
+        _check_keys(document, [*_OPTIONS, *_BLOCK, "block"])
+        limits = RunOptions(**{name: document.pop(name) for name in _OPTIONS if name in document})
         tables = document.pop("block", None)
         if tables is None:
             return Plan((_block(document, path.parent, read),), limits)
@@ -73,7 +73,7 @@ def _check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
 
 
 def _block(table: dict[str, Any], folder: Path, read: Read) -> Block:
-    if misplaced := [name for name in _LIMITS if name in table]:
+    if misplaced := [name for name in _OPTIONS if name in table]:
         raise InputError(f"{misplaced[0]} holds for all blocks. Move it above the first [[block]].")
     _check_keys(table, _BLOCK)
     given: dict[str, Any] = table | {

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from v2vmatch.bench.sweep.plan import Block, Limits, Plan
+from v2vmatch.bench.sweep.plan import Block, Plan, RunOptions
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.solvers.running import registry
 
@@ -35,7 +35,7 @@ def _quick() -> Plan:
         Block(("hungarian",), _TYPICAL, (200,), _EVERY_K, seeds=3),
         Block(_ON_OVERLAP, _OVERLAPPING, (10,), overlaps=(0.2, 0.6)),
     )
-    return Plan(blocks, Limits(time_limit=8))
+    return Plan(blocks, RunOptions(time_limit=8))
 
 
 def _full() -> Plan:
@@ -59,7 +59,7 @@ def _full() -> Plan:
         # Past a share of 2/3 a ring has no allocation.
         Block(_ON_OVERLAP, _OVERLAPPING, (20,), overlaps=(0.1, 0.2, 0.4, 0.6), seeds=6),
     )
-    return Plan(blocks, Limits(time_limit=10))
+    return Plan(blocks, RunOptions(time_limit=10))
 
 
 PRESETS: dict[str, Callable[[], Plan]] = {"quick": _quick, "full": _full}

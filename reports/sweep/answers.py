@@ -8,10 +8,10 @@ from v2vmatch.bench.analysis.records import (
     Analysis,
     Assurance,
     Claim,
-    Comparison,
     Finding,
     Rank,
     Study,
+    SweepChange,
 )
 from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports.document import Answer, Span, Strong, Tone
@@ -146,7 +146,7 @@ def _tally(findings: Iterable[Finding]) -> str:
     return ", ".join(f"{counts[finding]} {finding}" for finding in Finding if counts[finding])
 
 
-def _changes(comparison: Comparison) -> Answer:
+def _changes(comparison: SweepChange) -> Answer:
     question = f"What changed from {comparison.before} to {comparison.after}?"
     overall = [change for change in comparison.changes if change.family is None]
     detail = [

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, Comparison
+from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, SweepChange
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.reports import style
 from v2vmatch.reports.document import (
@@ -22,7 +22,7 @@ from v2vmatch.reports.sweep import cells
 _TONES: dict[str, Tone] = {"slower": "bad", "faster": "good", "not comparable": "warn"}
 
 
-def section(comparisons: Sequence[Comparison]) -> Iterator[Block]:
+def section(comparisons: Sequence[SweepChange]) -> Iterator[Block]:
     if not comparisons:
         return
     yield Heading("Changes")
@@ -38,7 +38,7 @@ def section(comparisons: Sequence[Comparison]) -> Iterator[Block]:
         yield from _comparison(comparison, "" if number == 1 else f"-{number}")
 
 
-def _comparison(comparison: Comparison, suffix: str) -> Iterator[Block]:
+def _comparison(comparison: SweepChange, suffix: str) -> Iterator[Block]:
     overall = [change for change in comparison.changes if change.family is None]
     if comparable := [change for change in overall if change.verdict != "not comparable"]:
         yield _picture(comparable, f"changes{suffix}")

@@ -2,7 +2,7 @@
 
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.answers import Assurance, Settled, Shortfall
-from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, Comparison
+from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
 from v2vmatch.bench.analysis.records.claims import (
     COUNT_TOLERANCE,
     LEAST_SIZES,
@@ -51,7 +51,6 @@ __all__ = [
     "Case",
     "Change",
     "Claim",
-    "Comparison",
     "Conditions",
     "Curve",
     "Duel",
@@ -66,5 +65,6 @@ __all__ = [
     "Settled",
     "Shortfall",
     "Study",
+    "SweepChange",
     "Timing",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from v2vmatch.bench.analysis.records.answers import Settled
-from v2vmatch.bench.analysis.records.changes import Comparison
+from v2vmatch.bench.analysis.records.changes import SweepChange
 from v2vmatch.bench.analysis.records.timings import Study
 from v2vmatch.bench.sweep.records import Record
 
@@ -30,5 +30,5 @@ class Analysis:
     instances: tuple[Settled, ...]
     overlapping: frozenset[str]
     studies: tuple[Study, ...]
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[SweepChange, ...]
     notes: tuple[str, ...]

@@ -34,7 +34,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SweepChange:
     """A later source against an earlier one. ``lost`` and ``gained`` pair their records."""
 
     before: str

@@ -1,121 +1,85 @@
-"""One job's worker processes, and the steps that turn a task into a record."""
+"""Where a sweep's work is done, and the place for it on this machine."""
 
 import threading
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol, TypeVar
 
-from v2vmatch.bench.sweep.execution import measuring
-from v2vmatch.bench.sweep.execution.privacy import publishable
-from v2vmatch.bench.sweep.execution.process import Failure, Worker
-from v2vmatch.bench.sweep.execution.tasks import Task
-from v2vmatch.bench.sweep.records import Outcome, Record
-from v2vmatch.bench.sweep.sources import Source
-from v2vmatch.bench.sweep.worker import judging
-from v2vmatch.bench.sweep.worker.description import Description, describe
+from v2vmatch.bench.sweep.execution.job import Job
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.solvers.running import registry
+
+T = TypeVar("T")
+Work = Callable[[Job], T]
 
 
-class Station:
-    """Runs one task at a time.
+class LostError(InputError):
+    """Work that took down every machine that tried it."""
 
-    The built-in solvers share a worker, each third-party solver has its own, and the referee
-    judges in yet another, where no solver can touch the instance or the certificate.
-    """
+
+class Executor(Protocol):
+    """This machine, or Dask."""
+
+    def capacity(self) -> int:
+        """How many runs can be under way now."""
+
+    def jobs_on(self, machine: str) -> int:
+        """How many runs share the machine with this id."""
+
+    def submit(self, work: Work[T]) -> Future[T]:
+        """Do the work at a free job."""
+
+    def close(self) -> None:
+        """End all work that is under way."""
+
+
+class JobPool:
+    """As many jobs as there are threads that want one at the same time."""
 
     def __init__(self, threads: int) -> None:
         self._threads = threads
-        self._workers: dict[str, Worker] = {}
+        self._all: list[Job] = []
+        self._idle: list[Job] = []
         self._lock = threading.Lock()
         self._closed = False
 
-    def describe(self, name: str) -> Description:
-        """Load a solver, or say why that cannot be done."""
-        try:
-            return self._loaded(name, registry.find(name).plugin)[1]
-        except Failure as failure:
-            if failure.outcome is Outcome.REFUSED:
-                raise InputError(str(failure)) from None
-            raise InputError(f"The solver {name} cannot be loaded. {failure}") from None
-
-    def run(self, task: Task) -> Record:
-        """The record of a task, however the solver behaves."""
-        found: dict[str, Any] = {}
-        try:
-            found |= self._facts(task.source)
-            if task.skip:
-                return task.record(Outcome.SKIPPED, message=task.skip, **found)
-            worker = self._unchanged(task)
-            measuring.prepare(worker, task, (task.outline | found)["overlap"] > 0)
-            measured = measuring.measure(worker, task)
-            found |= measured.fields
-            found |= self._graded(measured, task.source)
-            outcome = measured.outcome
-        except Failure as failure:
-            outcome, found["message"] = failure.outcome, str(failure)
-        texts = {name: publishable(found.get(name, "")) for name in ("message", "reason")}
-        return task.record(outcome, **found | texts)
-
-    def hear(self, source: Source, records: Sequence[Record]) -> list[Record]:
-        """The records of one instance, held against each other."""
-        try:
-            self._facts(source)
-            heard = self._worker("referee").call(judging.hear, records)
-        except Failure as failure:
-            raise InputError(
-                f"The answers on {records[0].family} could not be compared. {failure} "
-                "Run the command again to resume."
-            ) from None
-        return [replace(record, rivals=len(records) - 1) for record in heard]
-
-    def close(self) -> None:
-        """End every worker, also in the middle of a run."""
-        with self._lock:
-            self._closed = True
-            for worker in self._workers.values():
-                worker.close()
-
-    def _worker(self, role: str) -> Worker:
+    def use(self, work: Work[T]) -> T:
         with self._lock:
             if self._closed:
                 raise RuntimeError("The sweep was stopped.")
-            if role in self._workers and not self._workers[role].alive():
-                self._workers.pop(role).close()
-            if role not in self._workers:
-                self._workers[role] = Worker(self._threads)
-            return self._workers[role]
-
-    def _facts(self, source: Source) -> dict[str, Any]:
-        judge = self._worker("referee")
-        if judge.prepared.get("source") != source:
-            judge.prepared.clear()
-            try:
-                judge.prepared["facts"] = judge.call(judging.hold, source)
-            except Failure as failure:
-                raise Failure(Outcome.REFUSED, f"No instance was made. {failure}") from None
-            judge.prepared["source"] = source
-        facts: dict[str, Any] = judge.prepared["facts"]
-        return facts
-
-    def _graded(self, measured: measuring.Measurement, source: Source) -> dict[str, Any]:
+            if not self._idle:
+                self._all.append(Job(self._threads))
+                self._idle.append(self._all[-1])
+            job = self._idle.pop()
         try:
-            self._facts(source)
-            return self._worker("referee").call(judging.grade, measured.answers)
-        except Failure as failure:
-            raise Failure(Outcome.CRASH, f"Its answer could not be judged. {failure}") from None
+            return work(job)
+        finally:
+            with self._lock:
+                self._idle.append(job)
 
-    def _loaded(self, name: str, plugin: bool) -> tuple[Worker, Description]:
-        worker = self._worker(f"plugin {name}" if plugin else "built-in")
-        if (note := f"solver {name}") not in worker.prepared:
-            worker.prepared[note] = worker.call(describe, name)
-        return worker, worker.prepared[note]
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for job in self._all:
+            job.close()
 
-    def _unchanged(self, task: Task) -> Worker:
-        worker, loaded = self._loaded(task.name, task.solver.plugin)
-        if loaded != task.solver:
-            raise InputError(
-                f"The code or version of {loaded.name} is not what this sweep began with. "
-                "Install the same on every machine, and run the command again."
-            )
-        return worker
+
+class LocalExecutor:
+    """``jobs`` runs at a time. The threads here only watch: the work is in processes."""
+
+    def __init__(self, jobs: int, threads: int) -> None:
+        self._jobs = jobs
+        self._job_pool = JobPool(threads)
+        self._pool = ThreadPoolExecutor(jobs)
+
+    def capacity(self) -> int:
+        return self._jobs
+
+    def jobs_on(self, machine: str) -> int:
+        return self._jobs
+
+    def submit(self, work: Work[T]) -> Future[T]:
+        return self._pool.submit(self._job_pool.use, work)
+
+    def close(self) -> None:
+        self._job_pool.close()
+        self._pool.shutdown(cancel_futures=True)

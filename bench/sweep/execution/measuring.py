@@ -6,7 +6,7 @@ from typing import Any
 
 from v2vmatch.bench.sweep.execution.process import PATIENCE, Failure, Worker
 from v2vmatch.bench.sweep.execution.tasks import Task
-from v2vmatch.bench.sweep.plan import Limits
+from v2vmatch.bench.sweep.plan import RunOptions
 from v2vmatch.bench.sweep.records import Outcome
 from v2vmatch.bench.sweep.worker import memory, timing
 from v2vmatch.solvers.result import Options, Result, Status, Timings
@@ -26,7 +26,7 @@ class Measurement:
 
 def prepare(worker: Worker, task: Task, overlapping: bool) -> None:
     """Warm the solver up and hand the worker the instance, unless that has been done."""
-    limits = task.limits
+    limits = task.options
     if (note := f"warm {task.name} {overlapping}") not in worker.prepared:
         seconds = max(_hard_limit(limits), _WARM_UP_SECONDS) if task.solver.plugin else PATIENCE
         options = Options(max(limits.time_limit, 1.0), limits.threads)
@@ -46,7 +46,7 @@ def prepare(worker: Worker, task: Task, overlapping: bool) -> None:
 
 def measure(worker: Worker, task: Task) -> Measurement:
     """One run for the answer and the memory, then repeats until the time is stable."""
-    limits, cap, seconds = task.limits, task.limits.memory_bytes, _hard_limit(task.limits)
+    limits, cap, seconds = task.options, task.options.memory_bytes, _hard_limit(task.options)
     options = Options(limits.time_limit, limits.threads, getattr(task.source, "seed", 0))
     for _ in range(3):
         worker.call(memory.release)
@@ -72,12 +72,12 @@ def measure(worker: Worker, task: Task) -> Measurement:
     return Measurement(outcome, answers, fields)
 
 
-def _hard_limit(limits: Limits) -> float:
+def _hard_limit(limits: RunOptions) -> float:
     """The limit, and a little more for a solver that stops itself to hand over its best."""
     return limits.time_limit + max(0.5, 0.1 * limits.time_limit)
 
 
-def _outcome(result: Result, limits: Limits) -> Outcome:
+def _outcome(result: Result, limits: RunOptions) -> Outcome:
     share = result.timings.total / limits.time_limit
     # Solvers keep their own clocks, and give up a little before ours reaches the limit.
     # A heuristic that finds nothing says "timeout" at once, which is no censored time.

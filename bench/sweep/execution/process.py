@@ -62,7 +62,7 @@ class Worker:
             env=_environment(threads, scratch),
             start_new_session=True,
         )
-        self._guardian = subprocess.Popen(
+        self._watchdog = subprocess.Popen(
             [sys.executable, "-I", "-S", watchdog.__file__, str(self._process.pid), scratch],
             stdin=subprocess.PIPE,
             start_new_session=True,
@@ -110,7 +110,7 @@ class Worker:
             for child in children:
                 with suppress(psutil.Error):
                     child.kill()
-            self._guardian.communicate()
+            self._watchdog.communicate()
             self._process.kill()
             self._process.wait()
             for stream in (self._process.stdin, self._errors):

@@ -10,7 +10,7 @@ from v2vmatch.bench.sweep.records import Outcome, Record
 _RAN_OUT = {Outcome.TIMEOUT: "timed out", Outcome.MEMORY: "passed the memory cap"}
 
 
-class Agenda:
+class Queue:
     """The tasks that have no record yet.
 
     Attributes
@@ -26,7 +26,7 @@ class Agenda:
         self._failures: dict[str, list[tuple[Task, Outcome]]] = defaultdict(list)
         for place, task in enumerate(tasks):
             record = stored.get(task.key)
-            if record and record.outcome is Outcome.SKIPPED and not self._excuse(task):
+            if record and record.outcome is Outcome.SKIPPED and not self._reason_to_skip(task):
                 self.unfounded.append(task.key)
                 record = None
             if record:
@@ -48,14 +48,14 @@ class Agenda:
         if not self._waiting[task.series]:
             del self._waiting[task.series]
         self._running[task.key] = task
-        return replace(task, skip=self._excuse(task))
+        return replace(task, skip=self._reason_to_skip(task))
 
     def finish(self, task: Task, record: Record) -> None:
         self._running.pop(task.key, None)
         if record.outcome in _RAN_OUT:
             self._failures[task.series].append((task, record.outcome))
 
-    def _excuse(self, task: Task) -> str:
+    def _reason_to_skip(self, task: Task) -> str:
         for smaller, outcome in self._failures[task.series]:
             if task.outgrows(smaller):
                 size, subchannels = smaller.shape

@@ -9,8 +9,8 @@ from operator import methodcaller
 from typing import Any
 
 from v2vmatch.bench.sweep import sources
-from v2vmatch.bench.sweep.execution.local import LostError, Site
-from v2vmatch.bench.sweep.execution.queue import Agenda
+from v2vmatch.bench.sweep.execution.executor import Executor, LostError
+from v2vmatch.bench.sweep.execution.queue import Queue
 from v2vmatch.bench.sweep.execution.tasks import Task, tasks_of
 from v2vmatch.bench.sweep.plan import Plan
 from v2vmatch.bench.sweep.records import Outcome, Record
@@ -23,50 +23,50 @@ DISAGREEMENTS = "disagreements"
 Observer = Callable[[int, int, Task], object]  # runs done, runs in all, and the run that starts
 
 
-def describe_all(plan: Plan, site: Site) -> list[Task]:
+def describe_all(plan: Plan, executor: Executor) -> list[Task]:
     """Load every solver before anything is timed or written, and list the runs."""
     solvers = {
-        name: site.submit(methodcaller("describe", name)).result() for name in plan.solvers()
+        name: executor.submit(methodcaller("describe", name)).result() for name in plan.solvers()
     }
     return tasks_of(plan, solvers)
 
 
-def sweep(tasks: Sequence[Task], site: Site, store: Store, observe: Observer) -> Summary:
+def sweep(tasks: Sequence[Task], executor: Executor, store: Store, observe: Observer) -> Summary:
     """Do the runs that the store lacks."""
-    agenda = Agenda(tasks, store.records)
-    store.revise(dict.fromkeys(agenda.unfounded))
+    queue = Queue(tasks, store.records)
+    store.revise(dict.fromkeys(queue.unfounded))
     resumed = sum(task.key in store.records for task in tasks)
-    running = _Sweep(tasks, agenda, site, store, done=resumed)
+    running = _Sweep(tasks, queue, executor, store, done=resumed)
     try:
         running.run(observe)
     finally:
         # Once, because it rewrites the file. What a kill loses here is judged again on resuming.
-        store.revise(running.heard)
+        store.revise(running.compared)
     records = [store.records[task.key] for task in tasks]
     return Summary(store.folder, records, resumed, others=len(store.records) - len(records))
 
 
 class _Sweep:
     def __init__(
-        self, tasks: Sequence[Task], agenda: Agenda, site: Site, store: Store, done: int
+        self, tasks: Sequence[Task], queue: Queue, executor: Executor, store: Store, done: int
     ) -> None:
-        self.heard: dict[str, Record] = {}
+        self.compared: dict[str, Record] = {}
         self._done, self._total = done, len(tasks)
-        self._agenda, self._site, self._store = agenda, site, store
+        self._queue, self._executor, self._store = queue, executor, store
         self._under_way: dict[Future[Any], Callable[[Future[Any]], None]] = {}
         self._keys: dict[Source, list[str]] = defaultdict(list)
         for task in tasks:
             self._keys[task.source].append(task.key)
-        self._hearings = [source for source in self._keys if self._unheard(source)]
+        self._to_compare = [source for source in self._keys if self._uncompared(source)]
 
     def run(self, observe: Observer) -> None:
-        while self._agenda or self._hearings or self._under_way:
-            while len(self._under_way) < self._site.capacity():
-                if self._hearings:  # these go first, while a referee still holds the instance
-                    self._start_hearing(self._hearings.pop())
-                elif task := self._agenda.take():
+        while self._queue or self._to_compare or self._under_way:
+            while len(self._under_way) < self._executor.capacity():
+                if self._to_compare:  # these go first, while a judge still holds the instance
+                    self._start_comparing(self._to_compare.pop())
+                elif task := self._queue.take():
                     observe(self._done, self._total, task)
-                    future = self._site.submit(methodcaller("run", task))
+                    future = self._executor.submit(methodcaller("run", task))
                     self._under_way[future] = partial(self._record, task)
                 else:
                     break
@@ -78,24 +78,26 @@ class _Sweep:
             record = future.result()
         except LostError as error:
             record = task.record(Outcome.CRASH, message=str(error))
-        record = replace(record, jobs=self._site.jobs_on(record.machine.id))
+        record = replace(record, jobs=self._executor.jobs_on(record.machine.id))
         self._store.append(self._with_evidence(record, task.source))
-        self._agenda.finish(task, record)
+        self._queue.finish(task, record)
         self._done += 1
-        if self._unheard(task.source):
-            self._hearings.append(task.source)
+        if self._uncompared(task.source):
+            self._to_compare.append(task.source)
 
-    def _unheard(self, source: Source) -> list[Record]:
+    def _uncompared(self, source: Source) -> list[Record]:
         """All answers on overlapping clusters, if they have yet to be held against each other."""
         records = [self._store.records.get(key) for key in self._keys[source]]
         answers = list(_answers(filter(None, records)))
         return answers if all(records) and any(r.rivals < len(answers) - 1 for r in answers) else []
 
-    def _start_hearing(self, source: Source) -> None:
+    def _start_comparing(self, source: Source) -> None:
         def note(future: Future[list[Record]]) -> None:
-            self.heard |= {r.key: self._with_evidence(r, source) for r in future.result()}
+            self.compared |= {r.key: self._with_evidence(r, source) for r in future.result()}
 
-        future = self._site.submit(methodcaller("hear", source, self._unheard(source)))
+        future = self._executor.submit(
+            methodcaller("judge_together", source, self._uncompared(source))
+        )
         self._under_way[future] = note
 
     def _with_evidence(self, record: Record, source: Source) -> Record:

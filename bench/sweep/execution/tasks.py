@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from v2vmatch.bench.sweep.machine import this_machine
-from v2vmatch.bench.sweep.plan import Limits, Plan
+from v2vmatch.bench.sweep.plan import Plan, RunOptions
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.bench.sweep.sources import Source, outline
 from v2vmatch.bench.sweep.worker.description import Description
@@ -31,7 +31,7 @@ class Task:
     name: str
     solver: Description
     source: Source
-    limits: Limits
+    options: RunOptions
     skip: str = ""
 
     @cached_property
@@ -40,7 +40,7 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        return _hash(asdict(self.solver), asdict(self.limits), self.outline)
+        return _hash(asdict(self.solver), asdict(self.options), self.outline)
 
     @cached_property
     def series(self) -> str:
@@ -69,9 +69,9 @@ class Task:
             version=self.solver.version,
             settings=self.solver.settings,
             outcome=outcome,
-            time_limit=self.limits.time_limit,
-            memory_limit=self.limits.memory_bytes,
-            threads=self.limits.threads,
+            time_limit=self.options.time_limit,
+            memory_limit=self.options.memory_bytes,
+            threads=self.options.threads,
             machine=this_machine(),
             finished_at=datetime.now(UTC).isoformat(timespec="seconds"),
             **(self.outline | found),
@@ -82,7 +82,7 @@ def tasks_of(plan: Plan, solvers: Mapping[str, Description]) -> list[Task]:
     """Small sizes first, and the solvers of one instance in a row, so that it is made once."""
     runs = plan.runs()
     place = {source: i for i, source in enumerate(dict.fromkeys(source for _, source in runs))}
-    tasks = (Task(name, solvers[name], source, plan.limits) for name, source in runs)
+    tasks = (Task(name, solvers[name], source, plan.options) for name, source in runs)
     once = {task.key: task for task in tasks}
     return sorted(once.values(), key=lambda task: (task.shape, place[task.source]))
 

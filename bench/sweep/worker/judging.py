@@ -1,4 +1,4 @@
-"""What runs in the referee's worker: the certificate, and the judging of answers against it."""
+"""What runs in the judge's worker: the certificate, and the judging of answers against it."""
 
 import sys
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ def hold(source: sources.Source) -> dict[str, Any]:
     }
 
 
-def grade(answers: Sequence[Result]) -> dict[str, Any]:
+def judge_repeats(answers: Sequence[Result]) -> dict[str, Any]:
     """A record's fields for the worst of the answers that one solver gave in its repeats."""
     instance = _held[0]
     judged = (
@@ -61,7 +61,7 @@ def grade(answers: Sequence[Result]) -> dict[str, Any]:
     return found
 
 
-def hear(records: Sequence[Record]) -> list[Record]:
+def judge_together(records: Sequence[Record]) -> list[Record]:
     """Hold the answers on one instance against each other. A wrong one stays wrong."""
     instance = _held[0]
     solvers = [record.solver for record in records]

@@ -13,7 +13,7 @@ import time
 from contextlib import suppress
 
 
-def guard(pid: int, scratch: str) -> None:
+def watch(pid: int, scratch: str) -> None:
     sys.stdin.buffer.read()
     with suppress(OSError):
         if sys.platform == "win32":
@@ -28,4 +28,4 @@ def guard(pid: int, scratch: str) -> None:
 
 
 if __name__ == "__main__":
-    guard(int(sys.argv[1]), sys.argv[2])
+    watch(int(sys.argv[1]), sys.argv[2])

@@ -8,8 +8,8 @@ import pytest
 
 from v2vmatch.bench.sweep import store
 from v2vmatch.bench.sweep.execution import runner
-from v2vmatch.bench.sweep.execution.local import Local
-from v2vmatch.bench.sweep.plan import Block, Limits, Plan
+from v2vmatch.bench.sweep.execution.executor import LocalExecutor
+from v2vmatch.bench.sweep.plan import Block, Plan, RunOptions
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -21,9 +21,9 @@ def _odd_solvers_can_be_imported():
 
 
 @pytest.fixture(scope="module")
-def site():
+def executor():
     """Shared by a module's tests, because workers take a second to start."""
-    with closing(Local(jobs=1, threads=1)) as local:
+    with closing(LocalExecutor(jobs=1, threads=1)) as local:
         yield local
 
 
@@ -33,11 +33,13 @@ def folder(tmp_path):
 
 
 @pytest.fixture
-def sweep(site, folder):
+def sweep(executor, folder):
     """Run one block into the test's folder."""
 
-    def run(*solvers, on=site, time_limit=60, memory_limit=4096, **block):
-        plan = Plan((Block(solvers, **{"sizes": (8,)} | block),), Limits(time_limit, memory_limit))
+    def run(*solvers, on=executor, time_limit=60, memory_limit=4096, **block):
+        plan = Plan(
+            (Block(solvers, **{"sizes": (8,)} | block),), RunOptions(time_limit, memory_limit)
+        )
         tasks = runner.describe_all(plan, on)
         with store.opened(folder) as results:
             return runner.sweep(tasks, on, results, lambda *_: None)

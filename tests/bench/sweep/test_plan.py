@@ -2,10 +2,10 @@
 
 import pytest
 
-from v2vmatch.bench.sweep.execution.queue import Agenda
+from v2vmatch.bench.sweep.execution.queue import Queue
 from v2vmatch.bench.sweep.execution.tasks import tasks_of
 from v2vmatch.bench.sweep.overrides import planned
-from v2vmatch.bench.sweep.plan import Block, Limits, Plan
+from v2vmatch.bench.sweep.plan import Block, Plan, RunOptions
 from v2vmatch.bench.sweep.plan_file import read_plan
 from v2vmatch.bench.sweep.presets import PRESETS, preset
 from v2vmatch.bench.sweep.records import Outcome
@@ -21,7 +21,7 @@ def from_file(path):
 
 
 def tasks(version="1", limits=None, **block):
-    plan = Plan((Block(("s",), **block),), limits or Limits())
+    plan = Plan((Block(("s",), **block),), limits or RunOptions())
     return tasks_of(plan, {"s": Description("s", "search", version, {}, "code", False)})
 
 
@@ -41,10 +41,10 @@ def test_a_preset_feeds_every_claim(name):
 
 
 def test_a_flag_replaces_its_key_in_every_block_and_leaves_the_rest():
-    base = Plan((Block(("a",), sizes=(1,)), Block(("b",), sizes=(2,))), Limits(time_limit=3))
+    base = Plan((Block(("a",), sizes=(1,)), Block(("b",), sizes=(2,))), RunOptions(time_limit=3))
     plan = planned(base, {"solvers": ("c",), "sizes": None}, {"threads": 2, "time_limit": None}, ())
     assert [(solver, recipe.vehicles) for solver, recipe in plan.runs()] == [("c", 1), ("c", 2)]
-    assert plan.limits == Limits(time_limit=3, threads=2)
+    assert plan.options == RunOptions(time_limit=3, threads=2)
 
 
 def test_without_a_plan_or_an_axis_the_quick_preset_runs():
@@ -53,7 +53,7 @@ def test_without_a_plan_or_an_axis_the_quick_preset_runs():
 
 def test_the_example_plan_has_three_blocks_under_common_defaults(root):
     plan = from_file(root / "examples/sweep.toml")
-    assert plan.limits == Limits(5, 2048, 1)
+    assert plan.options == RunOptions(5, 2048, 1)
     assert len(plan.runs()) == 2 * (3 * 2 * 3 + 2 * 4 + 3 * 2)
 
 
@@ -99,25 +99,25 @@ def test_a_key_follows_the_version_and_the_threads_but_not_the_spelling_of_a_lim
     def key(**given):
         return tasks(sizes=(5,), **given)[0].key
 
-    assert key(limits=Limits(10)) == key(limits=Limits(10.0))
-    assert len({key(), key(version="2"), key(limits=Limits(threads=2))}) == 3
+    assert key(limits=RunOptions(10)) == key(limits=RunOptions(10.0))
+    assert len({key(), key(version="2"), key(limits=RunOptions(threads=2))}) == 3
 
 
 def test_a_larger_size_waits_for_the_smaller_while_other_seeds_start():
-    agenda = Agenda(tasks(sizes=(20, 10), seeds=2), {})
-    first, second = agenda.take(), agenda.take()
-    assert (first.shape, second.shape, agenda.take()) == ((10, 7), (10, 7), None)
+    queue = Queue(tasks(sizes=(20, 10), seeds=2), {})
+    first, second = queue.take(), queue.take()
+    assert (first.shape, second.shape, queue.take()) == ((10, 7), (10, 7), None)
     for task in (first, second):
-        agenda.finish(task, task.record(Outcome.FINISHED))
-    assert agenda.take().shape == (20, 7)
+        queue.finish(task, task.record(Outcome.FINISHED))
+    assert queue.take().shape == (20, 7)
 
 
 def test_a_time_out_spares_only_larger_sizes_of_the_same_family():
     planned_runs = tasks(families=("ties", "sparse"), sizes=(10, 20), subchannels=(1, 8))
-    agenda, spared = Agenda(planned_runs, {}), []
-    while task := agenda.take():
+    queue, spared = Queue(planned_runs, {}), []
+    while task := queue.take():
         case = (task.source.family, *task.shape)
         spared += [case] * bool(task.skip)
         late = case == ("ties", 10, 8)
-        agenda.finish(task, task.record(Outcome.TIMEOUT if late else Outcome.FINISHED))
+        queue.finish(task, task.record(Outcome.TIMEOUT if late else Outcome.FINISHED))
     assert spared == [("ties", 20, 8)]

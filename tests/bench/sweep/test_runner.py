@@ -9,7 +9,7 @@ import pytest
 import v2vmatch as vm
 from v2vmatch.bench.sweep import store
 from v2vmatch.bench.sweep.execution import runner
-from v2vmatch.bench.sweep.execution.local import Local, LostError
+from v2vmatch.bench.sweep.execution.executor import LocalExecutor, LostError
 from v2vmatch.bench.sweep.plan import Block, Plan
 from v2vmatch.bench.sweep.sources import UserFile
 from v2vmatch.bench.sweep.worker import judging
@@ -61,8 +61,8 @@ def test_an_edit_to_a_module_that_a_solver_imports_changes_its_key(tmp_path, mon
     keys = []
     for answer in ("None", "None", "[0], [0]"):
         (tmp_path / "back.py").write_text(f"def solve(instance): return {answer}")
-        with closing(Local(jobs=1, threads=1)) as site:
-            keys.append(runner.describe_all(Plan((Block(("front:solve",)),)), site)[0].key)
+        with closing(LocalExecutor(jobs=1, threads=1)) as executor:
+            keys.append(runner.describe_all(Plan((Block(("front:solve",)),)), executor)[0].key)
     assert keys[0] == keys[1] != keys[2]
 
 
@@ -84,16 +84,16 @@ def test_a_skipped_size_is_run_once_its_cause_has_left_the_plan(sweep, folder):
     assert [record.outcome for record in store.read_records(folder)] == ["timeout", "timeout"]
 
 
-def test_a_run_that_takes_down_every_machine_becomes_a_record(sweep, site):
-    class Fatal(Local):
+def test_a_run_that_takes_down_every_machine_becomes_a_record(sweep, executor):
+    class Fatal(LocalExecutor):
         def submit(self, work):
-            return site.submit(lose if work(Names()) == "run" else work)
+            return executor.submit(lose if work(Names()) == "run" else work)
 
     class Names:
         def __getattr__(self, name):
             return lambda *_: name
 
-    def lose(station):
+    def lose(job):
         raise LostError("Every worker was lost.")
 
     [record] = sweep("hungarian", on=Fatal(1, 1)).records
@@ -106,7 +106,7 @@ def test_exact_solvers_agree_where_no_certificate_closes_the_gap(on_cycle, folde
     assert found == [("agrees", 40, 50, 1)] * 2
 
 
-def test_answers_that_a_kill_left_unheard_are_compared_on_resuming(on_cycle, folder):
+def test_answers_that_a_kill_left_uncompared_are_compared_on_resuming(on_cycle, folder):
     on_cycle()
     path = folder / "results.jsonl"
     first, second = (
@@ -121,13 +121,13 @@ def test_answers_that_a_kill_left_unheard_are_compared_on_resuming(on_cycle, fol
     assert store.read_records(folder) == summary.records
 
 
-def test_a_claim_of_optimality_falls_to_a_rivals_better_answer(on_cycle, monkeypatch):
+def test_a_claim_of_optimality_falls_to_another_solvers_better_answer(on_cycle, monkeypatch):
     better, other = on_cycle().records
     worse = replace(other, resources=WORTH_30)
     reference = pipeline.reference
     monkeypatch.setattr(pipeline, "reference", lambda i: replace(reference(i), allocation=None))
     judging.hold(CYCLE_FILE)
-    assert judging.hear([worse])[0].standing == "bounded"
-    heard = judging.hear([better, worse])
-    assert [record.standing for record in heard] == ["bounded", "wrong"]
-    assert "exhaustive" in heard[1].reason
+    assert judging.judge_together([worse])[0].standing == "bounded"
+    compared = judging.judge_together([better, worse])
+    assert [record.standing for record in compared] == ["bounded", "wrong"]
+    assert "exhaustive" in compared[1].reason

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.bench.sweep.execution.local import Local
+from v2vmatch.bench.sweep.execution.executor import LocalExecutor
 from v2vmatch.formulations.errors import InputError
 
 
@@ -30,8 +30,8 @@ def test_a_hang_is_killed_with_its_children_and_larger_sizes_are_spared(
     scratch = tmp_path / "scratch"
     scratch.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))
-    with closing(Local(jobs=2, threads=1)) as site:
-        summary = sweep("hang=odd_solvers:hang", on=site, sizes=(4, 8, 12), time_limit=1)
+    with closing(LocalExecutor(jobs=2, threads=1)) as executor:
+        summary = sweep("hang=odd_solvers:hang", on=executor, sizes=(4, 8, 12), time_limit=1)
     small, hung, spared = summary.records
     assert (small.outcome, hung.outcome, spared.outcome) == ("finished", "timeout", "skipped")
     assert hung.total is None

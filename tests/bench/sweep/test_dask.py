@@ -12,7 +12,7 @@ from contextlib import ExitStack, closing
 import psutil
 import pytest
 
-from v2vmatch.bench.sweep.execution import dask_pool, jobs
+from v2vmatch.bench.sweep.execution import dask_executor, dask_pool
 from v2vmatch.bench.sweep.store import read_records
 from v2vmatch.formulations.errors import InputError
 
@@ -48,12 +48,15 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
     workers = {dask(*worker).pid for _ in range(2)}
     eventually(lambda: contact.exists() and contact.read_text().endswith("}"))
     address = json.loads(contact.read_text())["address"]
-    with ThreadPoolExecutor() as pool, closing(dask_pool.Cluster(address, 1, print)) as site:
-        eventually(lambda: site.capacity() == 2)
+    with (
+        ThreadPoolExecutor() as pool,
+        closing(dask_executor.DaskExecutor(address, 1, print)) as executor,
+    ):
+        eventually(lambda: executor.capacity() == 2)
         for pid in (scheduler.pid, *workers):
             assert {c.laddr.ip for c in psutil.Process(pid).net_connections()} == {LOOPBACK}
         running = pool.submit(
-            sweep, "odd_solvers:gated", on=site, sizes=(8, 10, 11), time_limit=600
+            sweep, "odd_solvers:gated", on=executor, sizes=(8, 10, 11), time_limit=600
         )
         eventually(lambda: "\n10 " in trace.read_text() or running.done())
         _, solver, victim = map(int, trace.read_text().splitlines()[-1].split())
@@ -65,8 +68,8 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
         found = [(r.size, r.standing, r.jobs) for r in read_records(folder)]
         assert found == [(8, "exact", 2), (10, "exact", 2), (11, "exact", 2)]
 
-        with closing(dask_pool.Cluster(address, 1, print)) as orphan:
-            site.close()
+        with closing(dask_executor.DaskExecutor(address, 1, print)) as orphan:
+            executor.close()
             assert all(ended(int(line.split()[1])) for line in trace.read_text().splitlines())
             scheduler.kill()
             eventually(lambda: orphan._client.status != "running")
@@ -75,19 +78,19 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
 
 
 def test_an_address_where_no_scheduler_listens_is_bad_input(monkeypatch):
-    monkeypatch.setattr(dask_pool, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(dask_executor, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
         reserved.bind((LOOPBACK, 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
-            dask_pool.Cluster(f"tcp://{LOOPBACK}:{reserved.getsockname()[1]}", 1, print)
+            dask_executor.DaskExecutor(f"tcp://{LOOPBACK}:{reserved.getsockname()[1]}", 1, print)
     with pytest.raises(InputError, match="--scheduler: found ''"):
-        dask_pool.Cluster("", 1, print)
+        dask_executor.DaskExecutor("", 1, print)
 
 
 def test_a_dask_worker_ends_the_processes_of_a_sweep_that_fell_silent(
     monkeypatch, eventually, ended
 ):
-    monkeypatch.setattr(jobs, "IDLE_SECONDS", 0.05)
-    pid = jobs.use("silent", 1, lambda station: station._worker("referee").call(os.getpid))
+    monkeypatch.setattr(dask_pool, "IDLE_SECONDS", 0.05)
+    pid = dask_pool.use("silent", 1, lambda job: job._worker("judge").call(os.getpid))
     assert pid != os.getpid()
     assert eventually(lambda: ended(pid))
