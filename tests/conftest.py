@@ -1,4 +1,5 @@
 import json
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,6 +67,14 @@ def spoil(monkeypatch):
         monkeypatch.setattr(registry, "load", lambda s: poor if s.name == name else load(s))
 
     return patch
+
+
+@pytest.fixture
+def ctrl_c():
+    """Let SIGINT interrupt this process and its children. A script's background job ignores it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture(scope="session")

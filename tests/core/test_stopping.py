@@ -22,7 +22,7 @@ def test_a_time_limit_ends_a_long_solve_without_a_claim(hard, name):
 
 
 @pytest.mark.parametrize("name", ["hungarian", "cpsat-default"])
-def test_ctrl_c_ends_a_long_solve_and_its_threads(hard, name):
+def test_ctrl_c_ends_a_long_solve_and_its_threads(hard, name, ctrl_c):
     instance = hard if name == "hungarian" else vm.generate("independent", 70, 5)
     vm.solve(np.ones((2, 2)), name)
     before, timer = set(threading.enumerate()), threading.Timer(1.0, _thread.interrupt_main)
