@@ -19,6 +19,7 @@ from v2vmatch.solvers.judging.judgement import Standing
 from v2vmatch.solvers.running.registry import Kind, registered
 
 _WAY_OUT = "Give a folder that `bench` wrote, or the file of `pytest --benchmark-json`."
+_OUR_TEST = "test_formulations.py::test_formulation["
 _MALFORMED = (KeyError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
@@ -68,6 +69,9 @@ def _machine(info: Mapping[str, Any]) -> Machine:
 
 def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, str]) -> Record:
     info, stats = benchmark["extra_info"], benchmark["stats"]
+    if "standing" not in info and _OUR_TEST in benchmark["fullname"]:  # it failed before the end
+        unjudged = {"family": "independent", "standing": "wrong", "reason": "The benchmark failed."}
+        info = unjudged | benchmark["params"] | info
     solver, family = str(info["solver"]), str(info["family"])
     size, subchannels = int(info["vehicles"]), int(info["subchannels"])
     median, rounds = float(stats["median"]), int(stats.get("rounds", 1))
@@ -95,6 +99,7 @@ def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, 
         subchannels=subchannels,
         outcome=Outcome.FINISHED,
         standing=Standing(info["standing"]).value,
+        reason=str(info.get("reason") or ""),
         objective=objective,
         gap=gap,
         relative_gap=gap / abs(objective) if gap and objective else (0.0 if gap == 0 else None),

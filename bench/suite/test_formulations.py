@@ -2,13 +2,22 @@
 
 import pytest
 
+from v2vmatch.formulations.support.loading import one_line
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.result import Options
+from v2vmatch.solvers.result import Options, Result, Status
 from v2vmatch.solvers.running import registry
 
 FAMILY, SEED, THREADS = "independent", 0, 1
+
+
+def run(instance, solver):
+    """Step 1. It must not raise, or pytest-benchmark would leave the case out of its file."""
+    try:
+        return pipeline.run(instance, solver, Options(threads=THREADS))
+    except Exception as error:
+        return Result(Status.ERROR, message=one_line(error))
 
 
 @pytest.mark.parametrize("solver", ["pulp", "cpsat", "hungarian"])
@@ -16,26 +25,27 @@ FAMILY, SEED, THREADS = "independent", 0, 1
 @pytest.mark.parametrize("subchannels", [3, 7], ids="K{}".format)
 def test_formulation(benchmark, solver, vehicles, subchannels):
     instance = generate(Recipe(FAMILY, vehicles, subchannels, SEED))
-    options = Options(threads=THREADS)
-    pipeline.run(generate(Recipe(FAMILY, 3)), solver, options)  # imports and compilation
+    run(generate(Recipe(FAMILY, 3)), solver)  # imports and compilation
     benchmark.group = f"K = {subchannels}, N = {vehicles:3}"
-
-    result = benchmark(pipeline.run, instance, solver, options)
-
-    judgement = pipeline.judge(instance, {solver: result}, pipeline.reference(instance))[solver]
-    assert (judgement.standing, judgement.gap) == ("exact", 0), judgement.reason
+    # A failed test is saved too, with what it has set so far. It is wrong until it has passed.
     benchmark.extra_info.update(
         solver=solver,
-        version=registry.find(solver).version(),
-        settings=registry.find(solver).settings(),
         threads=THREADS,
         family=FAMILY,
         vehicles=vehicles,
         subframes=instance.subframes,
         subchannels=subchannels,
         seed=SEED,
-        objective=result.objective,
-        gap=float(judgement.gap),
-        standing=judgement.standing.value,
         instance_hash=instance.digest(),
+        standing="wrong",
     )
+
+    result = benchmark(run, instance, solver)
+
+    benchmark.extra_info.update(
+        version=registry.find(solver).version(), settings=registry.find(solver).settings()
+    )
+    judgement = pipeline.judge(instance, {solver: result}, pipeline.reference(instance))[solver]
+    benchmark.extra_info.update(objective=result.objective, reason=judgement.reason)
+    assert (judgement.standing, judgement.gap) == ("exact", 0), judgement.reason
+    benchmark.extra_info.update(standing="exact", gap=0.0)
