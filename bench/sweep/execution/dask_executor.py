@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from v2vmatch.bench.sweep.execution import dask_pool
 from v2vmatch.bench.sweep.execution.executor import LostError, Work
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.loading import one_line
 
 T = TypeVar("T")
 _CONNECT_SECONDS = 10
@@ -84,13 +85,14 @@ class DaskExecutor:
             future.set_result(remote.result())
         except KilledWorker:
             future.set_exception(LostError("Every Dask worker that tried it was lost."))
-        except (FutureCancelledError, OSError):
-            future.set_exception(self._gone())
         except InputError as error:
             future.set_exception(error)
         except BaseException as error:
-            cause = f"{type(error).__name__}: {' '.join(str(error).split())[:200]}"
-            future.set_exception(InputError(f"The cluster failed ({cause}). {_INSTALL}"))
+            # ``result`` also raises the task's own errors, and then the task's status says so.
+            gone = isinstance(error, FutureCancelledError | OSError) and remote.status != "error"
+            advice = "Run the command again to resume." if isinstance(error, OSError) else _INSTALL
+            failed = InputError(f"A Dask task failed: {one_line(error)}. {advice}")
+            future.set_exception(self._gone() if gone else failed)
 
     def _gone(self) -> InputError:
         return InputError(

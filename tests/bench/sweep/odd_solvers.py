@@ -125,3 +125,7 @@ def gated(instance):
 
 def gives_up(instance):
     return vm.Result(vm.Status.TIMEOUT)
+
+
+def full_disk(job):
+    raise OSError(28, "No space left on device")

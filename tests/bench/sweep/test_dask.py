@@ -39,9 +39,11 @@ def dask(tmp_path, trace):
         yield start
 
 
-def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
+def test_a_sweep_outlives_a_worker_and_tells_a_tasks_error_from_a_lost_scheduler(
     dask, sweep, folder, trace, tmp_path, eventually, ended
 ):
+    import odd_solvers
+
     contact = tmp_path / "scheduler.json"
     scheduler = dask("scheduler", "--port", 0, "--scheduler-file", contact)
     worker = ("worker", "--scheduler-file", contact, "--nthreads", 1, "--no-nanny")
@@ -55,6 +57,8 @@ def test_a_sweep_outlives_a_worker_and_says_when_the_scheduler_is_gone(
         eventually(lambda: executor.capacity() == 2)
         for pid in (scheduler.pid, *workers):
             assert {c.laddr.ip for c in psutil.Process(pid).net_connections()} == {LOOPBACK}
+        with pytest.raises(InputError, match=r"task failed: OSError.*No space left"):
+            executor.submit(odd_solvers.full_disk).result()
         running = pool.submit(
             sweep, "odd_solvers:gated", on=executor, sizes=(8, 10, 11), time_limit=600
         )
