@@ -64,6 +64,7 @@ def command(
     overlaps: Annotated[Words, _what("For junction, chain and ring.", "SHARE,…")] = None,
     seeds: Annotated[int | None, _what("Instances of each size.", "COUNT")] = None,
     floats: Annotated[bool, _what("Do not round to whole bit/s.", None, "--float")] = False,
+    objective: Annotated[str | None, _what("sum (the default) or max-min.", "NAME")] = None,
     time_limit: Annotated[float | None, _how("For each run.", "SECONDS")] = None,
     memory_limit: Annotated[float | None, _how("What a run may add; 4096.", "MIB")] = None,
     threads: Annotated[int | None, _how("For every solver; 1.", "COUNT")] = None,
@@ -93,7 +94,7 @@ def command(
     }
     limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
     own = tuple(user_file(path, read(path)) for path in files or ())
-    plan = planned(_base(preset, config), axes, limits, own)
+    plan = planned(_base(preset, config), axes, limits | {"objective": objective}, own)
     try:
         _run(plan, _executor(jobs, scheduler, plan.options.threads), out, json)
     except KeyboardInterrupt:
@@ -145,7 +146,7 @@ def _run(plan: "Plan", executor: "Executor", out: Path, json: bool) -> None:
     from v2vmatch.bench.sweep import store
     from v2vmatch.bench.sweep.execution import runner
     from v2vmatch.bench.sweep.execution.progress import progress_bar
-    from v2vmatch.commands.report import write_report
+    from v2vmatch.commands.report import write_reports
     from v2vmatch.solvers.running import registry
 
     with closing(executor):
@@ -159,7 +160,7 @@ def _run(plan: "Plan", executor: "Executor", out: Path, json: bool) -> None:
             executor.close()
             for line in summary.lines():
                 (note if json else say)(line)
-            page = write_report([out], out)
+            page = write_reports([out], out)[summary.records[0].goal].page
     if json:
         print_json(summary.as_json() | {"results": str(out / store.RESULTS), "report": str(page)})
     else:

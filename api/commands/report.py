@@ -1,7 +1,8 @@
 """``v2vmatch report``: a page, tables and figures from stored results."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -9,24 +10,26 @@ from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 
 if TYPE_CHECKING:
     from v2vmatch.bench.analysis.records import Analysis
-    from v2vmatch.reports.document import Answer
 
 
-def write_report(sources: list[Path], out: Path) -> Path:
-    """Report on results folders and pytest-benchmark files. Returns the path of the page."""
-    return _write(sources, out)[0]
+class Report(NamedTuple):
+    page: Path
+    analysis: "Analysis"
 
 
-def _write(sources: list[Path], out: Path) -> tuple[Path, "Analysis", list["Answer"]]:
-    from v2vmatch.bench.analysis.analyse import analyse
+def write_reports(sources: list[Path], out: Path) -> dict[str, Report]:
+    """A report for each goal in the sources. The first goes in ``out``, the others below it."""
+    from v2vmatch.bench.analysis.analyse import analyse_by_goal
     from v2vmatch.bench.analysis.sources import read_sources
     from v2vmatch.reports.render import check_folder, render
-    from v2vmatch.reports.sweep.answers import answers
     from v2vmatch.reports.sweep.page import compose
 
     check_folder(out)
-    analysis = analyse(read_sources(sources))
-    return render(compose(analysis), out), analysis, answers(analysis)
+    first, *others = analyse_by_goal(read_sources(sources))
+    elsewhere = (f"The {a.goal} runs have their own report: {a.goal}/index.html." for a in others)
+    folders = [(replace(first, notes=(*first.notes, *elsewhere)), out)]
+    folders += [(analysis, out / analysis.goal) for analysis in others]
+    return {a.goal: Report(render(compose(a), folder), a) for a, folder in folders}
 
 
 def command(
@@ -41,21 +44,25 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a report from stored results. Two sources are set side by side."""
+    from v2vmatch.bench.sweep.records import agree
+    from v2vmatch.reports.sweep.answers import answers
     from v2vmatch.reports.text import printable
 
-    page, analysis, answers = _write(sources, out)
-    agree = not any(record.wrong for record in analysis.records)
-    for line in analysis.notes:
-        note(printable(line))
+    reports = list(write_reports(sources, out).values())
+    records = [record for _, analysis in reports for record in analysis.records]
+    for page, analysis in reports:
+        for line in analysis.notes:
+            note(printable(line))
+        if not as_json:
+            for answer in answers(analysis):
+                say(printable(f"{answer.question} {answer.headline}."))
+            say(printable(f"Report: {page}"))
     if as_json:
-        claims = {claim.name: claim.verdict.value for claim in analysis.studies[0].claims}
-        slower = {name for comparison in analysis.comparisons for name in comparison.regressed}
+        page, first = reports[0]
+        claims = {claim.name: claim.verdict.value for claim in first.studies[0].claims}
+        slower = sorted({n for _, a in reports for c in a.comparisons for n in c.regressed})
         print_json(
-            {"report": str(page), "agree": agree, "claims": claims, "regressed": sorted(slower)}
+            {"report": str(page), "agree": agree(records), "claims": claims, "regressed": slower}
         )
-    else:
-        for answer in answers:
-            say(printable(f"{answer.question} {answer.headline}."))
-        say(printable(f"Report: {page}"))
-    if not agree:
+    if any(record.wrong for record in records):
         raise typer.Exit(Exit.PROOF_FAILS)

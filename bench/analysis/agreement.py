@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.records import Assurance, Settled, Shortfall
-from v2vmatch.bench.analysis.runs import UPHELD, case_of, ending, grouped, instance_of
-from v2vmatch.bench.sweep.records import Record
+from v2vmatch.bench.analysis.runs import case_of, ending, grouped, instance_of
+from v2vmatch.bench.sweep.records import UPHELD, Record
 
 _ANSWERS = (*UPHELD, "bounded", "suboptimal")
 
@@ -23,7 +23,7 @@ def settle(records: Sequence[Record]) -> tuple[Settled, ...]:
 
 def _settle(runs: Sequence[Record]) -> Settled:
     answers = [r for r in runs if r.standing in _ANSWERS]
-    compared = len({r.solver for r in answers if r.exact and r.standing in UPHELD})
+    compared = len({r.back_end for r in answers if r.upheld})
     by_level = grouped(answers, lambda r: _assurance(r, compared))
     assurance = next((level for level in Assurance if level in by_level), Assurance.NONE)
     best = by_level.get(assurance, [])
@@ -47,7 +47,7 @@ def _assurance(record: Record, compared: int) -> Assurance:
     match record.standing:
         case "exact":
             return Assurance.CERTIFICATE
-        case "agrees":
+        case "agrees" if compared > 1:  # older sweeps let two names of one back end agree
             return Assurance.AGREEMENT
         case "rounding" if not record.overlap or (record.gap or 0) <= record.rounding_bound:
             return Assurance.ROUNDING

@@ -1,6 +1,7 @@
 """From stored records to all that a report shows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from v2vmatch.bench.analysis import agreement, ranking, scaling
 from v2vmatch.bench.analysis.changes import bench_of, compare_sources, superseded
@@ -14,8 +15,19 @@ from v2vmatch.bench.sweep.records import Record
 _FULL_AND_REDUCED = (("pulp", "pulp-reduced"), ("cpsat", "cpsat-reduced"))
 
 
+def analyse_by_goal(sources: Sequence[Source]) -> list[Analysis]:
+    """An analysis for each goal that the records have, the sum first."""
+    goals = {record.goal for source in sources for record in source.records}
+    analyses = []
+    for goal in sorted(goals, key=lambda goal: (goal != "sum", goal)):
+        parts = (replace(s, records=[r for r in s.records if r.goal == goal]) for s in sources)
+        analyses.append(analyse([part for part in parts if part.records]))
+    return analyses
+
+
 def analyse(sources: Sequence[Source]) -> Analysis:
-    """Analyse sources together. Each is compared with the last one that repeats some of it."""
+    """Analyse sources of one goal. Each is compared with the last one that repeats some of it."""
+    (goal,) = {record.goal for source in sources for record in source.records}
     found = (
         next(filter(None, (compare_sources(source, later) for later in sources[:place:-1])), None)
         for place, source in enumerate(sources)
@@ -30,7 +42,10 @@ def analyse(sources: Sequence[Source]) -> Analysis:
         notes.append("The sources have no run in common, so they are merged and not compared.")
     if repeated := len(current) - len(records):
         notes.append(f"Where a run was repeated, its last record counts: {repeated:,} left out.")
+    if goal != "sum":
+        notes.append(f"These are the {goal} runs. The complexity claims speak only of the sum.")
     return Analysis(
+        goal=goal,
         records=tuple(records),
         tally=agreement.tally(records),
         instances=agreement.settle(records),
@@ -62,7 +77,7 @@ def _study(records: Sequence[Record], overlapping: frozenset[str]) -> Study:
         timings=scaling.timings(records),
         curves=scaling.curves(main),
         showcase=scaling.showcase(main),
-        claims=judge_claims(main),
+        claims=judge_claims([r for r in main if r.goal == "sum"]),
         ranking=ranking.rank(main),
         profiles=tuple(filter(None, (everyone, None if reduced == everyone else reduced))),
         tuning=ranking.duel(main, "cpsat-default", "cpsat"),

@@ -7,6 +7,7 @@ from dataclasses import replace
 from v2vmatch.bench.analysis.records import Conditions
 from v2vmatch.bench.analysis.runs import conditions_of, ending, grouped, instance_of
 from v2vmatch.bench.sweep.records import Record
+from v2vmatch.solvers.running import registry
 
 _AXES = ("family", "vehicles", "subchannels", "seed", "overlap")
 Build = tuple[str, Conditions, str]
@@ -20,12 +21,20 @@ def disambiguate(records: Sequence[Record]) -> list[Record]:
         replace(
             r,
             solver=solvers[_build(r)],
+            back_end=_back_end(r),
             family=families[r.family, _variant(r)],
             kind="heuristic" if r.solver in heuristics else r.kind,
         )
         for r in records
     )
     return list({(r.solver, instance_of(r), conditions_of(r)): r for r in renamed}.values())
+
+
+def _back_end(record: Record) -> str:
+    """Also for the records that were stored without one."""
+    if record.kind == "reduced" and not record.overlap:
+        return record.solver  # ``auto`` needs CP-SAT only where clusters overlap
+    return record.back_end or str(record.settings.get("function", registry.back_end(record.solver)))
 
 
 def _heuristics(records: Sequence[Record]) -> set[str]:

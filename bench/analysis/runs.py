@@ -6,10 +6,9 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
 from v2vmatch.bench.analysis.records import Case, Conditions
-from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.bench.sweep.records import UPHELD, Outcome, Record
 
 Key = TypeVar("Key", bound=Hashable)
-UPHELD = ("exact", "rounding", "agrees", "infeasible")
 
 
 def grouped(records: Iterable[Record], key: Callable[[Record], Key]) -> dict[Key, list[Record]]:

@@ -12,13 +12,13 @@ from v2vmatch.bench.sweep.sources import UserFile
 def planned(
     base: Plan | None,
     axes: Mapping[str, Any],
-    limits: Mapping[str, Any],
+    options: Mapping[str, Any],
     files: tuple[UserFile, ...],
 ) -> Plan:
     """A flag replaces its key in every block, and files add a block. None is a flag left out."""
-    axes, limits = (
+    axes, options = (
         {name: value for name, value in flags.items() if value is not None}
-        for flags in (axes, limits)
+        for flags in (axes, options)
     )
     if base is None and not axes and not files:
         base = preset("quick")
@@ -29,4 +29,4 @@ def planned(
     if files:
         solvers = axes.get("solvers") or (blocks[0] if blocks else Block()).solvers
         blocks.append(Block(solvers, families=(), files=files))
-    return Plan(tuple(blocks), replace(base.options, **limits))
+    return Plan(tuple(blocks), replace(base.options, **options))

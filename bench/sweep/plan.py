@@ -9,17 +9,19 @@ from v2vmatch.bench.sweep.sources import Source, UserFile, shares_vehicles
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import SUMMARIES
 from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.result import check_objective
 
 MOST_RUNS = 1_000_000
 
 
 @dataclass(frozen=True)
 class RunOptions:
-    """What every run is allowed: seconds, MiB of added memory, and threads."""
+    """What every run is allowed (seconds, MiB of added memory, threads), and what it seeks."""
 
     time_limit: float = 10.0
     memory_limit: float = 4096.0
     threads: int = 1
+    objective: str = "sum"
 
     def __post_init__(self) -> None:
         for name, unit in (("time_limit", "seconds"), ("memory_limit", "MiB")):
@@ -29,6 +31,7 @@ class RunOptions:
             object.__setattr__(self, name, float(value))  # 5 and 5.0 are the same setting
         if type(self.threads) is not int or not 1 <= self.threads <= 1024:
             raise InputError(f"threads: found {self.threads!r}. Give a whole number, 1 to 1024.")
+        check_objective(self.objective)
 
     @property
     def memory_bytes(self) -> int:
@@ -110,7 +113,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Plan:
-    """Blocks under common limits."""
+    """Blocks under common options."""
 
     blocks: tuple[Block, ...]
     options: RunOptions = field(default_factory=RunOptions)

@@ -29,17 +29,17 @@ def read_plan(path: Path, read: Read) -> Plan:
     try:
         _check_format(document.pop("format", FORMAT))
         _check_keys(document, [*_OPTIONS, *_BLOCK, "block"])
-        limits = RunOptions(**{name: document.pop(name) for name in _OPTIONS if name in document})
+        options = RunOptions(**{name: document.pop(name) for name in _OPTIONS if name in document})
         tables = document.pop("block", None)
         if tables is None:
-            return Plan((_block(document, path.parent, read),), limits)
+            return Plan((_block(document, path.parent, read),), options)
         if not (isinstance(tables, list) and tables and all(isinstance(t, dict) for t in tables)):
             raise InputError("block: begin each block with a line [[block]].")
         blocks = []
         for number, table in enumerate(tables, 1):
             place = f"{path}, block {number}"
             blocks.append(_block(document | table, path.parent, read))
-        return Plan(tuple(blocks), limits)
+        return Plan(tuple(blocks), options)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 

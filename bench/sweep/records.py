@@ -1,9 +1,11 @@
 """What a sweep stores: one record for each solver on each instance. Plain data only."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
+
+UPHELD = ("exact", "rounding", "agrees", "infeasible")
 
 
 class Outcome(StrEnum):
@@ -41,53 +43,8 @@ class Machine:
 class Record:
     """One solver on one instance. Times are in seconds and memory is in bytes.
 
-    Attributes
-    ----------
-    key
-        A hash of all that determines the run: instance, solver, version, settings and limits.
-    kind
-        ``reduced`` and ``search`` are held to the optimum; ``heuristic`` and ``relaxation`` not.
-    family
-        The family's name, or the file's name when ``recipe`` is None.
-    recipe
-        The arguments of ``v2vmatch.generate``.
-    digest
-        SHA-256 of the instance. Empty, with ``vehicles``, ``subframes`` and ``clusters`` 0, only
-        if the instance itself could not be made.
-    size
-        N: the vehicles in the largest cluster. ``vehicles`` counts those of all clusters.
-    overlap
-        The share of a cluster's vehicles that others hold too: the recipe's, or for a file the
-        mean over its clusters. It is 0 when the clusters are disjoint.
-    status, message
-        The solver's own status (None if it never answered), and why a run did not finish.
-    standing, reason
-        The judgement: ``exact``, ``rounding``, ``agrees``, ``bounded``, ``suboptimal``,
-        ``infeasible``, ``relaxation``, ``no-answer`` or ``wrong``, and a sentence about it.
-    objective, exact_objective
-        Recomputed from the allocation: as a number, and as an exact fraction such as ``"7/2"``.
-    bound, gap, relative_gap
-        The certificate's bound on the optimum, and the objective's proven distance from it.
-    rounding_bound
-        How far the solver says that its rounding may leave it from the optimum.
-    resources, rivals
-        Only where clusters overlap, and a certificate may leave the optimum open: each vehicle's
-        resource ``a*K + k``, and how many other solvers' answers this one has been held against.
-    build, solve, recover, total
-        Medians over the ``repeats``, so the stages need not add up to ``total`` exactly. None
-        if the solver never answered.
-    spread
-        The standard error of the median ``total``, as a share of it. None for a single run.
-    peak_memory
-        The most resident memory that one run added to a warm process holding the instance.
-    counts
-        Operation counts by name. ``hungarian`` gives ``reduction`` and ``assignment``.
-    jobs
-        How many runs the sweep allowed at a time on this machine.
-    saved
-        Where the instance of a disagreement was saved, relative to the results folder.
-    finished_at
-        UTC, in ISO 8601.
+    The fields are those of ``results.jsonl``, which docs/benchmarking.md describes one by one.
+    A field that is added needs a default, for the records that were stored without it.
     """
 
     key: str
@@ -95,6 +52,8 @@ class Record:
     kind: str
     version: str
     settings: Mapping[str, Any] = field(default_factory=dict)
+    back_end: str = ""
+    modules: Mapping[str, str] = field(default_factory=dict)
 
     family: str
     recipe: Mapping[str, Any] | None = None
@@ -106,6 +65,7 @@ class Record:
     clusters: int = 0
     overlap: float = 0.0
     sense: str = "max"
+    criterion: Literal["sum", "max-min"] = "sum"  # ``objective`` is taken, by the value
 
     outcome: Outcome
     status: str | None = None
@@ -114,6 +74,7 @@ class Record:
     reason: str = ""
     objective: float | None = None
     exact_objective: str | None = None
+    worst: float | None = None
     bound: float | None = None
     gap: float | None = None
     relative_gap: float | None = None
@@ -144,6 +105,11 @@ class Record:
         return None if self.recipe is None else int(self.recipe["seed"])
 
     @property
+    def goal(self) -> str:
+        """Names what the run sought. Records of different goals must never be pooled."""
+        return self.criterion
+
+    @property
     def exact(self) -> bool:
         """Whether the solver is held to the optimum."""
         return self.kind in ("reduced", "search")
@@ -152,3 +118,13 @@ class Record:
     def wrong(self) -> bool:
         """Whether the answer contradicts the certificate, or another solver's."""
         return self.standing == "wrong"
+
+    @property
+    def upheld(self) -> bool:
+        """Whether an exact solver gave a final answer, and the judgement bears it out."""
+        return self.exact and self.standing in UPHELD and self.status != "feasible"
+
+
+def agree(records: Sequence[Record]) -> bool:
+    """No answer is wrong, and some exact solver's is upheld. Heuristics alone agree on nothing."""
+    return any(r.upheld for r in records) and not any(r.wrong for r in records)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.bench.sweep.records import Outcome, Record, agree
 
 _SHOWN = 10
 
@@ -32,7 +32,7 @@ class Summary:
 
     def as_json(self) -> dict[str, Any]:
         return {
-            "agree": not self.wrong,
+            "agree": agree(self.records),
             "runs": len(self.records),
             "resumed": self.resumed,
             "outcomes": Counter(record.outcome.value for record in self.records),
@@ -65,7 +65,8 @@ class Summary:
             rest = ", ".join(
                 f"{count} {name}" for name, count in answers.items() if name != "exact"
             )
-            yield f"No disagreement. Proven exactly optimal: {proven}."
+            verdict = "No disagreement" if agree(self.records) else "No exact solver is confirmed"
+            yield f"{verdict}. Proven exactly optimal: {proven}."
             if rest:
                 yield f"The other answers: {rest}."
 

@@ -11,7 +11,7 @@ from v2vmatch.bench.sweep.records import Record
 
 @dataclass(frozen=True)
 class Analysis:
-    """All that a report shows.
+    """All that a report shows, on the records of one goal.
 
     Attributes
     ----------
@@ -25,6 +25,7 @@ class Analysis:
         The largest first.
     """
 
+    goal: str
     records: tuple[Record, ...]
     tally: Mapping[str, Mapping[str, int]]
     instances: tuple[Settled, ...]

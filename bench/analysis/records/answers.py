@@ -32,7 +32,7 @@ class Settled:
     Attributes
     ----------
     compared
-        How many exact solvers gave a final answer that was upheld.
+        How many back ends of exact solvers gave a final answer that was upheld.
     gap
         The best answer's distance from the proven bound, as a share. Where that answer is the
         optimum and clusters overlap, this is the LP gap.

@@ -11,17 +11,18 @@ from v2vmatch.bench.sweep.execution.process import Failure, Worker
 from v2vmatch.bench.sweep.execution.tasks import Task
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.bench.sweep.sources import Source
-from v2vmatch.bench.sweep.worker import judging
+from v2vmatch.bench.sweep.worker import first_costs, judging
 from v2vmatch.bench.sweep.worker.description import Description, describe
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.solvers.result import Result
 from v2vmatch.solvers.running import registry
 
 
 class Job:
     """Runs one task at a time.
 
-    The built-in solvers share a worker, each third-party solver has its own, and the judge
-    judges in yet another, where no solver can touch the instance or the certificate.
+    The built-in solvers share a worker, and each plug-in has its own. Answers are judged in yet
+    another, where no solver can touch the instance or the certificate.
     """
 
     def __init__(self, threads: int) -> None:
@@ -33,11 +34,20 @@ class Job:
     def describe(self, name: str) -> Description:
         """Load a solver, or say why that cannot be done."""
         try:
-            return self._loaded(name, registry.find(name).plugin)[1]
+            worker = self._solvers_worker(name, registry.find(name).plugin)
+            return worker.prepare(("solver", name), describe, name)
         except Failure as failure:
             if failure.outcome is Outcome.REFUSED:
                 raise InputError(str(failure)) from None
             raise InputError(f"The solver {name} cannot be loaded. {failure}") from None
+
+    def module_hashes(self, name: str, modules: list[str]) -> dict[str, str]:
+        """The hashes that these modules of a plug-in have now. Those that are gone have none."""
+        self.describe(name)
+        try:
+            return self._solvers_worker(name, plugin=True).call(first_costs.current_hashes, modules)
+        except Failure:
+            return {}
 
     def run(self, task: Task) -> Record:
         """The record of a task, however the solver behaves."""
@@ -47,27 +57,29 @@ class Job:
             if task.skip:
                 return task.record(Outcome.SKIPPED, message=task.skip, **found)
             worker = self._unchanged(task)
-            measuring.prepare(worker, task, (task.outline | found)["overlap"] > 0)
-            measured = measuring.measure(worker, task)
-            found |= measured.fields
-            found |= self._judged(measured, task.source)
-            outcome = measured.outcome
+            try:
+                measuring.prepare(worker, task, (task.outline | found)["overlap"] > 0)
+                outcome, answers, costs = measuring.measure(worker, task)
+            finally:
+                found["modules"] = dict(worker.modules)
+            found |= costs
+            found |= self._judged(answers, task)
         except Failure as failure:
             outcome, found["message"] = failure.outcome, str(failure)
         texts = {name: publishable(found.get(name, "")) for name in ("message", "reason")}
         return task.record(outcome, **found | texts)
 
-    def judge_together(self, source: Source, records: Sequence[Record]) -> list[Record]:
-        """The records of one instance, held against each other."""
+    def judge_together(self, task: Task, records: Sequence[Record]) -> list[Record]:
+        """The records of a task's instance, compared with each other."""
         try:
-            self._facts(source)
-            compared = self._worker("judge").call(judging.judge_together, records)
+            self._facts(task.source)
+            judged = self._worker("judge").call(judging.judge_together, records, task.options)
         except Failure as failure:
             raise InputError(
                 f"The answers on {records[0].family} could not be compared. {failure} "
                 "Run the command again to resume."
             ) from None
-        return [replace(record, rivals=len(records) - 1) for record in compared]
+        return [replace(record, rivals=len(records) - 1) for record in judged]
 
     def close(self) -> None:
         """End every worker, also in the middle of a run."""
@@ -86,36 +98,27 @@ class Job:
                 self._workers[role] = Worker(self._threads)
             return self._workers[role]
 
-    def _facts(self, source: Source) -> dict[str, Any]:
-        judge = self._worker("judge")
-        if judge.prepared.get("source") != source:
-            judge.prepared.clear()
-            try:
-                judge.prepared["facts"] = judge.call(judging.hold, source)
-            except Failure as failure:
-                raise Failure(Outcome.REFUSED, f"No instance was made. {failure}") from None
-            judge.prepared["source"] = source
-        facts: dict[str, Any] = judge.prepared["facts"]
-        return facts
+    def _solvers_worker(self, name: str, plugin: bool) -> Worker:
+        return self._worker(f"plugin {name}" if plugin else "built-in")
 
-    def _judged(self, measured: measuring.Measurement, source: Source) -> dict[str, Any]:
+    def _facts(self, source: Source) -> dict[str, Any]:
         try:
-            self._facts(source)
-            return self._worker("judge").call(judging.judge_repeats, measured.answers)
+            return self._worker("judge").prepare("instance", judging.hold, source)
+        except Failure as failure:
+            raise Failure(Outcome.REFUSED, f"No instance was made. {failure}") from None
+
+    def _judged(self, answers: Sequence[Result], task: Task) -> dict[str, Any]:
+        try:
+            self._facts(task.source)
+            return self._worker("judge").call(judging.judge_repeats, answers, task.options)
         except Failure as failure:
             raise Failure(Outcome.CRASH, f"Its answer could not be judged. {failure}") from None
 
-    def _loaded(self, name: str, plugin: bool) -> tuple[Worker, Description]:
-        worker = self._worker(f"plugin {name}" if plugin else "built-in")
-        if (note := f"solver {name}") not in worker.prepared:
-            worker.prepared[note] = worker.call(describe, name)
-        return worker, worker.prepared[note]
-
     def _unchanged(self, task: Task) -> Worker:
-        worker, loaded = self._loaded(task.name, task.solver.plugin)
-        if loaded != task.solver:
+        worker = self._solvers_worker(task.name, task.solver.plugin)
+        if worker.prepare(("solver", task.name), describe, task.name) != task.solver:
             raise InputError(
-                f"The code or version of {loaded.name} is not what this sweep began with. "
+                f"The code or version of {task.solver.name} is not what this sweep began with. "
                 "Install the same on every machine, and run the command again."
             )
         return worker

@@ -1,22 +1,21 @@
 """One solver's timed runs on one instance, as the supervisor directs them."""
 
 import statistics
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from v2vmatch.bench.sweep.execution.process import PATIENCE, Failure, Worker
 from v2vmatch.bench.sweep.execution.tasks import Task
 from v2vmatch.bench.sweep.plan import RunOptions
 from v2vmatch.bench.sweep.records import Outcome
 from v2vmatch.bench.sweep.worker import memory, timing
-from v2vmatch.solvers.result import Options, Result, Status, Timings
+from v2vmatch.solvers.result import Result, Status, Timings
 
 _WARM_UP_SECONDS = 5.0
 _WARM_UP_MEMORY = 256 * 2**20  # what a first call sets up is no part of a run
 
 
-@dataclass(frozen=True)
-class Measurement:
+class Measurement(NamedTuple):
     """How the runs ended, their distinct answers, and a record's fields for their cost."""
 
     outcome: Outcome
@@ -27,30 +26,24 @@ class Measurement:
 def prepare(worker: Worker, task: Task, overlapping: bool) -> None:
     """Warm the solver up and hand the worker the instance, unless that has been done."""
     limits = task.options
-    if (note := f"warm {task.name} {overlapping}") not in worker.prepared:
-        seconds = max(_hard_limit(limits), _WARM_UP_SECONDS) if task.solver.plugin else PATIENCE
-        options = Options(max(limits.time_limit, 1.0), limits.threads)
-        cap = limits.memory_bytes + _WARM_UP_MEMORY
-        try:
-            worker.call(
-                timing.warm_up, task.name, options, overlapping, seconds=seconds, memory=cap
-            )
-        except Failure as failure:
-            raise Failure(failure.outcome, f"In the warm-up: {failure}") from None
-        worker.prepared[note] = True
-    if worker.prepared.get("source") != task.source:
-        worker.prepared["source"] = None
-        worker.call(timing.hold, task.source)
-        worker.prepared["source"] = task.source
+    seconds = max(_hard_limit(limits), _WARM_UP_SECONDS) if task.solver.plugin else PATIENCE
+    cap = limits.memory_bytes + _WARM_UP_MEMORY
+    solve = timing.Solve(task.name, replace(limits, time_limit=max(limits.time_limit, 1.0)))
+    arguments = solve, overlapping
+    try:
+        worker.prepare(arguments, timing.warm_up, *arguments, seconds=seconds, memory=cap)
+    except Failure as failure:
+        raise Failure(failure.outcome, f"In the warm-up: {failure}") from None
+    worker.prepare("instance", timing.hold, task.source)
 
 
 def measure(worker: Worker, task: Task) -> Measurement:
     """One run for the answer and the memory, then repeats until the time is stable."""
     limits, cap, seconds = task.options, task.options.memory_bytes, _hard_limit(task.options)
-    options = Options(limits.time_limit, limits.threads, getattr(task.source, "seed", 0))
+    solve = timing.Solve(task.name, limits, getattr(task.source, "seed", 0))
     for _ in range(3):
         worker.call(memory.release)
-        first = worker.call(timing.first_run, task.name, options, seconds=seconds, memory=cap)
+        first = worker.call(timing.first_run, solve, seconds=seconds, memory=cap)
         if not first.cold:
             break
     result, peak = first.result, max(first.peak_memory, worker.peak)
@@ -61,7 +54,7 @@ def measure(worker: Worker, task: Task) -> Measurement:
         # Memory that a solver frees late would add up over the repeats, hence twice the cap.
         seconds = 3 * (seconds + timing.BUDGET)
         samples, answers = worker.call(
-            timing.repeat, task.name, options, result, seconds=seconds, memory=2 * cap
+            timing.repeat, solve, result, seconds=seconds, memory=2 * cap
         )
     telling = next((a for a in answers if _outcome(a, limits) is not Outcome.FINISHED), result)
     outcome, message = _outcome(telling, limits), telling.message

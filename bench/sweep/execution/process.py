@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic
@@ -24,6 +24,8 @@ T = TypeVar("T")
 PATIENCE = 600.0  # seconds for what is not timed: imports, compilation, generation, proofs
 _POLL = 0.02
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")
+# What tunes the memory allocator. Dask sets one of these, and it doubles the fast solvers' times.
+_NOT_INHERITED = ("MALLOC_", "Malloc", "GLIBC_TUNABLES", "PYTHONMALLOC", "PYTHONTRACEMALLOC")
 _SERVE = "from v2vmatch.bench.sweep.worker.serving import serve; serve()"
 
 
@@ -40,14 +42,15 @@ class Worker:
 
     Attributes
     ----------
-    prepared
-        The caller's notes on what this process has been sent.
+    modules
+        A hash of each of the user's modules that a run has imported here.
     peak
         The most memory that the last call was seen to add, children included.
     """
 
     def __init__(self, threads: int) -> None:
-        self.prepared: dict[str, Any] = {}
+        self.modules: dict[str, str] = {}
+        self._prepared: dict[Hashable, tuple[object, Any]] = {}
         self.peak = 0
         self.closed = False
         self._closing = threading.Lock()
@@ -92,6 +95,13 @@ class Worker:
             self.close()
         raise Failure(Outcome(kind), value)
 
+    def prepare(self, slot: Hashable, function: Callable[..., T], *given: Any, **limits: Any) -> T:
+        """Like ``call``, unless the last call for this slot had the same arguments."""
+        if slot not in self._prepared or self._prepared[slot][0] != given:
+            self._prepared.pop(slot, None)  # a refusal may undo the last call
+            self._prepared[slot] = given, self.call(function, *given, **limits)
+        return self._prepared[slot][1]  # type: ignore[no-any-return]
+
     def alive(self) -> bool:
         return not self.closed and self._process.poll() is None
 
@@ -128,7 +138,9 @@ class Worker:
                 kind, value = ("waiting" if self.alive() else "ended"), None
             if kind == "ended":
                 return "crash", self._cause_of_death()
-            if kind == "compiling":
+            if kind == "modules":
+                self.modules |= value
+            elif kind == "compiling":
                 deadline, cap = latest, None
             elif kind == "loaded":  # the run is cold and will be made again, so both limits restart
                 deadline, cap = monotonic() + seconds, memory
@@ -157,14 +169,15 @@ class Worker:
         with suppress(OSError, ValueError, IndexError):
             self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 300))
             last = self._errors.read().decode(errors="replace").strip().splitlines()[-1]
-            cause += f" Its last words: {last}"
+            cause += f" Its last output: {last}"
         return cause
 
 
 def _environment(threads: int, scratch: str) -> dict[str, str]:
     return {
-        **os.environ,
+        **{name: text for name, text in os.environ.items() if not name.startswith(_NOT_INHERITED)},
         **{f"{library}_NUM_THREADS": str(threads) for library in _THREAD_VARIABLES},
         **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch),
+        "PYTHONHASHSEED": "0",  # Dask sets its own
         "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
     }

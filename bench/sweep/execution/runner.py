@@ -1,10 +1,11 @@
 """Running a plan into a results folder, from wherever an earlier attempt stopped."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from operator import methodcaller
 from typing import Any
 
@@ -33,6 +34,9 @@ def describe_all(plan: Plan, executor: Executor) -> list[Task]:
 
 def sweep(tasks: Sequence[Task], executor: Executor, store: Store, observe: Observer) -> Summary:
     """Do the runs that the store lacks."""
+    plugins = {task.name: task for task in tasks if task.solver.plugin}
+    revisions = {name: _revision(task, executor, store) for name, task in plugins.items()}
+    tasks = [replace(task, revision=revisions.get(task.name, 1)) for task in tasks]
     queue = Queue(tasks, store.records)
     store.revise(dict.fromkeys(queue.unfounded))
     resumed = sum(task.key in store.records for task in tasks)
@@ -46,6 +50,15 @@ def sweep(tasks: Sequence[Task], executor: Executor, store: Store, observe: Obse
     return Summary(store.folder, records, resumed, others=len(store.records) - len(records))
 
 
+def _revision(task: Task, executor: Executor, store: Store) -> int:
+    """A plug-in's first revision whose records loaded no module that has changed since."""
+    own = [r for r in store.records.values() if task.solver.settings.items() <= r.settings.items()]
+    names = sorted({name for record in own for name in record.modules})
+    now = executor.submit(methodcaller("module_hashes", task.name, names)).result()
+    outdated = [r.settings.get("revision", 1) for r in own if r.modules.items() - now.items()]
+    return next(revision for revision in count(1) if revision not in outdated)
+
+
 class _Sweep:
     def __init__(
         self, tasks: Sequence[Task], queue: Queue, executor: Executor, store: Store, done: int
@@ -54,15 +67,17 @@ class _Sweep:
         self._done, self._total = done, len(tasks)
         self._queue, self._executor, self._store = queue, executor, store
         self._under_way: dict[Future[Any], Callable[[Future[Any]], None]] = {}
-        self._keys: dict[Source, list[str]] = defaultdict(list)
+        self._tasks: dict[Source, list[Task]] = defaultdict(list)
         for task in tasks:
-            self._keys[task.source].append(task.key)
-        self._to_compare = [source for source in self._keys if self._uncompared(source)]
+            self._tasks[task.source].append(task)
+        self._to_compare = [source for source in self._tasks if self._uncompared(source)]
 
     def run(self, observe: Observer) -> None:
         while self._queue or self._to_compare or self._under_way:
             while len(self._under_way) < self._executor.capacity():
-                if self._to_compare:  # these go first, while a judge still holds the instance
+                if (
+                    self._to_compare
+                ):  # these go first, while the judging worker still holds the instance
                     self._start_comparing(self._to_compare.pop())
                 elif task := self._queue.take():
                     observe(self._done, self._total, task)
@@ -86,19 +101,19 @@ class _Sweep:
             self._to_compare.append(task.source)
 
     def _uncompared(self, source: Source) -> list[Record]:
-        """All answers on overlapping clusters, if they have yet to be held against each other."""
-        records = [self._store.records.get(key) for key in self._keys[source]]
-        answers = list(_answers(filter(None, records)))
+        """All answers on overlapping clusters, if they have yet to be compared with each other."""
+        records = [self._store.records.get(task.key) for task in self._tasks[source]]
+        answers = [
+            r for r in records if r and r.overlap and (r.resources or r.status == "infeasible")
+        ]
         return answers if all(records) and any(r.rivals < len(answers) - 1 for r in answers) else []
 
     def _start_comparing(self, source: Source) -> None:
         def note(future: Future[list[Record]]) -> None:
             self.compared |= {r.key: self._with_evidence(r, source) for r in future.result()}
 
-        future = self._executor.submit(
-            methodcaller("judge_together", source, self._uncompared(source))
-        )
-        self._under_way[future] = note
+        work = methodcaller("judge_together", self._tasks[source][0], self._uncompared(source))
+        self._under_way[self._executor.submit(work)] = note
 
     def _with_evidence(self, record: Record, source: Source) -> Record:
         """Save the instance of a disagreement, before any record points to it."""
@@ -108,7 +123,3 @@ class _Sweep:
         if not (self._store.folder / saved).exists():
             write_instance(sources.make(source), self._store.folder / saved)
         return replace(record, saved=saved)
-
-
-def _answers(records: Iterable[Record]) -> Iterable[Record]:
-    return (r for r in records if r.overlap and (r.resources or r.status == "infeasible"))

@@ -24,6 +24,8 @@ class Task:
     ----------
     name
         The solver as the user named it, which is how a worker finds it.
+    revision
+        Goes up when code has changed that a plug-in imports only as it runs.
     skip
         Why the solver is not to be tried. The record still describes the instance.
     """
@@ -32,6 +34,7 @@ class Task:
     solver: Description
     source: Source
     options: RunOptions
+    revision: int = 1
     skip: str = ""
 
     @cached_property
@@ -40,7 +43,7 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        return _hash(asdict(self.solver), asdict(self.options), self.outline)
+        return _hash(asdict(self.solver), asdict(self.options), self.outline, self.revision)
 
     @cached_property
     def series(self) -> str:
@@ -62,12 +65,15 @@ class Task:
 
     def record(self, outcome: Outcome, **found: Any) -> Record:
         """This run's record, made on the machine that ran it."""
+        revision = {"revision": self.revision} if self.revision > 1 else {}
         return Record(
             key=self.key,
             solver=self.solver.name,
             kind=self.solver.kind,
             version=self.solver.version,
-            settings=self.solver.settings,
+            back_end=self.solver.back_end,
+            settings=self.solver.settings | revision,
+            criterion=self.options.objective,  # type: ignore[arg-type]
             outcome=outcome,
             time_limit=self.options.time_limit,
             memory_limit=self.options.memory_bytes,

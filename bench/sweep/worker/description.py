@@ -1,11 +1,11 @@
 """What identifies a solver as it is installed. It is read in a worker, where solvers load."""
 
 import hashlib
+import importlib.util
 import json
-import site
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -17,10 +17,13 @@ import numpy as np
 from v2vmatch import formulations, instances, solvers
 from v2vmatch.solvers.running import registry
 
+_INSTALLED = {"site-packages", "dist-packages"}
+_plugin_packages: set[str] = set()
+
 
 @dataclass(frozen=True)
 class Description:
-    """A solver's name, kind, version and settings.
+    """A solver's name, kind, back end, version and settings.
 
     Attributes
     ----------
@@ -33,6 +36,7 @@ class Description:
 
     name: str
     kind: str
+    back_end: str
     version: str
     settings: dict[str, Any]
     code: str
@@ -47,21 +51,31 @@ def describe(name: str) -> Description:
     versions = [solver.version(), f"numpy {np.__version__}"]
     if solver.plugin:
         package = solver.target.partition(":")[0].partition(".")[0]
-        settings["source"] = _hash(_own_files(package, sys.modules.keys() - before))
+        _plugin_packages.add(package)
+        imported = map(_users_file, sorted(sys.modules.keys() - before))
+        settings["source"] = _hash(filter(None, imported))
         versions[:0] = _own_version(package, solver.target)
-    kind, version = solver.kind.value, ", ".join(versions)
-    return Description(solver.name, kind, version, settings, _our_code(), solver.plugin)
+    identity = solver.name, solver.kind.value, solver.back_end, ", ".join(versions)
+    return Description(*identity, settings, _our_code(), solver.plugin)
 
 
-def _own_files(package: str, imported: Iterable[str]) -> Iterator[Path]:
-    """A third party's package, and what it imports that is neither installed nor ours."""
-    installed = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
-    for name in sorted(imported):
-        file, top = getattr(sys.modules[name], "__file__", None), name.partition(".")[0]
-        if not isinstance(file, str) or not Path(file).is_file() or top == "v2vmatch":
-            continue
-        if top == package or not any(map(Path(file).is_relative_to, installed)):
-            yield Path(file)
+def module_hashes(names: Iterable[str]) -> dict[str, str]:
+    """In a plug-in's worker, a hash of each of these modules that is the user's own."""
+    return {
+        name: _hash([file]) for name in names if _plugin_packages and (file := _users_file(name))
+    }
+
+
+def _users_file(name: str) -> Path | None:
+    """A module's file, if it is in the plug-in's package, or is neither installed nor ours."""
+    try:
+        file = Path(getattr(importlib.util.find_spec(name), "origin", None) or "")
+    except Exception:  # finding a module imports its package, which may raise anything
+        return None
+    package = name.partition(".")[0]
+    installed = _INSTALLED & set(file.parts) or file.is_relative_to(sysconfig.get_path("stdlib"))
+    own = package in _plugin_packages or not (installed or package == "v2vmatch")
+    return file if own and file.is_file() else None
 
 
 def _own_version(package: str, target: str) -> list[str]:
@@ -74,12 +88,14 @@ def _own_version(package: str, target: str) -> list[str]:
 
 @cache
 def _our_code() -> str:
-    folders = (
-        Path(package.__file__ or "").parent for package in (formulations, instances, solvers)
-    )
+    return _hash(our_files())
+
+
+def our_files() -> list[Path]:
+    """The source that makes and solves instances. A file's digest stands in for the readers."""
+    folders = [Path(package.__path__[0]) for package in (formulations, instances, solvers)]
     files = (file for folder in folders for file in sorted(folder.rglob("*.py")))
-    readers = Path(instances.__file__ or "").with_name("files")  # the instance's digest covers them
-    return _hash(file for file in files if not file.is_relative_to(readers))
+    return [file for file in files if not file.is_relative_to(folders[1] / "files")]
 
 
 def _hash(files: Iterable[Path]) -> str:

@@ -6,6 +6,7 @@ No warm-up reaches all of them: what a solver loads can depend on the size and o
 import sys
 from functools import cache
 
+from v2vmatch.bench.sweep.worker.description import module_hashes
 from v2vmatch.bench.sweep.worker.serving import tell
 
 
@@ -27,6 +28,7 @@ class Watch:
         # A missing module may be sought again and again, which must not keep a hang alive.
         if name not in self._sought:
             self._sought.add(name)
+            tell("modules", module_hashes([name]))  # now, since the run may be killed later
             self._loaded()
 
     def compiling(self, starts: bool) -> None:
@@ -39,6 +41,12 @@ class Watch:
         self.count += 1
         if self._depth == 0:
             tell("loaded")
+
+
+def current_hashes(modules: list[str]) -> dict[str, str]:
+    """Finding a module imports its package, so that must happen under the watch too."""
+    watch()
+    return module_hashes(modules)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""What runs in the judge's worker: the certificate, and the judging of answers against it."""
+"""What runs in the judge's worker: steps 2 and 3 of the pipeline."""
 
 import sys
 from collections.abc import Sequence
@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from v2vmatch.bench.sweep import sources
+from v2vmatch.bench.sweep.plan import RunOptions
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.check.bottleneck import worst_weight
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.judgement import Standing
@@ -35,41 +37,43 @@ def hold(source: sources.Source) -> dict[str, Any]:
     }
 
 
-def judge_repeats(answers: Sequence[Result]) -> dict[str, Any]:
-    """A record's fields for the worst of the answers that one solver gave in its repeats."""
-    instance = _held[0]
-    judged = (
-        (pipeline.judge(instance, {"": answer}, _reference())[""], answer) for answer in answers
-    )
-    worst, answer = max(judged, key=lambda j: (j[0].standing is Standing.WRONG, j[0].gap or 0))
-    objective, gap = worst.objective, worst.gap
-    bound = None if objective is None or gap is None else objective + instance.sign * gap
+def judge_repeats(answers: Sequence[Result], options: RunOptions) -> dict[str, Any]:
+    """A record's fields for the poorest of the answers that one solver gave in its repeats."""
+    instance, best = _held[0], _reference(options)
+    judged = ((pipeline.judge(instance, {"": answer}, best)[""], answer) for answer in answers)
+    judgement, answer = max(judged, key=lambda j: (j[0].standing is Standing.WRONG, j[0].gap or 0))
+    objective, gap = judgement.objective, judgement.gap
     found: dict[str, Any] = {
         "status": answer.status.value,
-        "standing": worst.standing.value,
-        "reason": worst.reason,
-        "objective": _number(answer.objective if answer.status is Status.BOUND else objective),
-        "exact_objective": None if objective is None else str(objective),
-        "bound": _number(bound),
+        "standing": judgement.standing.value,
+        "reason": judgement.reason,
         "gap": _number(gap),
-        "relative_gap": worst.relative_gap,
+        "relative_gap": judgement.relative_gap,
         "rounding_bound": _number(answer.rounding_bound) or 0.0,
     }
-    if instance.overlapping and answer.allocation is not None and objective is not None:
-        resources = answer.allocation.subframe * instance.subchannels + answer.allocation.subchannel
+    if objective is None or (allocation := answer.allocation) is None:
+        return found
+    worst = worst_weight(instance, allocation)
+    found |= {"objective": _number(objective), "exact_objective": str(objective)}
+    found["worst"] = _number(worst)
+    # Under max-min, the gap is in the sum only once the worst weight has reached its bound.
+    if gap is not None and worst == getattr(best.certificate, "worst", worst):
+        found["bound"] = _number(objective + instance.sign * gap)
+    if instance.overlapping:
+        resources = allocation.subframe * instance.subchannels + allocation.subchannel
         found["resources"] = tuple(resources.tolist())
     return found
 
 
-def judge_together(records: Sequence[Record]) -> list[Record]:
-    """Hold the answers on one instance against each other. A wrong one stays wrong."""
-    instance = _held[0]
+def judge_together(records: Sequence[Record], options: RunOptions) -> list[Record]:
+    """Compare the answers on one instance with each other. A wrong one stays wrong."""
     solvers = [record.solver for record in records]
     names = [
         name if solvers.count(name) == 1 else f"{name} ({i})" for i, name in enumerate(solvers)
     ]
     answers = dict(zip(names, map(_answer, records), strict=True))
-    judged = pipeline.judge(instance, answers, _reference()).values()
+    back_ends = {name: record.back_end for name, record in zip(names, records, strict=True)}
+    judged = pipeline.judge(_held[0], answers, _reference(options), back_ends).values()
     return [
         record if record.wrong else replace(record, standing=j.standing.value, reason=j.reason)
         for record, j in zip(records, judged, strict=True)
@@ -84,8 +88,8 @@ def _answer(record: Record) -> Result:
 
 
 @cache
-def _reference() -> Result:
-    return pipeline.reference(_held[0])
+def _reference(options: RunOptions) -> Result:
+    return pipeline.reference(_held[0], options.objective)
 
 
 def _number(value: Fraction | float | None) -> float | None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from v2vmatch.bench.sweep import sources
+from v2vmatch.bench.sweep.plan import RunOptions
 from v2vmatch.bench.sweep.worker import first_costs, memory
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.families.generation import generate
@@ -21,6 +22,23 @@ BUDGET = 0.2  # seconds of repeats, after which three are enough
 STABLE = 0.01  # the standard error of the median that ends the repeats sooner
 _MOST_ANSWERS = 10  # each is judged, and a randomized solver never repeats itself
 _held: list[Instance] = []
+
+
+@dataclass(frozen=True)
+class Solve:
+    """Step 1 of the pipeline, for the solver of this name."""
+
+    name: str
+    options: RunOptions
+    seed: int = 0
+
+    def __call__(self, instance: Instance) -> Result:
+        options = Options(self.options.time_limit, self.options.threads, self.seed)
+        started = perf_counter()
+        result = pipeline.run(instance, self.name, options, self.options.objective)
+        if not result.timings.total:  # a solver that stops early may not have timed itself
+            result.timings = Timings(solve=perf_counter() - started)
+        return result
 
 
 @dataclass(frozen=True)
@@ -44,31 +62,31 @@ def hold(source: sources.Source) -> None:
     _held.append(sources.make(source))
 
 
-def warm_up(name: str, options: Options, overlapping: bool) -> None:
+def warm_up(solve: Solve, overlapping: bool) -> None:
     """Solve a tiny instance, so that a solver's first-call costs are paid."""
     first_costs.watch()
     with suppress(Exception):  # a solver may be written for other shapes than this one
-        pipeline.run(generate(Recipe("ring" if overlapping else "independent", 6)), name, options)
+        solve(generate(Recipe("ring" if overlapping else "independent", 6)))
     gc.collect()
     gc.freeze()  # no solver's collections should pay for the other solvers' modules
 
 
-def first_run(name: str, options: Options) -> FirstRun:
+def first_run(solve: Solve) -> FirstRun:
     before = first_costs.watch().count
     start = memory.reset_high_water()
-    result = _run(name, options)
+    result = solve(_held[0])
     peak = 0 if start is None else max(0, memory.high_water() - start)
     return FirstRun(result, peak, before != first_costs.watch().count)
 
 
-def repeat(name: str, options: Options, first: Result) -> tuple[list[Timings], list[Result]]:
+def repeat(solve: Solve, first: Result) -> tuple[list[Timings], list[Result]]:
     """Time a solver until the figure is stable. Also return its distinct answers."""
     samples = [first.timings]
     answers = {(first.status, first.objective): first}
     started = perf_counter()
     while not settled([sample.total for sample in samples], perf_counter() - started):
         for _ in range(1 + len(samples) // 4):  # in batches: the test costs more than a small run
-            result = _run(name, options)
+            result = solve(_held[0])
             samples.append(result.timings)
             answers.setdefault((result.status, result.objective), result)
     return samples, list(answers.values())[:_MOST_ANSWERS]
@@ -88,11 +106,3 @@ def spread(totals: Sequence[float]) -> float | None:
         return None
     sigma = 1.4826 * statistics.median(abs(total - middle) for total in totals)
     return sigma * math.sqrt(math.pi / 2 / len(totals)) / middle
-
-
-def _run(name: str, options: Options) -> Result:
-    started = perf_counter()
-    result = pipeline.run(_held[0], name, options)
-    if not result.timings.total:  # a solver that stops early may not have timed itself
-        result.timings = Timings(solve=perf_counter() - started)
-    return result

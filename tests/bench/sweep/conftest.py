@@ -36,9 +36,10 @@ def folder(tmp_path):
 def sweep(executor, folder):
     """Run one block into the test's folder."""
 
-    def run(*solvers, on=executor, time_limit=60, memory_limit=4096, **block):
+    def run(*solvers, on=executor, time_limit=60, memory_limit=4096, objective="sum", **block):
         plan = Plan(
-            (Block(solvers, **{"sizes": (8,)} | block),), RunOptions(time_limit, memory_limit)
+            (Block(solvers, **{"sizes": (8,)} | block),),
+            RunOptions(time_limit, memory_limit, 1, objective),
         )
         tasks = runner.describe_all(plan, on)
         with store.opened(folder) as results:

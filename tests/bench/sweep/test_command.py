@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from copy import copy
 
 import psutil
 import pytest
@@ -18,12 +19,21 @@ posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 @pytest.fixture
 def bench(cli, folder, monkeypatch):
     """The command without its report, which takes longer than these sweeps."""
-    monkeypatch.setattr("v2vmatch.commands.report.write_report", lambda _, out: out / "index.html")
+    monkeypatch.setattr("v2vmatch.reports.sweep.page.compose", lambda analysis: analysis)
+    monkeypatch.setattr("v2vmatch.reports.render.render", lambda _, out: out / "index.html")
     return lambda *arguments: cli("bench", "--out", folder, *arguments)
 
 
 @pytest.fixture
-def stuck(folder, trace, tmp_path, eventually):
+def warm_workers(executor, monkeypatch):
+    """Lend the command the module's workers, so that it need not start its own."""
+    lent = copy(executor)
+    lent.close = lambda: None
+    monkeypatch.setattr("v2vmatch.commands.bench._executor", lambda *_: lent)
+
+
+@pytest.fixture
+def stuck(folder, trace, tmp_path, eventually, ctrl_c):
     """A sweep in a process of its own that has finished N = 8 and 9, and waits in N = 10."""
     arguments = ["--solver", "odd_solvers:gated", "--sizes", "8,9,10,11", "--time-limit", "600"]
     (scratch := tmp_path / "scratch").mkdir()
@@ -32,7 +42,6 @@ def stuck(folder, trace, tmp_path, eventually):
         env=os.environ | {"TMPDIR": str(scratch)},
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a runner may ignore it
     ) as process:
         try:
             eventually(lambda: "\n10 " in trace.read_text() or process.poll() is not None)
@@ -61,6 +70,7 @@ def test_the_example_solver_a_family_and_a_users_file_end_in_a_report(
     assert (folder / "report.md").exists()
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_disagreement_saves_the_instance_and_exits_with_1_also_on_resuming(bench, folder):
     arguments = ("--solver", "odd_solvers:worst", "--sizes", 8, "--float")
     first, again = bench(*arguments), bench(*arguments, "--json")
@@ -70,6 +80,15 @@ def test_a_disagreement_saves_the_instance_and_exits_with_1_also_on_resuming(ben
     saved = read_instance(again.json["disagreements"][0]["instance"])
     assert saved.digest() == read_records(folder)[0].digest
     assert (saved.weights % 1).any()
+
+
+@pytest.mark.usefixtures("warm_workers")
+def test_heuristics_alone_are_no_agreement_even_when_they_reach_the_optimum(bench, cli, folder):
+    run = bench("--solver", "greedy", "--sizes", 1, "--json")
+    assert (run.code, run.json["standings"], run.json["agree"]) == (0, {"exact": 1}, False)
+    assert "No disagreement" not in run.err
+    report = cli("report", folder, "--out", folder, "--json")
+    assert (report.code, report.json["agree"]) == (0, False)
 
 
 @posix
@@ -120,6 +139,7 @@ def test_a_second_sweep_is_turned_away_and_ctrl_c_leaves_no_process_or_file(
         ("--sizes 10,many", "--sizes: found '10,many'"),
         ("--sizes 0", "from 1 up"),
         ("--time-limit 0", "positive number of seconds"),
+        ("--objective fair", "objective: found 'fair'"),
         ("--jobs 0", "--jobs: found 0"),
         ("--jobs 2 --scheduler unused", "Leave it out"),
         ("--minimize", "need a FILE"),

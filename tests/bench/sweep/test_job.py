@@ -1,5 +1,6 @@
 """Solvers that misbehave, in real worker processes."""
 
+import os
 import platform
 import tempfile
 from contextlib import closing
@@ -7,6 +8,7 @@ from contextlib import closing
 import pytest
 
 import v2vmatch as vm
+from v2vmatch.bench.sweep.execution import process
 from v2vmatch.bench.sweep.execution.executor import LocalExecutor
 from v2vmatch.formulations.errors import InputError
 
@@ -22,6 +24,27 @@ def test_a_record_holds_the_instance_the_proof_and_the_cost(sweep):
     assert record.repeats >= 3
     assert "numba" in record.version
     assert record.settings
+
+
+def test_a_built_in_solver_that_returns_a_poor_allocation_is_caught(sweep, root, monkeypatch):
+    spoil = (  # the fixture of that name, applied in each worker as it starts
+        f"import pytest, runpy; names = runpy.run_path({str(root / 'tests/conftest.py')!r}); "
+        "names['spoil'].__wrapped__(pytest.MonkeyPatch())('hungarian'); "
+    )
+    monkeypatch.setattr(process, "_SERVE", spoil + process._SERVE)
+    with closing(LocalExecutor(jobs=1, threads=1)) as spoiled:
+        for objective in ("sum", "max-min"):
+            [record] = sweep("hungarian", on=spoiled, objective=objective).records
+            assert (record.status, record.standing) == ("optimal", "wrong")
+            assert record.gap > 0
+
+
+def test_a_worker_inherits_no_tuning_of_the_allocator_but_keeps_the_users_variables(monkeypatch):
+    given = {"MALLOC_TRIM_THRESHOLD_": "65536", "PYTHONHASHSEED": "6640", "MY_LICENCE": "mine"}
+    for name, value in given.items():
+        monkeypatch.setenv(name, value)
+    with closing(process.Worker(threads=1)) as worker:
+        assert [worker.call(os.getenv, name) for name in given] == [None, "0", "mine"]
 
 
 def test_a_hang_is_killed_with_its_children_and_larger_sizes_are_spared(

@@ -20,9 +20,9 @@ def from_file(path):
     return read_plan(path, lambda file, options: reading.read(file, options).instance)
 
 
-def tasks(version="1", limits=None, **block):
-    plan = Plan((Block(("s",), **block),), limits or RunOptions())
-    return tasks_of(plan, {"s": Description("s", "search", version, {}, "code", False)})
+def tasks(version="1", options=None, **block):
+    plan = Plan((Block(("s",), **block),), options or RunOptions())
+    return tasks_of(plan, {"s": Description("s", "search", "s", version, {}, "code", False)})
 
 
 @pytest.mark.parametrize("name", PRESETS)
@@ -80,6 +80,8 @@ def test_a_plans_files_are_found_beside_it_and_read_with_their_options(tmp_path,
         ("overlaps = [30]", "share from 0 to 1"),
         ("whole = 'yes'", "true or false"),
         ("time_limit = nan", "time_limit: found nan"),
+        ("objective = 'fair'", "objective: found 'fair'"),
+        ("[[block]]\nobjective = 'max-min'", "Move it above"),
         ("threads = true", "threads: found True"),
         ("solvers = [['a']]", "Give names"),
         ("[block]\nsizes = 3", r"\[\[block\]\]"),
@@ -99,8 +101,9 @@ def test_a_key_follows_the_version_and_the_threads_but_not_the_spelling_of_a_lim
     def key(**given):
         return tasks(sizes=(5,), **given)[0].key
 
-    assert key(limits=RunOptions(10)) == key(limits=RunOptions(10.0))
-    assert len({key(), key(version="2"), key(limits=RunOptions(threads=2))}) == 3
+    assert key(options=RunOptions(10)) == key(options=RunOptions(10.0))
+    assert len({key(), key(version="2"), key(options=RunOptions(threads=2))}) == 3
+    assert key() != key(options=RunOptions(objective="max-min"))
 
 
 def test_a_larger_size_waits_for_the_smaller_while_other_seeds_start():

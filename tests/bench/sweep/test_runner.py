@@ -1,7 +1,6 @@
-"""Resuming, and holding answers against each other."""
+"""Resuming, and comparing answers with each other."""
 
 import json
-from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -10,9 +9,9 @@ import v2vmatch as vm
 from v2vmatch.bench.sweep import store
 from v2vmatch.bench.sweep.execution import runner
 from v2vmatch.bench.sweep.execution.executor import LocalExecutor, LostError
-from v2vmatch.bench.sweep.plan import Block, Plan
+from v2vmatch.bench.sweep.plan import Block, Plan, RunOptions
 from v2vmatch.bench.sweep.sources import UserFile
-from v2vmatch.bench.sweep.worker import judging
+from v2vmatch.bench.sweep.worker import description, judging
 from v2vmatch.instances.files.formats.reading import read_instance
 from v2vmatch.solvers.judging import pipeline
 
@@ -20,12 +19,18 @@ from v2vmatch.solvers.judging import pipeline
 # optimum is 40, and no prices bound it below the 50 of half a vehicle in each.
 CYCLE = vm.Instance([[10, 10, 0]] * 5, clusters=[[i, (i + 1) % 5] for i in range(5)])
 CYCLE_FILE = UserFile("cycle", CYCLE.digest(), CYCLE)
+ONE = vm.Instance([[2, 1]])
 WORTH_30 = (0, 2, 0, 2, 1)
 
 
 @pytest.fixture
 def on_cycle(sweep):
     return lambda: sweep("exhaustive", "cpsat-reduced", families=(), files=(CYCLE_FILE,))
+
+
+def end_worker(executor, plugin):
+    """As the end of the command does. The judging worker stays, since it is slow to start."""
+    executor.submit(lambda job: job._solvers_worker(plugin, plugin=True).close()).result()
 
 
 def test_the_same_sweep_again_does_nothing(sweep, folder):
@@ -55,15 +60,66 @@ def test_a_changed_file_of_the_same_name_is_run_again(sweep):
         assert (summary.resumed, summary.records[0].objective) == (0, weight)
 
 
-def test_an_edit_to_a_module_that_a_solver_imports_changes_its_key(tmp_path, monkeypatch):
+def test_an_edit_to_a_module_that_a_solver_imports_changes_its_key(executor, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "front.py").write_text("from back import solve")
     keys = []
     for answer in ("None", "None", "[0], [0]"):
         (tmp_path / "back.py").write_text(f"def solve(instance): return {answer}")
-        with closing(LocalExecutor(jobs=1, threads=1)) as executor:
-            keys.append(runner.describe_all(Plan((Block(("front:solve",)),)), executor)[0].key)
+        keys.append(runner.describe_all(Plan((Block(("front:solve",)),)), executor)[0].key)
+        end_worker(executor, "front:solve")
     assert keys[0] == keys[1] != keys[2]
+
+
+@pytest.mark.parametrize(
+    "first", ["return [0], [0]", "import os; os._exit(3)"], ids=["exact", "crash"]
+)
+def test_an_edit_to_a_module_that_is_imported_inside_the_solver_makes_it_run_again(
+    sweep, executor, folder, tmp_path, monkeypatch, first
+):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "lazy.py").write_text(
+        "import importlib\n"
+        "def solve(instance):\n"
+        "    if instance.vehicles == 1:  # so the warm-up does not import it\n"
+        "        return importlib.import_module('parts.inner').solve()\n"
+    )
+    file = UserFile("one", ONE.digest(), ONE)
+
+    def with_body(body):
+        (tmp_path / "parts/inner.py").write_text(f"def solve(): {body}")
+        summary = sweep("lazy:solve", families=(), files=(file,))
+        end_worker(executor, "lazy:solve")
+        return summary.resumed, summary.records[0].standing
+
+    _, standing = with_body(first)
+    assert standing == ("exact" if "return" in first else "no-answer")
+    assert with_body("return [1], [0]  # worse") == (0, "wrong")
+    assert with_body(first) == (1, standing)
+    assert [r.settings.get("revision") for r in store.read_records(folder)] == [None, 2]
+
+
+def test_the_hash_of_our_code_covers_every_folder_but_the_readers(root):
+    hashed = {file.resolve().relative_to(root).as_posix() for file in description.our_files()}
+    assert hashed >= {
+        "formulations/check/checker.py",
+        "instances/families/generation.py",
+        "instances/roads/channel.py",
+        "solvers/assignment/hungarian.py",
+        "solvers/judging/pipeline.py",
+    }
+    assert not [name for name in hashed if name.startswith("instances/files/")]
+
+
+def test_max_min_is_run_and_judged_as_such_and_never_resumed_as_the_sum(sweep):
+    instance = vm.Instance([[10, 4], [4, 1]])  # the diagonal is worth 11, the rest 4 + 4
+    files = {"families": (), "files": (UserFile("a.csv", instance.digest(), instance),)}
+    [total] = sweep("hungarian", **files).records
+    fair, declined = sweep("hungarian", "greedy", objective="max-min", **files).records
+    found = [(r.criterion, r.standing, r.objective, r.bound, r.worst) for r in (total, fair)]
+    assert found == [("sum", "exact", 11, 11, 1), ("max-min", "exact", 8, 8, 4)]
+    assert declined.outcome == "refused"
 
 
 def test_an_installed_package_adds_a_solver_through_its_entry_point(sweep, tmp_path, monkeypatch):
@@ -106,6 +162,21 @@ def test_exact_solvers_agree_where_no_certificate_closes_the_gap(on_cycle, folde
     assert found == [("agrees", 40, 50, 1)] * 2
 
 
+def test_two_names_of_one_back_end_do_not_agree(sweep):
+    summary = sweep("cpsat", "cpsat-reduced", families=(), files=(CYCLE_FILE,))
+    assert [(r.standing, r.rivals) for r in summary.records] == [("bounded", 1)] * 2
+    assert not summary.as_json()["agree"]
+
+
+def test_two_labels_of_one_plug_in_do_not_agree(on_cycle):
+    labelled = [
+        replace(record, solver=label, back_end="mine:solve")
+        for label, record in zip("ab", on_cycle().records, strict=True)
+    ]
+    judging.hold(CYCLE_FILE)
+    assert [r.standing for r in judging.judge_together(labelled, RunOptions())] == ["bounded"] * 2
+
+
 def test_answers_that_a_kill_left_uncompared_are_compared_on_resuming(on_cycle, folder):
     on_cycle()
     path = folder / "results.jsonl"
@@ -125,9 +196,9 @@ def test_a_claim_of_optimality_falls_to_another_solvers_better_answer(on_cycle, 
     better, other = on_cycle().records
     worse = replace(other, resources=WORTH_30)
     reference = pipeline.reference
-    monkeypatch.setattr(pipeline, "reference", lambda i: replace(reference(i), allocation=None))
+    monkeypatch.setattr(pipeline, "reference", lambda *a: replace(reference(*a), allocation=None))
     judging.hold(CYCLE_FILE)
-    assert judging.judge_together([worse])[0].standing == "bounded"
-    compared = judging.judge_together([better, worse])
+    assert judging.judge_together([worse], RunOptions())[0].standing == "bounded"
+    compared = judging.judge_together([better, worse], RunOptions())
     assert [record.standing for record in compared] == ["bounded", "wrong"]
     assert "exhaustive" in compared[1].reason
