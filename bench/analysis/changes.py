@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
 from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, SweepChange
-from v2vmatch.bench.analysis.runs import conditions_of, instance_of, seconds
+from v2vmatch.bench.analysis.runs import conditions_of, grouped, instance_of, seconds
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Outcome, Record
 
@@ -33,15 +33,13 @@ def compare_sources(before: Source, after: Source) -> SweepChange | None:
 
 
 def _pairs(before: Sequence[Record], after: Sequence[Record]) -> list[Pair]:
-    earlier = defaultdict(list)
-    for record in reversed(before):
-        earlier[record.solver, instance_of(record)].append(record)
+    earlier = grouped(reversed(before), lambda r: (r.solver, instance_of(r)))
     pairs = []
     for new in {(r.solver, instance_of(r), conditions_of(r)): r for r in after}.values():
         # One recipe gives other weights if the generator changed between the two sweeps.
         same = [
             old
-            for old in earlier[new.solver, instance_of(new)]
+            for old in earlier.get((new.solver, instance_of(new)), [])
             if old.digest == new.digest or not (old.digest and new.digest)
         ]
         if same:

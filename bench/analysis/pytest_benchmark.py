@@ -5,12 +5,11 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from v2vmatch.bench.analysis.runs import instance_of
-from v2vmatch.bench.sweep.records import Machine, Outcome, Record
+from v2vmatch.bench.sweep.records import Machine, Outcome, Record, storable
 from v2vmatch.bench.sweep.sources import shares_vehicles
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import FAMILIES
@@ -77,7 +76,7 @@ def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, 
     median, rounds = float(stats["median"]), int(stats.get("rounds", 1))
     if min(size, subchannels, median) <= 0 or not math.isfinite(median):
         raise ValueError
-    objective, gap = _number(info.get("objective")), _number(info.get("gap"))
+    objective, gap = storable(info.get("objective")), storable(info.get("gap"))
     overlap = float(info.get("overlap", Recipe.overlap)) if shares_vehicles(family) else 0.0
     recipe = Recipe(family, size, subchannels, int(info.get("seed") or 0), overlap=overlap)
     usual = size * (FAMILIES[family].subframes_per_vehicle if family in FAMILIES else 1)
@@ -110,11 +109,3 @@ def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, 
         threads=int(info.get("threads") or 0),
         machine=machine,
     )
-
-
-def _number(value: Any) -> float | None:
-    """None for NaN and the like: a wrong answer may hold one, and must still be reported."""
-    try:
-        return float(Fraction(value))
-    except _MALFORMED:
-        return None

@@ -16,10 +16,8 @@ def planned(
     files: tuple[UserFile, ...],
 ) -> Plan:
     """A flag replaces its key in every block, and files add a block. None is a flag left out."""
-    axes, options = (
-        {name: value for name, value in flags.items() if value is not None}
-        for flags in (axes, options)
-    )
+    axes = {name: value for name, value in axes.items() if value is not None}
+    options = {name: value for name, value in options.items() if value is not None}
     if base is None and not axes and not files:
         base = preset("quick")
     elif base is None:

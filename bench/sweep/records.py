@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from fractions import Fraction
 from typing import Any, Literal
 
 UPHELD = ("exact", "rounding", "agrees", "infeasible")
@@ -123,6 +124,14 @@ class Record:
     def upheld(self) -> bool:
         """Whether an exact solver gave a final answer, and the judgement bears it out."""
         return self.exact and self.standing in UPHELD and self.status != "feasible"
+
+
+def storable(value: Any) -> float | None:
+    """None for all but a finite float64, since JSON has no infinity and no NaN."""
+    try:
+        return float(Fraction(value))
+    except (TypeError, ValueError, ArithmeticError):
+        return None
 
 
 def agree(records: Sequence[Record]) -> bool:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from v2vmatch.bench.sweep.execution import dask_pool
 from v2vmatch.bench.sweep.execution.executor import LostError, Work
+from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.loading import one_line
 
@@ -75,7 +76,7 @@ class DaskExecutor:
         for worker, answer in names.items():
             if isinstance(answer, ImportError):
                 raise InputError(f"The Dask worker {worker} lacks v2vmatch. {_INSTALL}")
-        self._machines |= ask(dask_pool.machine, on_error="ignore")
+        self._machines |= {w: m.id for w, m in ask(this_machine, on_error="ignore").items()}
 
     def _relay(self, remote: Any, future: Future[T]) -> None:
         from distributed import KilledWorker

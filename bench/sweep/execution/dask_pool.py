@@ -1,19 +1,15 @@
-"""What runs in a Dask worker: the jobs that a sweep keeps there from one task to the next."""
+"""What runs in a Dask worker: the job pool that a sweep keeps there from task to task."""
 
 import threading
-from dataclasses import dataclass
 from typing import TypeVar
 
 from v2vmatch.bench.sweep.execution.executor import JobPool, Work
-from v2vmatch.bench.sweep.machine import this_machine
 
 T = TypeVar("T")
 IDLE_SECONDS = 60.0  # a sweep that was killed cannot say that it is over
 
 
-@dataclass
-class _KeptPool:
-    jobs: JobPool
+class _KeptPool(JobPool):
     busy: int = 0
     expiry: threading.Timer | None = None
 
@@ -22,18 +18,13 @@ _pools: dict[str, _KeptPool] = {}
 _lock = threading.RLock()
 
 
-def machine() -> str:
-    """The id that this worker's records will carry."""
-    return this_machine().id
-
-
 def use(sweep: str, threads: int, work: Work[T]) -> T:
-    """Do the work at one of this sweep's jobs."""
+    """Give the work to one of this sweep's jobs."""
     with _lock:
-        pool = _pools.setdefault(sweep, _KeptPool(JobPool(threads)))
+        pool = _pools.setdefault(sweep, _KeptPool(threads))
         pool.busy += 1
     try:
-        return pool.jobs.use(work)
+        return pool.use(work)
     finally:
         with _lock:
             pool.busy -= 1
@@ -48,7 +39,7 @@ def end(sweep: str) -> None:
     """End a sweep's processes, also in the middle of a run."""
     with _lock:
         if pool := _pools.pop(sweep, None):
-            pool.jobs.close()
+            pool.close()
 
 
 def _expire(sweep: str) -> None:

@@ -1,4 +1,4 @@
-"""Where a sweep's work is done, and the place for it on this machine."""
+"""What a sweep gives its work to, and the executor for this machine."""
 
 import threading
 from collections.abc import Callable
@@ -26,7 +26,7 @@ class Executor(Protocol):
         """How many runs share the machine with this id."""
 
     def submit(self, work: Work[T]) -> Future[T]:
-        """Do the work at a free job."""
+        """Give the work to a free job."""
 
     def close(self) -> None:
         """End all work that is under way."""

@@ -2,7 +2,7 @@
 
 import statistics
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from v2vmatch.bench.sweep.execution.process import PATIENCE, Failure, Worker
 from v2vmatch.bench.sweep.execution.tasks import Task
@@ -13,14 +13,6 @@ from v2vmatch.solvers.result import Result, Status, Timings
 
 _WARM_UP_SECONDS = 5.0
 _WARM_UP_MEMORY = 256 * 2**20  # what a first call sets up is no part of a run
-
-
-class Measurement(NamedTuple):
-    """How the runs ended, their distinct answers, and a record's fields for their cost."""
-
-    outcome: Outcome
-    answers: list[Result]
-    fields: dict[str, Any]
 
 
 def prepare(worker: Worker, task: Task, overlapping: bool) -> None:
@@ -37,8 +29,11 @@ def prepare(worker: Worker, task: Task, overlapping: bool) -> None:
     worker.prepare("instance", timing.hold, task.source)
 
 
-def measure(worker: Worker, task: Task) -> Measurement:
-    """One run for the answer and the memory, then repeats until the time is stable."""
+def measure(worker: Worker, task: Task) -> tuple[Outcome, list[Result], dict[str, Any]]:
+    """One run for the answer and the memory, then repeats until the time is stable.
+
+    Returns how they ended, their distinct answers, and a record's fields for their cost.
+    """
     limits, cap, seconds = task.options, task.options.memory_bytes, _hard_limit(task.options)
     solve = timing.Solve(task.name, limits, getattr(task.source, "seed", 0))
     for _ in range(3):
@@ -62,7 +57,7 @@ def measure(worker: Worker, task: Task) -> Measurement:
         message = f"It did not finish within {limits.time_limit:g} s."
     counts = {name: int(count) for name, count in result.counts.items()}
     fields = _medians(samples) | {"peak_memory": peak, "counts": counts, "message": message}
-    return Measurement(outcome, answers, fields)
+    return outcome, answers, fields
 
 
 def _hard_limit(limits: RunOptions) -> float:

@@ -37,10 +37,8 @@ def sweep(tasks: Sequence[Task], executor: Executor, store: Store, observe: Obse
     plugins = {task.name: task for task in tasks if task.solver.plugin}
     revisions = {name: _revision(task, executor, store) for name, task in plugins.items()}
     tasks = [replace(task, revision=revisions.get(task.name, 1)) for task in tasks]
-    queue = Queue(tasks, store.records)
-    store.revise(dict.fromkeys(queue.unfounded))
-    resumed = sum(task.key in store.records for task in tasks)
-    running = _Sweep(tasks, queue, executor, store, done=resumed)
+    running = _Sweep(tasks, executor, store)
+    resumed = running.done
     try:
         running.run(observe)
     finally:
@@ -60,12 +58,11 @@ def _revision(task: Task, executor: Executor, store: Store) -> int:
 
 
 class _Sweep:
-    def __init__(
-        self, tasks: Sequence[Task], queue: Queue, executor: Executor, store: Store, done: int
-    ) -> None:
+    def __init__(self, tasks: Sequence[Task], executor: Executor, store: Store) -> None:
+        self._queue, self._executor, self._store = Queue(tasks, store.records), executor, store
+        store.revise(dict.fromkeys(self._queue.unfounded))
         self.compared: dict[str, Record] = {}
-        self._done, self._total = done, len(tasks)
-        self._queue, self._executor, self._store = queue, executor, store
+        self.done, self._total = sum(task.key in store.records for task in tasks), len(tasks)
         self._under_way: dict[Future[Any], Callable[[Future[Any]], None]] = {}
         self._tasks: dict[Source, list[Task]] = defaultdict(list)
         for task in tasks:
@@ -80,7 +77,7 @@ class _Sweep:
                 ):  # these go first, while the judging worker still holds the instance
                     self._start_comparing(self._to_compare.pop())
                 elif task := self._queue.take():
-                    observe(self._done, self._total, task)
+                    observe(self.done, self._total, task)
                     future = self._executor.submit(methodcaller("run", task))
                     self._under_way[future] = partial(self._record, task)
                 else:
@@ -96,7 +93,7 @@ class _Sweep:
         record = replace(record, jobs=self._executor.jobs_on(record.machine.id))
         self._store.append(self._with_evidence(record, task.source))
         self._queue.finish(task, record)
-        self._done += 1
+        self.done += 1
         if self._uncompared(task.source):
             self._to_compare.append(task.source)
 

@@ -1,9 +1,7 @@
-"""What runs in the judge's worker: steps 2 and 3 of the pipeline."""
+"""What runs in the judging worker: steps 2 and 3 of the pipeline."""
 
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -11,7 +9,7 @@ import numpy as np
 
 from v2vmatch.bench.sweep import sources
 from v2vmatch.bench.sweep.plan import RunOptions
-from v2vmatch.bench.sweep.records import Record
+from v2vmatch.bench.sweep.records import Record, storable
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.check.bottleneck import worst_weight
 from v2vmatch.formulations.instance import Instance
@@ -47,18 +45,18 @@ def judge_repeats(answers: Sequence[Result], options: RunOptions) -> dict[str, A
         "status": answer.status.value,
         "standing": judgement.standing.value,
         "reason": judgement.reason,
-        "gap": _number(gap),
+        "gap": storable(gap),
         "relative_gap": judgement.relative_gap,
-        "rounding_bound": _number(answer.rounding_bound) or 0.0,
+        "rounding_bound": storable(answer.rounding_bound) or 0.0,
     }
     if objective is None or (allocation := answer.allocation) is None:
         return found
     worst = worst_weight(instance, allocation)
-    found |= {"objective": _number(objective), "exact_objective": str(objective)}
-    found["worst"] = _number(worst)
+    found |= {"objective": storable(objective), "exact_objective": str(objective)}
+    found["worst"] = storable(worst)
     # Under max-min, the gap is in the sum only once the worst weight has reached its bound.
     if gap is not None and worst == getattr(best.certificate, "worst", worst):
-        found["bound"] = _number(objective + instance.sign * gap)
+        found["bound"] = storable(objective + instance.sign * gap)
     if instance.overlapping:
         resources = allocation.subframe * instance.subchannels + allocation.subchannel
         found["resources"] = tuple(resources.tolist())
@@ -90,10 +88,3 @@ def _answer(record: Record) -> Result:
 @cache
 def _reference(options: RunOptions) -> Result:
     return pipeline.reference(_held[0], options.objective)
-
-
-def _number(value: Fraction | float | None) -> float | None:
-    """None for what float64 cannot hold, since JSON has no infinity."""
-    if value is None or not -sys.float_info.max <= value <= sys.float_info.max:
-        return None
-    return float(value)
