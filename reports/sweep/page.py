@@ -38,7 +38,8 @@ def compose(analysis: Analysis) -> Document:
         *_others(others),
         *conditions.section(analysis),
     ]
-    return Document("Conflict-free V2V allocation: benchmark", _subtitle(analysis), blocks)
+    goal = "" if analysis.goal == "sum" else f", {analysis.goal}"
+    return Document(f"Conflict-free V2V allocation: benchmark{goal}", _subtitle(analysis), blocks)
 
 
 def _subtitle(analysis: Analysis) -> str:
