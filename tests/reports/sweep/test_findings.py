@@ -182,7 +182,7 @@ def test_a_later_sweep_is_compared_and_replaces_the_earlier(run, analysed, facto
     analysis = analysed(sweep(run, "auto", 1), after)
     (change,) = analysis.comparisons[0].changes
     assert (change.verdict, change.ratio.value) == (verdict, pytest.approx(factor, rel=0.05))
-    assert list(analysis.records) == after
+    assert [replace(record, back_end="") for record in analysis.records] == after
 
 
 def test_another_machine_gets_no_verdict_and_both_are_kept(run, analysed, elsewhere):
