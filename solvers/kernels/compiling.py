@@ -1,7 +1,9 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import pickle
 import sys
+import zlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import types
-from numba.core import event
+from numba.core import caching, event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -57,7 +59,10 @@ def kernel(*arguments: Any) -> Callable[[Function], Function]:
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         with event.install_listener("numba:compile", _Announcer()):
             try:
-                compiled = numba.njit(arguments, cache=True, **options)(function)
+                compiled = numba.njit(**options)(function)
+                compiled._cache = _Cache(function)  # as cache=True does, with Numba's own class
+                compiled.compile(arguments)
+                compiled.disable_compile()
             except (RuntimeError, OSError):  # there is no folder to write a cache to
                 _say_once("no cache folder is writable; set NUMBA_CACHE_DIR to compile only once.")
                 compiled = numba.njit(arguments, **options)(function)
@@ -75,6 +80,34 @@ def _sources_digest() -> str:
 @cache
 def _say_once(text: str) -> None:
     print(f"v2vmatch: {text}", file=sys.stderr, flush=True)
+
+
+class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    """Machine code with a checksum: damage that still unpickles would crash the process."""
+
+    def reduce(self, compiled: Any) -> tuple[int, bytes]:
+        stored = serialize.dumps(super().reduce(compiled))
+        return zlib.crc32(stored), stored
+
+    def rebuild(self, context: Any, payload: tuple[int, bytes]) -> Any:
+        checksum, stored = payload
+        if zlib.crc32(stored) != checksum:
+            raise ValueError("The checksum differs.")
+        return super().rebuild(context, pickle.loads(stored))
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """Numba's cache, but a damaged entry counts as a missing one."""
+
+    _impl_class = _Checksummed
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            _say_once(f"the cache in {self.cache_path} is damaged; compiling again.")
+            self.flush()
+            return None
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -1,5 +1,6 @@
 """The cache, and what the hot loops compile to."""
 
+import importlib.util
 import os
 import re
 import subprocess
@@ -10,7 +11,7 @@ import numba
 import numpy as np
 import pytest
 
-from v2vmatch.solvers.kernels import bidding, paths, reduction
+from v2vmatch.solvers.kernels import bidding, compiling, paths, reduction
 from v2vmatch.solvers.kernels.market import Market
 
 USE_A_KERNEL = (
@@ -44,6 +45,53 @@ def test_without_any_writable_cache_folder_it_still_works(tmp_path):
         NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
     )
     assert "no cache folder is writable" in notes
+
+
+TINY_KERNEL = """
+from v2vmatch.solvers.kernels.compiling import INT, kernel
+
+@kernel(INT)
+def double(x):
+    return 2 * x
+"""
+
+
+def zeroed_machine_code(stored):
+    """Still a valid pickle, but without the start of its ELF or Mach-O object."""
+    start = max(stored.find(b"\x7fELF"), stored.find(b"\xcf\xfa\xed\xfe"))
+    assert start > 0
+    return stored[:start] + bytes(200) + stored[start + 200 :]
+
+
+DAMAGE = {
+    "emptied": lambda stored: b"",
+    "truncated": lambda stored: stored[: len(stored) // 2],
+    "garbage": lambda stored: np.random.default_rng(0).bytes(len(stored)),
+    "zeroed": zeroed_machine_code,
+}
+
+
+@pytest.mark.parametrize(
+    ("ending", "damage"),
+    [(e, d) for e in ("nbi", "nbc") for d in DAMAGE if (e, d) != ("nbi", "zeroed")],
+)
+def test_a_damaged_cache_is_compiled_again_once(tmp_path, monkeypatch, capsys, ending, damage):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    (tmp_path / "tiny.py").write_text(TINY_KERNEL)
+
+    def notes_of_an_import():
+        compiling._say_once.cache_clear()
+        spec = importlib.util.spec_from_file_location("tiny", tmp_path / "tiny.py")
+        monkeypatch.setitem(sys.modules, "tiny", tiny := importlib.util.module_from_spec(spec))
+        spec.loader.exec_module(tiny)
+        assert tiny.double(21) == 42
+        return capsys.readouterr().err
+
+    assert "damaged" not in notes_of_an_import()
+    [file] = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(DAMAGE[damage](file.read_bytes()))
+    assert "is damaged; compiling again" in notes_of_an_import()
+    assert notes_of_an_import() == ""
 
 
 def code_of(function, *arguments):
