@@ -6,6 +6,8 @@ from functools import partial
 from time import perf_counter
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.instance import Instance
@@ -22,6 +24,7 @@ from v2vmatch.solvers.stopping import (
 # Takes costs to minimize (+inf forbids). Gives each row's column, or None if it is infeasible,
 # and how far its own rounding of the costs may leave that from the optimum.
 Assign = Callable[[Floats], tuple[Ints | None, float]]
+_SMALL = 200  # vehicles
 
 
 def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
@@ -68,10 +71,22 @@ def largest_size(costs: Floats) -> float:
     return 0.0 if low == np.inf else float(max(-low, high))
 
 
+def large_and_infeasible(costs: Floats) -> bool:
+    """OR-Tools and lapjv take seconds to find that out, and no time limit can stop them.
+
+    Small problems are left to the library, so that this test does not add to its time.
+    """
+    if len(costs) <= _SMALL or costs.max() < np.inf:
+        return False
+    return bool((maximum_bipartite_matching(csr_array(costs < np.inf), "column") < 0).any())
+
+
 def on_finite_square(
     routine: Callable[[Floats], Ints], bits: int, costs: Floats
 ) -> tuple[Ints | None, float]:
     """Assign by a routine that takes neither forbidden edges nor rectangles."""
+    if large_and_infeasible(costs):
+        return None, 0.0
     n = len(costs)
     columns = routine(finite_square(costs, bits))[:n]
     if costs.max() < np.inf:

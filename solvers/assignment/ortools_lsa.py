@@ -7,7 +7,7 @@ from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.scaling import scaled_regrets
-from v2vmatch.solvers.assignment.library_assignment import solve_with
+from v2vmatch.solvers.assignment.library_assignment import large_and_infeasible, solve_with
 from v2vmatch.solvers.result import Options, Result
 
 SETTINGS = {"run": {"costs": "integers, as fine as it takes them"}}
@@ -27,6 +27,8 @@ def assign_arcs(rows: ArrayLike, columns: ArrayLike, costs: Ints, size: int) -> 
 
 
 def _assign(costs: Floats) -> tuple[Ints | None, float]:
+    if large_and_infeasible(costs):
+        return None, 0.0
     n, m = costs.shape
     if n < m:
         costs = np.concatenate([costs, np.zeros((m - n, m))])

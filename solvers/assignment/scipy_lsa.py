@@ -1,4 +1,4 @@
-"""Form (6) by SciPy's ``linear_sum_assignment``: an independent witness."""
+"""Form (6) by SciPy's ``linear_sum_assignment``."""
 
 from scipy.optimize import linear_sum_assignment
 

@@ -24,10 +24,13 @@ class Search(NamedTuple):
     began: float
     ended: float
     rounding_bound: float
-    message: str = ""
 
 
-# Takes the edges, a deadline and a number of threads. It may raise TimeoutError while building.
+class SearchError(Exception):
+    """A back end failed. The text becomes the result's message."""
+
+
+# Takes the edges, a deadline and a number of threads. It may raise TimeoutError or SearchError.
 BackEnd = Callable[[Edges, float, int], Search]
 
 
@@ -58,13 +61,14 @@ def _search_once(
         search = back_end(edges, deadline, threads)
     except TimeoutError:
         return Result(Status.TIMEOUT, timings=Timings(perf_counter() - started))
+    except SearchError as error:
+        return Result(Status.ERROR, timings=Timings(perf_counter() - started), message=str(error))
     return Result(
         search.status,
         None if search.chosen is None else edges.allocation(search.chosen),
         None,
         Timings(search.began - started, search.ended - search.began, perf_counter() - search.ended),
         proof=Proof.SEARCH if search.status in (Status.OPTIMAL, Status.INFEASIBLE) else Proof.NONE,
-        message=search.message,
         rounding_bound=search.rounding_bound,
         counts={"variables": len(edges)},
     )

@@ -1,5 +1,6 @@
 """Problem (3) through PuLP, on HiGHS or CBC."""
 
+import math
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import Edges
 from v2vmatch.formulations.models.ilp import build_ilp
 from v2vmatch.formulations.models.scaling import scaled_regrets
-from v2vmatch.solvers.models.model_search import Search, search_model
+from v2vmatch.solvers.models.model_search import Search, SearchError, search_model
 from v2vmatch.solvers.result import Options, Result, Status
 from v2vmatch.solvers.stopping import call_abandonably, check_deadline, time_left
 
@@ -30,6 +31,12 @@ _HIGHS = _NO_GAP | {
 }
 _CBC = _NO_GAP | {"options": ["preprocess off"]}
 SETTINGS = {"highs": _HIGHS, "reduced": _HIGHS, "cbc": _CBC}
+_HIGHS_STATUS = {
+    "kOptimal": Status.OPTIMAL,
+    "kInfeasible": Status.INFEASIBLE,
+    "kUnboundedOrInfeasible": Status.INFEASIBLE,
+    "kTimeLimit": Status.TIMEOUT,
+}
 _BITS = 36  # eleven digits: PuLP hands CBC thirteen, and sums stay far below 2^53
 _GRACE = 0.7  # seconds that a back end may overrun its time limit before it is abandoned
 
@@ -68,6 +75,11 @@ class _TimedHighs(pulp.HiGHS):  # type: ignore[misc]
         self.began = perf_counter()
         call_abandonably(partial(_run, model), self.deadline + _GRACE, model.cancelSolve)
         self.ended = perf_counter()
+        # PuLP must not read a failed run: it raises KeyError on a status that it does not know.
+        if (state := model.getModelStatus().name) == "kMemoryLimit":
+            raise SearchError("HiGHS ran out of memory. Try pulp-reduced, or a smaller instance.")
+        if state not in _HIGHS_STATUS:
+            raise SearchError(f"HiGHS ended with the status {state}.")
 
 
 def _run(model: Any) -> None:
@@ -88,16 +100,11 @@ def _on_highs(edges: Edges, deadline: float, threads: int) -> Search:
     solver.deadline = deadline
     problem.solve(solver)
     # PuLP reports a run that the time limit stopped as "Optimal", so ask HiGHS itself.
-    state = problem.solverModel.getModelStatus().name
+    status = _HIGHS_STATUS[problem.solverModel.getModelStatus().name]
     found = problem.solverModel.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    status = {
-        "kOptimal": Status.OPTIMAL,
-        "kInfeasible": Status.INFEASIBLE,
-        "kUnboundedOrInfeasible": Status.INFEASIBLE,
-        "kTimeLimit": Status.FEASIBLE if found else Status.TIMEOUT,
-    }.get(state, Status.ERROR)
-    message = f"HiGHS ended with the status {state}." if status is Status.ERROR else ""
-    return Search(status, _chosen(x, status), solver.began, solver.ended, rounding_bound, message)
+    if status is Status.TIMEOUT and found:
+        status = Status.FEASIBLE
+    return Search(status, _chosen(x, status), solver.began, solver.ended, rounding_bound)
 
 
 def _on_cbc(edges: Edges, deadline: float, threads: int) -> Search:
@@ -118,13 +125,15 @@ def _on_cbc(edges: Edges, deadline: float, threads: int) -> Search:
         began = perf_counter()
         try:
             outcome = problem.solve(solver)
-        except pulp.PulpSolverError:
+        except pulp.PulpSolverError as error:
             check_deadline(deadline)
-            return Search(Status.ERROR, None, began, perf_counter(), 0.0, "CBC failed to run.")
+            raise SearchError("CBC failed to run.") from error
     ended = perf_counter()
     status = _cbc_status(problem, outcome)
     if ended > deadline and status is not Status.FEASIBLE:  # a stopped CBC may claim anything
         status = Status.FEASIBLE if status is Status.OPTIMAL else Status.TIMEOUT
+    if status is Status.TIMEOUT and deadline == math.inf:
+        raise SearchError("CBC stopped without an answer.")
     return Search(status, _chosen(x, status), began, ended, rounding_bound)
 
 
