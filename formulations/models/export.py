@@ -19,6 +19,7 @@ from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES, Edges, allowed_e
 from v2vmatch.formulations.models.scaling import Scaled
 
 _TERMS_A_LINE = 4  # some readers of LP files stop at 255 characters
+_CPSAT_GAP = Fraction(1, 10_000)  # its default absolute_gap_limit
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,10 @@ def _mps(edges: Edges) -> Model:
     model = _linear(edges, _mps_lines(edges))
     if edges.instance.sense == "min":
         return model
-    caution = "The model maximizes. A solver that ignores OBJSENSE must be told so, as in cbc -max."
+    caution = (
+        "The model maximizes. A solver that ignores OBJSENSE must be told so, as in cbc -max. "
+        "GLPK refuses OBJSENSE: to maximize there, export an .lp file."
+    )
     return replace(model, warning=f"{model.warning} {caution}".strip())
 
 
@@ -134,27 +138,44 @@ def _cpsat(edges: Edges) -> Model:
     proto = build_cpsat(edges, costs).proto
     for variable, name in zip(proto.variables, _names(edges), strict=True):
         variable.name = name
-    warnings = []
-    if served and not _report_true_objective(edges, costs, proto.objective):
-        warnings.append("The model's objective is a shifted and scaled one.")
+    caution = _report_weights(edges, costs, proto.objective) if served else ""
+    warnings = [caution] if caution else []
     if costs.rounding_bound:
         warnings.append(
             "CP-SAT needs integers: rounding may leave its optimum up to "
             f"{costs.rounding_bound:.3g} from the true one."
         )
-    lines = [*_legend(edges.instance, "#"), str(proto).rstrip()]
+    lines = [
+        *_legend(edges.instance, "#"),
+        *(f"# {text}" for text in warnings),
+        str(proto).rstrip(),
+    ]
     return Model(lines, len(edges), " ".join(warnings))
 
 
-def _report_true_objective(edges: Edges, costs: Scaled, objective: Any) -> bool:
-    """CP-SAT reports ``scaling_factor * (cost + offset)``: make that the sum of the weights."""
-    sign = edges.instance.sign
+def _report_weights(edges: Edges, costs: Scaled, objective: Any) -> str:
+    """Make CP-SAT report the sum of the weights, and return what its user must know of that.
+
+    It reports ``scaling_factor * (cost + offset)``, and by default calls an answer optimal once
+    that figure is within ``_CPSAT_GAP`` of its bound. Small weights are magnified to escape this.
+    """
+    sign, unit = edges.instance.sign, Fraction(2) ** costs.exponent
     best = exact_sum(np.maximum.reduceat(sign * edges.weight, edges.vehicle_starts()[:-1]))
-    offset = -best / Fraction(2) ** costs.exponent
-    if abs(offset) > 1e300 or abs(costs.exponent) > 1000:
-        return False
-    objective.offset, objective.scaling_factor = float(offset), math.ldexp(-sign, costs.exponent)
-    return True
+    if abs(offset := -best / unit) > 1e300 or abs(costs.exponent) > 1000:
+        return "The model's objective is a shifted and scaled one."
+    small = unit <= _CPSAT_GAP and int(costs.costs.max()) * unit < 1000 * _CPSAT_GAP
+    digits = math.ceil(math.log10(10 * _CPSAT_GAP / unit)) if small else 0
+    unit *= 10**digits
+    objective.offset, objective.scaling_factor = float(offset), float(-sign * unit)
+    notes = []
+    if digits:
+        notes.append(
+            f"The model's objective is the sum of the weights times 1e{digits}, so that their "
+            "differences exceed CP-SAT's default absolute_gap_limit."
+        )
+    if unit <= _CPSAT_GAP or abs(offset) > 2**52:  # then it cannot tell one unit from none
+        notes.append("Set absolute_gap_limit to 0, or CP-SAT may stop just short of the optimum.")
+    return " ".join(notes)
 
 
 FORMATS: dict[str, Callable[[Edges], Model]] = {

@@ -1,10 +1,12 @@
 import json
+import re
 from itertools import product
 
 import highspy
 import numpy as np
 import pytest
 from ortools.sat.python import cp_model
+from scipy.optimize import linear_sum_assignment
 
 WEIGHTS = np.random.default_rng(1).normal(0, 1e6, (4, 3, 2))
 WEIGHTS[0, 1] = np.nan
@@ -68,6 +70,24 @@ def test_cpsat_reports_the_true_objective(exported, sense):
     assert (status, objective) == (cp_model.OPTIMAL, rounded_to_40_bits)
 
 
+@pytest.mark.parametrize("sense", ["max", "min"])
+@pytest.mark.parametrize(("scale", "offset"), [(1e-5, 0), (1e-200, 0), (1e-5, 1)])
+def test_default_cpsat_reaches_the_optimum_of_small_weights(exported, sense, scale, offset):
+    weights = np.random.default_rng(1).random((6, 6, 2)) * scale + offset
+    best = getattr(weights, sense)(axis=2)
+    optimum = best[linear_sum_assignment(best, maximize=sense == "max")].sum()
+    model = exported("pbtxt", weights, sense=sense)
+    digits = int(re.search(r"sum of the weights times 1e(\d+)", model.read_text())[1])
+    status, objective = cpsat(model)
+    assert status == cp_model.OPTIMAL
+    assert objective / 10**digits == pytest.approx(optimum, rel=1e-11, abs=0)
+
+
+def test_whole_weights_need_no_note_for_cpsat(cli, tmp_path):
+    (tmp_path / "w.csv").write_text("5,3\n")
+    assert "gap" not in cli("export", tmp_path / "w.csv", "-o", tmp_path / "m.pbtxt").err
+
+
 def test_a_vehicle_without_an_edge_stays_infeasible(exported):
     weights = [[5, 3], [np.nan, np.nan]]
     for ending in ("lp", "mps"):
@@ -82,6 +102,8 @@ def test_a_vehicle_without_an_edge_stays_infeasible(exported):
         ("5,3\n", "m.doc", 2, ".lp .mps"),
         ("-inf,-inf\n", "m.lp", 2, "0 binaries"),
         ("5,3\n", "m.mps", 0, "OBJSENSE"),
+        ("5,3\n", "m.mps", 0, "GLPK"),
+        ("5,3.1\n", "m.pbtxt", 0, "Set absolute_gap_limit to 0"),
         ("1e30,3\n", "m.lp", 0, "scale the weights"),
         ("1e30,3,0.1\n", "m.pbtxt", 0, "rounding may leave"),
     ],
