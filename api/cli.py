@@ -1,16 +1,18 @@
 """The command line: one command for each module of ``v2vmatch.commands``."""
 
+import errno
 import importlib
 import io
 import pkgutil
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import metadata
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
 from v2vmatch import commands
-from v2vmatch.console import Exit, note, say
+from v2vmatch.console import Exit, GuardedStream, note, say
 from v2vmatch.formulations.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -38,10 +40,26 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command, and turn bad input into one line and exit code 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for terminals that lack "×"
+    """Run a command. Bad input, and output that cannot be written, give one line and exit 2."""
+    output, errors = _guarded(sys.stdout), _guarded(sys.stderr)
+    with redirect_stdout(output), redirect_stderr(errors):
+        try:
+            _run(arguments)
+        except SystemExit:
+            output.flush()
+            if output.error is None or isinstance(output.error, BrokenPipeError):
+                raise
+            note(f"error: cannot write to standard output: {output.error.strerror}.")
+            sys.exit(Exit.BAD_INPUT)
+
+
+def _guarded(stream: TextIO | None) -> GuardedStream:
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")  # for terminals that lack "×"
+    return GuardedStream(stream or io.StringIO())
+
+
+def _run(arguments: list[str] | None) -> None:
     try:
         app(arguments, prog_name="v2vmatch")
     except InputError as error:
@@ -50,3 +68,8 @@ def main(arguments: list[str] | None = None) -> None:
     except MemoryError:
         note("error: the machine ran out of memory. Try a smaller instance.")
         sys.exit(Exit.NO_ANSWER)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        note(f"error: cannot write {error.filename or 'a file'}: {error.strerror}.")
+        sys.exit(Exit.BAD_INPUT)

@@ -1,8 +1,10 @@
 """What all commands share: exit codes, and output that never reads users' text as markup."""
 
 import json
+import os
 from enum import IntEnum
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any, TextIO
 
 import typer
 from rich.console import Console
@@ -14,6 +16,39 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     INFEASIBLE = 3
     NO_ANSWER = 4
+
+
+class GuardedStream:
+    """A standard stream that drops its output once it fails, and keeps the error.
+
+    So a command still writes its files after ``| head`` has closed the pipe.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.error: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+        except OSError as error:
+            self._give_up(error)
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError as error:
+            self._give_up(error)
+
+    def _give_up(self, error: OSError) -> None:
+        self.error = error
+        # Python flushes the stream once more when it exits, and would print the error.
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
