@@ -13,28 +13,32 @@ from v2vmatch.solvers.result import Options
 
 _EXACT = ("pulp", "cpsat", "pulp-reduced", "cpsat-reduced", "auto")
 _OPTIONS = Options(threads=1)
+_OPTIMAL = (Standing.EXACT, Standing.AGREES)
+_FEASIBLE = (*_OPTIMAL, Standing.ROUNDING, Standing.BOUNDED, Standing.SUBOPTIMAL)
 
 
-def _rows() -> Iterator[tuple[object, ...]]:
+def rows(vehicles: int = 100, seeds: int = 3) -> Iterator[tuple[object, ...]]:
+    """A row for each seed. A wrong answer raises ``AssertionError``."""
     for name in _EXACT:
         pipeline.run(generate(Recipe("ring", 9, 2, overlap=0.6)), name, _OPTIONS)  # imports
-    for seed in range(3):
-        instance = generate(Recipe("junction", 100, 7, seed, clusters=4, overlap=0.3))
+    for seed in range(seeds):
+        instance = generate(Recipe("junction", vehicles, 7, seed, clusters=4, overlap=0.3))
         solve_fast = partial(pipeline.run, instance, "lagrangian", _OPTIONS)
-        fast, seconds = solve_fast(), medians({"fast": solve_fast}, 0.5)["fast"]
+        fast = solve_fast()
         exact = {name: pipeline.run(instance, name, _OPTIONS) for name in _EXACT}
-        judged = pipeline.judge(instance, exact, pipeline.reference(instance)).values()
-        if any(j.standing not in (Standing.EXACT, Standing.AGREES) for j in judged):
-            raise AssertionError(f"The exact solvers disagree on seed {seed}.")
+        answers = {**exact, "lagrangian": fast}
+        for name, judged in pipeline.judge(instance, answers, pipeline.reference(instance)).items():
+            if judged.standing not in (_OPTIMAL if name in exact else _FEASIBLE):
+                raise AssertionError(f"Seed {seed}, {name}: {judged.reason}")
+        seconds = medians({"fast": solve_fast}, 0.5)["fast"]
         times = [result.timings.total for result in exact.values()]
         loss = 1 - (fast.objective or 0) / (exact["pulp"].objective or 1)
-        gap = (
-            pipeline.judge(instance, {"": fast}, fast)[""].relative_gap or 0
-        )  # by its own certificate
+        by_own_certificate = pipeline.judge(instance, {"lagrangian": fast}, fast)["lagrangian"]
+        gap = by_own_certificate.relative_gap or 0
         speed = f"{min(times[:2]) / seconds:.0f}×"
         yield seed, duration(seconds), f"{gap:.3%}", f"{loss:.3%}", speed, *map(duration, times)
 
 
-def main() -> None:
+def main(vehicles: int = 100) -> None:
     fast = ("`lagrangian`", "From its bound", "From the optimum", "Faster than unreduced")
-    print_table(("Seed", *fast, *(f"`{name}`" for name in _EXACT)), _rows())
+    print_table(("Seed", *fast, *(f"`{name}`" for name in _EXACT)), rows(vehicles))

@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import v2vmatch as vm
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.result import Options
 from v2vmatch.solvers.running import registry
 
 EXACT = [s.name for s in registry.registered().values() if s.exact and s.available()]
@@ -43,30 +45,46 @@ def total(instance, result):
     return sum(map(Fraction, result.allocation.pick(instance.weights)))
 
 
+def check_raw_answer(instance, name, optimum):
+    """The solver's own answer, and its judgement, against brute force."""
+    raw = pipeline.run(instance, name, Options())
+    best = pipeline.reference(instance)
+    judgement = pipeline.judge(instance, {name: raw}, best)[name]
+    if optimum is None:
+        assert (raw.status, judgement.standing) == ("infeasible", "infeasible")
+    else:
+        shortfall = instance.sign * (optimum - total(instance, raw))
+        assert shortfall <= raw.rounding_bound, "short of the optimum"
+        assert judgement.gap == shortfall
+        assert judgement.standing == ("rounding" if shortfall else "exact")
+
+
 @pytest.mark.parametrize("name", OWN)
 @settings(max_examples=200)
 @given(instance=instances())
-def test_the_exact_finish_reaches_the_optimum_with_gap_0(name, instance, enumerated):
-    result, optimum = vm.solve(instance, name, exact=True), enumerated(instance)
+def test_our_own_answer_is_within_its_bound_and_the_finish_has_gap_0(name, instance, enumerated):
+    check_raw_answer(instance, name, optimum := enumerated(instance))
+    result = vm.solve(instance, name, exact=True)
     assert result.status == ("infeasible" if optimum is None else "optimal")
     if optimum is not None:
         assert total(instance, result) == optimum
         assert vm.verify(instance, result.allocation, result.certificate).gap == 0
 
 
-@pytest.mark.parametrize("name", EXACT)
+@pytest.mark.parametrize("name", [name for name in EXACT if name not in OWN])
 @settings(max_examples=50)
 @given(instance=instances())
 def test_a_solver_is_called_exact_only_at_the_optimum_and_is_never_wrong(
     name, instance, enumerated
 ):
-    comparison, optimum = vm.compare(instance, [name]), enumerated(instance)
-    standing = comparison.judgements[name].standing
-    if optimum is None:
-        assert standing == "infeasible"
-    else:
-        reached = total(instance, comparison.results[name]) == optimum
-        assert standing == ("exact" if reached else "rounding")
+    check_raw_answer(instance, name, enumerated(instance))
+
+
+def test_a_poor_answer_fails_these_tests(spoil, enumerated):
+    instance = vm.Instance(np.random.default_rng(0).random((4, 4, 2)))
+    spoil("hungarian")
+    with pytest.raises(AssertionError, match="short of the optimum"):
+        check_raw_answer(instance, "hungarian", enumerated(instance))
 
 
 @settings(max_examples=100)
@@ -104,6 +122,10 @@ def test_max_min_finds_the_best_worst_weight_and_then_the_best_sum(name, instanc
     result, best = vm.solve(instance, name, objective="max-min"), enumerated(instance, "max-min")
     assert result.status == ("infeasible" if best is None else "optimal")
     if best is not None:
+        raw = pipeline.run(instance, name, Options(), "max-min")
+        gains = instance.sign * raw.allocation.pick(instance.weights)
+        assert instance.sign * gains.min() == best[0]
+        assert instance.sign * (best[1] - total(instance, raw)) <= raw.rounding_bound
         assert (result.certificate.worst, total(instance, result)) == best
         assert vm.verify(instance, result.allocation, result.certificate).optimal
 
