@@ -6,7 +6,7 @@ from v2vmatch import solve
 from v2vmatch.bench.measure import junction, reading, roads, speed, stopping, stress, warm_start
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, help=__doc__)
-app.command("speed", help="The speed targets.")(lambda: speed.main(solve))
+app.command("speed", help="Speed against other libraries.")(lambda: speed.main(solve))
 app.command("warm-start", help="What a warm start saves.")(lambda: warm_start.main(solve))
 app.command("stopping", help="How soon a long solve stops.")(stopping.main)
 app.command("stress", help="Prove the results of awkward instances.")(stress.main)

@@ -13,7 +13,7 @@ from v2vmatch.solvers.assignment.library_assignment import finite_square
 from v2vmatch.solvers.assignment.ortools_lsa import assign_arcs
 from v2vmatch.solvers.running import registry
 
-PEERS = ("lap", "lapjv", "fastlap")
+OPTIONAL = ("lap", "lapjv", "fastlap")
 
 
 def recipe(weights: Floats) -> tuple[Ints, Ints]:
@@ -22,17 +22,17 @@ def recipe(weights: Floats) -> tuple[Ints, Ints]:
     return subframe, weights[vehicles, subframe].argmax(axis=1)
 
 
-def peers(instance: Instance) -> dict[str, Call]:
+def bare_calls(instance: Instance) -> dict[str, Call]:
     """Each installed library's bare call on an instance with one subchannel and whole weights.
 
     Negating, scaling, padding and listing arcs happen here, outside the library's time.
     """
     costs = -instance.gains()[:, :, 0]
     (n, m), calls = costs.shape, {}
-    for name in PEERS:
+    for name in OPTIONAL:
         if registry.find(name).available():
-            peer = importlib.import_module(f"v2vmatch.solvers.assignment.library_{name}")
-            calls[name] = partial(peer.assign, finite_square(costs, peer.BITS))
+            library = importlib.import_module(f"v2vmatch.solvers.assignment.library_{name}")
+            calls[name] = partial(library.assign, finite_square(costs, library.BITS))
     square = np.concatenate([costs, np.zeros((m - n, m))])
     rows, columns = np.nonzero(allowed := square < np.inf)
     arcs = rows.astype(np.int32), columns.astype(np.int32), square[allowed].astype(np.int64)

@@ -1,13 +1,13 @@
-"""The speed targets."""
+"""The time of ``solve`` against the NumPy and SciPy recipe, and against other libraries."""
 
 import tracemalloc
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import cycle
+from itertools import cycle, product
 
 import numpy as np
 
-from v2vmatch.bench.measure.libraries import PEERS, peers, recipe
+from v2vmatch.bench.measure.libraries import OPTIONAL, bare_calls, recipe
 from v2vmatch.bench.measure.timing import Call, Solve, medians, print_table
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
@@ -19,16 +19,11 @@ from v2vmatch.solvers.judging.verification import verify
 from v2vmatch.solvers.running import registry
 from v2vmatch.solvers.running.batch import solve_batch
 
-Row = tuple[str, str, str, str, str, str]
-# The family, K, and the least ratio wanted at N = 100 and at N = 1000.
-_TARGETS = (
-    ("independent", 7, 8, 8),
-    ("effects", 7, 8, 25),
-    ("independent", 1, 2, 4),
-    ("effects", 1, 4, 30),
-    ("machol-wien", 1, 1.5, 25),
-    *((family, 1, 1, 1.5) for family in ("ties", "sparse", "under-loaded", "uniform")),
-)
+Row = tuple[str, str, str, str]
+_FAMILIES = {
+    7: ("independent", "effects"),  # by K
+    1: ("independent", "effects", "machol-wien", "ties", "sparse", "under-loaded", "uniform"),
+}
 
 
 def _gains(family: str, n: int, k: int, whole: bool = True) -> list[Floats]:
@@ -46,27 +41,19 @@ def _on_each(function: Callable[[Floats], object], instances: list[Floats]) -> C
     return _in_turn([partial(function, gains) for gains in instances])
 
 
-def _row(case: str, calls: dict[str, Call], target: float) -> Row:
-    times = medians(calls, 0.6)
-    ours = times.pop("ours")
-    rival = min(times, key=times.__getitem__)
-    verdict = "met" if times[rival] / ours >= target else "**missed**"
-    ratio = f"{times[rival] / ours:.3g}×"
-    return (
-        case,
-        duration(ours),
-        f"{duration(times[rival])} ({rival})",
-        ratio,
-        f"{target:g}×",
-        verdict,
-    )
+def _row(case: str, ours: Call, baselines: dict[str, Call]) -> Row:
+    times = medians({"ours": ours, **baselines}, 0.6)
+    own = times.pop("ours")
+    fastest = min(times, key=times.__getitem__)
+    against = f"{duration(times[fastest])} ({fastest})"
+    return case, duration(own), against, f"{times[fastest] / own:.3g}×"
 
 
-def _rivals(instances: list[Floats]) -> dict[str, Call]:
+def _baselines(instances: list[Floats]) -> dict[str, Call]:
     """The recipe, or at K = 1 each library. Each must first reach the proven optimum."""
     if instances[0].shape[2] > 1:
         return {"recipe": _on_each(recipe, instances)}
-    each = [peers(Instance(gains)) for gains in instances]
+    each = [bare_calls(Instance(gains)) for gains in instances]
     gains, optimum = instances[0][:, :, 0], pipeline.reference(Instance(instances[0])).objective
     for name, call in each[0].items():
         if gains[np.arange(len(gains)), np.asarray(call())[: len(gains)]].sum() != optimum:
@@ -75,17 +62,17 @@ def _rivals(instances: list[Floats]) -> dict[str, Call]:
 
 
 def _solving(solve: Solve) -> Iterator[Row]:
-    for family, k, *targets in _TARGETS:
-        for n, target in zip((100, 1000), targets, strict=True):
+    for k, families in _FAMILIES.items():
+        for family, n in product(families, (100, 1000)):
             instances = _gains(family, n, k)
             for gains in instances:
                 allocation = solve(gains).allocation
                 if allocation is None or not verify(Instance(gains), allocation).optimal:
                     raise AssertionError(f"auto missed the optimum of {family}.")
-            calls = {"ours": _on_each(solve, instances), **_rivals(instances)}
-            yield _row(f"{family}, N = {n}, K = {k}", calls, target)
+            case = f"{family}, N = {n}, K = {k}"
+            yield _row(case, _on_each(solve, instances), _baselines(instances))
     tiny = _gains("independent", 10, 3)
-    yield _row("independent, N = 10, K = 3", {"ours": _on_each(solve, tiny), **_rivals(tiny)}, 0.5)
+    yield _row("independent, N = 10, K = 3", _on_each(solve, tiny), _baselines(tiny))
 
 
 def _prove(solve: Solve, gains: Floats) -> None:
@@ -103,20 +90,15 @@ def _proving(solve: Solve) -> Iterator[Row]:
             case = (
                 f"`exact=True` and `verify`: {family}{'' if whole else ' floats'}, N = 1000, K = 7"
             )
-            yield _row(
-                case, {"ours": _on_each(partial(_prove, solve), instances), **_rivals(instances)}, 1
-            )
+            yield _row(case, _on_each(partial(_prove, solve), instances), _baselines(instances))
 
 
 def _batch() -> Row:
     stack = np.empty((4000, 100, 100, 7))
     for seed in range(len(stack)):
         stack[seed] = generate(Recipe("independent", seed=seed)).weights
-    calls: dict[str, Call] = {
-        "ours": partial(solve_batch, stack, "max", 2),
-        "one thread": partial(solve_batch, stack, "max", 1),
-    }
-    return _row("`solve_batch` on two threads: 4000 × 100 × 100 × 7", calls, 1.7)
+    one, two = (partial(solve_batch, stack, "max", threads) for threads in (1, 2))
+    return _row("`solve_batch` on two threads: 4000 × 100 × 100 × 7", two, {"one thread": one})
 
 
 def _memory(solve: Solve) -> Row:
@@ -125,10 +107,8 @@ def _memory(solve: Solve) -> Row:
     solve(weights)
     extra = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    share = extra / weights.nbytes
     sizes = f"{extra / 1e6:.0f} MB", f"{weights.nbytes / 1e6:.0f} MB (the input)"
-    verdict = "met" if share <= 0.5 else "**missed**"
-    return "extra memory: 5000 × 5000 × 7", *sizes, f"{share:.2f}", "≤ 0.5", verdict
+    return "extra memory: 5000 × 5000 × 7", *sizes, f"{extra / weights.nbytes:.2f}"
 
 
 def _rows(solve: Solve) -> Iterator[Row]:
@@ -139,8 +119,8 @@ def _rows(solve: Solve) -> Iterator[Row]:
 
 
 def main(solve: Solve) -> None:
-    print_table(("Case", "v2vmatch", "Against", "Ratio", "Target", ""), _rows(solve))
-    for solver in map(registry.find, ("auto", "scipy", "ortools-lsa", *PEERS)):
+    print_table(("Case", "v2vmatch", "Against", "Ratio"), _rows(solve))
+    for solver in map(registry.find, ("auto", "scipy", "ortools-lsa", *OPTIONAL)):
         known = solver.version().split(", ")[-1] if solver.available() else None
         print(known or f"{solver.name} is not installed: {solver.install}", end=". ")
     print()

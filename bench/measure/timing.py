@@ -1,4 +1,4 @@
-"""Timing rivals side by side, and printing the outcome as a Markdown table."""
+"""Timing calls side by side, and printing the outcome as a Markdown table."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import median
@@ -12,11 +12,11 @@ Solve = Callable[..., Result]  # the public function, which this layer may not i
 _TURNS = 3
 
 
-def medians(rivals: Mapping[str, Call], seconds: float = 0.1) -> dict[str, float]:
-    """Each rival's median time. They take turns, so that a drifting machine favours none."""
-    times: dict[str, list[float]] = {name: [] for name in rivals}
+def medians(calls: Mapping[str, Call], seconds: float = 0.1) -> dict[str, float]:
+    """Each call's median time. They take turns, so that a drifting machine favours none."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
     for _ in range(_TURNS):
-        for name, call in rivals.items():
+        for name, call in calls.items():
             until = perf_counter() + seconds / _TURNS
             while True:
                 started = perf_counter()
