@@ -1,10 +1,14 @@
 # Every target makes the virtual environment that it needs.
 PYTHON ?= python3
 VENV ?= .venv
+# The extra that the tests can do without. `make test OPTIONAL=` leaves it out.
+OPTIONAL ?= peers
 BIN = $(VENV)/bin
-INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+COMMA = ,
+LINKS = build/typed/v2vmatch
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: bench compare test lint
+.PHONY: bench compare test lint kernels links
 
 bench: $(VENV)/.base
 	$(BIN)/v2vmatch bench --preset quick --out out/quick
@@ -12,31 +16,48 @@ bench: $(VENV)/.base
 compare: $(VENV)/.base
 	$(BIN)/v2vmatch compare
 
-# The kernels are compiled first, or each test process would compile them for itself.
-test: $(VENV)/.test
-	$(BIN)/python -c "import v2vmatch.solvers.overlap.lagrangian, v2vmatch.solvers.running.batch"
+test: kernels links
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
-# mypy cannot follow the mapping of folders to packages, so it gets a copy in the installed shape.
-lint: $(VENV)/.lint
+lint: $(VENV)/.lint links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed && cp -R api build/typed/v2vmatch
-	cp -R formulations instances solvers bench reports build/typed/v2vmatch
-	rm -rf build/typed/v2vmatch/bench/suite
-	$(BIN)/mypy build/typed/v2vmatch examples
+	$(BIN)/mypy
 
-$(VENV)/.base: pyproject.toml constraints.txt
+# The kernels are compiled before the tests, or each test process would compile them for itself.
+kernels: $(VENV)/.test
+	$(BIN)/python -c "import v2vmatch.solvers.overlap.lagrangian, v2vmatch.solvers.running.batch"
+
+# Editors and mypy cannot follow the mapping of folders to packages, so they get links in the installed shape.
+links:
+	@rm -rf $(LINKS) && mkdir -p $(LINKS) && cd $(LINKS) && \
+	ln -s $(addprefix ../../../,$(filter-out %/__pycache__,$(wildcard api/*)) formulations instances solvers bench reports) .
+
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("v2vmatch needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
-	$(INSTALL) .
+
+# Each environment holds the one before it, and takes a single run of pip.
+$(VENV)/.base $(VENV)/.test $(VENV)/.lint: pyproject.toml constraints.txt | $(BIN)/pip
+
+# Byte-compiling is left to the first import, since the tests use a small part of what is installed.
+unexport PYTHONDONTWRITEBYTECODE
+define INSTALL_EXTRAS
+	$(INSTALL) --no-compile -e ".[$(EXTRAS)$(if $(OPTIONAL),$(COMMA)$(OPTIONAL))]" || { \
+	echo "Trying again without the extra peers (lapjv needs a C++ compiler). Its tests will skip."; \
+	$(INSTALL) --no-compile -e ".[$(EXTRAS)]"; }
+endef
+
+$(VENV)/.base:
+	$(INSTALL) -e .
 	@touch $@
 
-$(VENV)/.test: $(VENV)/.base
-	$(INSTALL) ".[test,dask]"
-	$(INSTALL) ".[peers]" || echo "The peers could not be installed (lapjv needs a C++ compiler). Their tests will skip."
-	@touch $@
+$(VENV)/.test: EXTRAS = test,dask
+$(VENV)/.test:
+	$(INSTALL_EXTRAS)
+	@touch $(VENV)/.base $@
 
-$(VENV)/.lint: $(VENV)/.test
-	$(INSTALL) ".[lint]"
-	@touch $@
+$(VENV)/.lint: EXTRAS = test,dask,lint
+$(VENV)/.lint:
+	$(INSTALL_EXTRAS)
+	@touch $(VENV)/.base $(VENV)/.test $@
