@@ -67,7 +67,10 @@ def _solving(solve: Solve) -> Iterator[Row]:
             instances = _gains(family, n, k)
             for gains in instances:
                 allocation = solve(gains).allocation
-                if allocation is None or not verify(Instance(gains), allocation).optimal:
+                if (
+                    allocation is None
+                    or not verify(Instance(gains), allocation, None, "sum").optimal
+                ):
                     raise AssertionError(f"auto missed the optimum of {family}.")
             case = f"{family}, N = {n}, K = {k}"
             yield _row(case, _on_each(solve, instances), _baselines(instances))
@@ -77,9 +80,8 @@ def _solving(solve: Solve) -> Iterator[Row]:
 
 def _prove(solve: Solve, gains: Floats) -> None:
     result = solve(gains, exact=True)
-    if not (
-        result.allocation and verify(Instance(gains), result.allocation, result.certificate).optimal
-    ):
+    allocation, certificate = result.allocation, result.certificate
+    if not (allocation and verify(Instance(gains), allocation, certificate, "sum").optimal):
         raise AssertionError("The exact result is not proven.")
 
 
