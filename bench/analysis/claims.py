@@ -11,8 +11,8 @@ from v2vmatch.bench.analysis.records import (
     SPAN,
     TIME_TOLERANCE,
     Basis,
-    Claim,
     Evidence,
+    GrowthClaim,
     Relation,
 )
 from v2vmatch.bench.analysis.runs import grouped, seconds
@@ -65,12 +65,12 @@ _HYPOTHESES = (
 # fmt: on
 
 
-def judge_claims(records: Sequence[Record]) -> tuple[Claim, ...]:
+def judge_claims(records: Sequence[Record]) -> tuple[GrowthClaim, ...]:
     """Every claim, with the evidence of records that were timed under the same conditions."""
     tried = (r for r in records if r.outcome in (Outcome.FINISHED, Outcome.TIMEOUT))
     usable = [r for r in tried if r.recipe is not None and not r.overlap and _grows_square(r)]
     return tuple(
-        Claim(h.name, h.statement, _telling(h, [*_evidence(h, usable)])) for h in _HYPOTHESES
+        GrowthClaim(h.name, h.statement, _telling(h, [*_evidence(h, usable)])) for h in _HYPOTHESES
     )
 
 

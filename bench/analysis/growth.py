@@ -11,7 +11,7 @@ from v2vmatch.bench.analysis.records import (
     COUNT_TOLERANCE,
     LEAST_SIZES,
     LEAST_SPAN,
-    Finding,
+    ClaimVerdict,
     PowerLaw,
     Relation,
     Ruling,
@@ -76,17 +76,17 @@ def judge_exponent(
     """
     if fit is None or not fit.ample:
         return Ruling(
-            Finding.INCONCLUSIVE,
+            ClaimVerdict.INCONCLUSIVE,
             f"Too few sizes: a verdict needs {LEAST_SIZES} that span a factor of {LEAST_SPAN}.",
         )
     least = claimed - tolerance if relation is Relation.EQUAL else -math.inf
     most = claimed - tolerance if relation is Relation.BELOW else claimed + tolerance
     allowed = f"{least:g} to {most:g}" if relation is Relation.EQUAL else f"up to {most:g}"
     if least <= fit.low and fit.high <= most:
-        finding, where = Finding.CONFIRMED, "lies within"
+        finding, where = ClaimVerdict.CONFIRMED, "lies within"
     elif fit.high < least or fit.low > most:
-        finding, where = Finding.REFUTED, "lies outside"
+        finding, where = ClaimVerdict.REFUTED, "lies outside"
     else:
-        finding, where = Finding.INCONCLUSIVE, "lies only partly within"
+        finding, where = ClaimVerdict.INCONCLUSIVE, "lies only partly within"
     interval = f"{fit.low:z.2f} to {fit.high:z.2f}"
     return Ruling(finding, f"The interval {interval} {where} the claimed range, {allowed}.")

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.growth import fit_power_law, judge_exponent
-from v2vmatch.bench.analysis.records import Finding, Relation
-from v2vmatch.bench.paper.records import Claim, Count, Outcome
+from v2vmatch.bench.analysis.records import ClaimVerdict, Relation
+from v2vmatch.bench.paper.family_samples import FULL_SIZE
+from v2vmatch.bench.paper.records import Claim, Count
 from v2vmatch.bench.paper.rulings import all_of, correctable, holds
-from v2vmatch.bench.paper.study import FULL_SIZE
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
@@ -21,9 +21,9 @@ _N_SWEEP = [(n, _HELD_K) for n in (48, 64, 96, 128, 192, 256)]
 _K_SWEEP = [(_HELD_N, k) for k in (32, 64, 128, 256, 512)]
 _ENUMERATED = ((2, 7), (3, 3), (4, 3), (5, 2), (6, 1))
 _OUTCOMES = {
-    Finding.CONFIRMED: Outcome.CONFIRMED,
-    Finding.REFUTED: Outcome.REFUTED,
-    Finding.INCONCLUSIVE: Outcome.UNTESTABLE,
+    ClaimVerdict.CONFIRMED: ClaimVerdict.CONFIRMED,
+    ClaimVerdict.REFUTED: ClaimVerdict.REFUTED,
+    ClaimVerdict.INCONCLUSIVE: ClaimVerdict.UNTESTABLE,
 }
 
 
@@ -72,7 +72,7 @@ def exhaustive_at_full_size(seed: int, size: tuple[int, int] = FULL_SIZE) -> Cla
         searched = dispatch.run(instance, "exhaustive", Options()).objective
     except InputError:
         verdict, outcome = (
-            Outcome.UNTESTABLE,
+            ClaimVerdict.UNTESTABLE,
             "refuses the size, so we draw the optimum proven by certificate",
         )
     else:
@@ -88,7 +88,7 @@ def exhaustive_at_full_size(seed: int, size: tuple[int, int] = FULL_SIZE) -> Cla
     )
 
 
-def _growth(counts: Sequence[Count], stage: str, in_n: int, in_k: int) -> tuple[Outcome, str]:
+def _growth(counts: Sequence[Count], stage: str, in_n: int, in_k: int) -> tuple[ClaimVerdict, str]:
     """Whether the stage's counts are O(N^in_n · K^in_k)."""
     own = {
         (count.vehicles, count.subchannels): count.operations
@@ -108,12 +108,12 @@ def _growth(counts: Sequence[Count], stage: str, in_n: int, in_k: int) -> tuple[
 def _graph_based(counts: Sequence[Count]) -> Claim:
     printed, total = _growth(counts, "graph-based", 3, 0)
     reading, reduction = _growth(counts, "reduction", 2, 1)
-    mended = all_of([reading, _growth(counts, "assignment", 3, 0)[0]]) is Outcome.CONFIRMED
+    mended = all_of([reading, _growth(counts, "assignment", 3, 0)[0]]) is ClaimVerdict.CONFIRMED
     typical = {count.stage: count.operations for count in counts if count.family == _TYPICAL}
     return correctable(
         "complexity-graph-based",
         "The graph-based algorithm takes O(max(|V|, |R|/K)³), which is O(N³) whatever K is.",
-        holds(False, mended) if printed is Outcome.REFUTED else printed,
+        holds(False, mended) if printed is ClaimVerdict.REFUTED else printed,
         f"{total} {reduction} On rates of the paper's size the reduction reads "
         f"{typical['reduction']:,} weights and the assignment {typical['assignment']:,}.",
         "O(K·N² + N³) with the reduction, which is O(N³) only while K = O(N).",

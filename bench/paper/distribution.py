@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from v2vmatch.bench.paper.estimates import estimate, shares_up_to
-from v2vmatch.bench.paper.records import BOUND, OPTIMUM, RIVALS, Claim, Distribution, Estimate
+from v2vmatch.bench.paper.records import BASELINES, BOUND, OPTIMUM, Claim, Estimate, RateShares
 from v2vmatch.bench.paper.rulings import all_of, behind, correctable, holds, in_words
 from v2vmatch.bench.paper.sampling import MBIT, Sample
 from v2vmatch.formulations.arrays import Floats
@@ -14,12 +14,12 @@ from v2vmatch.formulations.arrays import Floats
 _STEPS_PER_MBIT = 4
 
 
-def distribution(full: Sample) -> Distribution:
+def distribution(full: Sample) -> RateShares:
     levels = _levels(full)
     shares = {
         name: tuple(map(_share, shares_up_to(rates, levels))) for name, rates in full.rates.items()
     }
-    return Distribution(tuple(levels.tolist()), shares)
+    return RateShares(tuple(levels.tolist()), shares)
 
 
 def figure_8(full: Sample) -> list[Claim]:
@@ -43,17 +43,17 @@ def _dominance(full: Sample) -> Claim:
     levels = _levels(full)
     own = shares_up_to(full.rates[OPTIMUM], levels)
     verdicts, findings = [], []
-    for rival in RIVALS:
-        excess = own - shares_up_to(full.rates[rival], levels)
+    for baseline in BASELINES:
+        excess = own - shares_up_to(full.rates[baseline], levels)
         # Every level is a chance of a false alarm, so they share the risk.
         crossed = levels[[estimate(row, 0.05 / len(levels)).low > 0 for row in excess]]
-        gap = full.gap(rival, "mean")
+        gap = full.gap(baseline, "mean")
         verdicts.append(behind(gap, as_described=not len(crossed)))
         where = f"{len(crossed)} of {len(levels)} rates"
         if len(crossed):
             where += f", between {crossed[0]:g} and {crossed[-1]:g} Mbit/s"
         findings.append(
-            f"{rival.capitalize()}'s curve is significantly better at {where}; "
+            f"{baseline.capitalize()}'s curve is significantly better at {where}; "
             f"its mean rate is {in_words(gap)}."
         )
     return correctable(

@@ -1,19 +1,20 @@
-"""The paper's statements about Figures 5 to 7 and about fairness, judged on one study."""
+"""The paper's statements about Figures 5 to 7 and about fairness, judged on one family."""
 
 from itertools import pairwise
 
-from v2vmatch.bench.paper.records import MAX_MIN, OPTIMUM, RIVALS, SMALL, Claim, Outcome
+from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.paper.family_samples import FamilySamples
+from v2vmatch.bench.paper.records import BASELINES, MAX_MIN, OPTIMUM, SMALL, Claim
 from v2vmatch.bench.paper.rulings import all_of, behind, correctable, equal, holds, in_words, near
 from v2vmatch.bench.paper.sampling import Sample
-from v2vmatch.bench.paper.study import Study
 
 
 def figure_5(small: Sample) -> list[Claim]:
     """One shot proves nothing about fairness, so these take many instances of its size."""
-    fairer = {rival: small.gap(rival, "jain") for rival in RIVALS}
+    fairer = {baseline: small.gap(baseline, "jain") for baseline in BASELINES}
     worst = small.gap("greedy", "worst")
     spared = int((small.values("greedy", "worst") >= small.values(OPTIMUM, "worst")).sum())
-    indices = "; ".join(f"{rival}'s is {in_words(gap)}" for rival, gap in fairer.items())
+    indices = "; ".join(f"{baseline}'s is {in_words(gap)}" for baseline, gap in fairer.items())
     return [
         Claim(
             "figure-5-fair",
@@ -73,8 +74,8 @@ def figure_6(full: Sample) -> list[Claim]:
     ]
 
 
-def figure_7(study: Study) -> list[Claim]:
-    samples = study.by_density
+def figure_7(simulated: FamilySamples) -> list[Claim]:
+    samples = simulated.by_density
     lightest = min(samples)
     random = {
         (n, other): sample.gap("random", "worst", other)
@@ -90,7 +91,7 @@ def figure_7(study: Study) -> list[Claim]:
             near(samples[lightest].gap("greedy", "worst")),
             _versus(samples[lightest], "worst"),
         ),
-        _overload(study),
+        _overload(simulated),
         Claim(
             "figure-7-random",
             "At every density, random's worst rate is the lowest.",
@@ -102,15 +103,17 @@ def figure_7(study: Study) -> list[Claim]:
 
 
 def fairness(full: Sample) -> Claim:
-    """Corrected where the worst vehicle fares better than under the rivals, but could get more."""
-    ahead = all_of(behind(full.gap(rival, "worst")) for rival in RIVALS)
+    """Corrected where the worst vehicle fares better than under the baselines, but could get more."""
+    ahead = all_of(behind(full.gap(baseline, "worst")) for baseline in BASELINES)
     left = full.gap(OPTIMUM, "worst", MAX_MIN)
     fairest = equal(left)
-    verdict = all_of([ahead, Outcome.CORRECTED if fairest is Outcome.REFUTED else fairest])
+    verdict = all_of(
+        [ahead, ClaimVerdict.CORRECTED if fairest is ClaimVerdict.REFUTED else fairest]
+    )
     return correctable(
         "fairness",
         "The approach provides fairness among all vehicles, above all at high density.",
-        Outcome.UNTESTABLE if full.unproven[MAX_MIN] else verdict,
+        ClaimVerdict.UNTESTABLE if full.unproven[MAX_MIN] else verdict,
         f"It maximizes the sum, so any fairness is a by-product. In full clusters its worst rate "
         f"is {full.mean(OPTIMUM, 'worst').mean:.2f} Mbit/s against the max-min optimum's "
         f"{full.mean(MAX_MIN, 'worst').mean:.2f}: {in_words(left)}. In return, max-min's mean "
@@ -121,8 +124,8 @@ def fairness(full: Sample) -> Claim:
     )
 
 
-def _overload(study: Study) -> Claim:
-    gaps = {n: sample.gap("greedy", "worst") for n, sample in study.by_density.items()}
+def _overload(simulated: FamilySamples) -> Claim:
+    gaps = {n: sample.gap("greedy", "worst") for n, sample in simulated.by_density.items()}
     sizes = sorted(gaps)
     first, last = gaps[sizes[0]], gaps[sizes[-1]]
     slopes = {(m, n): (gaps[n].mean - gaps[m].mean) / (n - m) for m, n in pairwise(sizes)}
@@ -133,7 +136,7 @@ def _overload(study: Study) -> Claim:
         verdict = holds(end == sizes[-1], once_mended=True)
         evidence += f" It loses ground fastest from {start} to {end} vehicles."
     else:
-        verdict = Outcome.REFUTED if last.high <= first.low else Outcome.UNTESTABLE
+        verdict = ClaimVerdict.REFUTED if last.high <= first.low else ClaimVerdict.UNTESTABLE
     return correctable(
         "figure-7-overload",
         "Greedy's worst rate falls behind as density grows, most of all near overload.",

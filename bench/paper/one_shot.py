@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from v2vmatch.bench.paper.estimates import jain
-from v2vmatch.bench.paper.records import MAX_MIN, OPTIMUM, RIVALS, Claim, Shot
+from v2vmatch.bench.paper.family_samples import SMALL_SIZE
+from v2vmatch.bench.paper.records import BASELINES, MAX_MIN, OPTIMUM, Claim, Shot
 from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.sampling import MBIT, allocate
-from v2vmatch.bench.paper.study import SMALL_SIZE
 from v2vmatch.formulations.verdict import show
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
@@ -22,7 +22,7 @@ def one_shot(family: str, seed: int) -> tuple[Shot, ...]:
     instance = generate(Recipe(family, *SMALL_SIZE, seed))
     certificate = allocate(instance, OPTIMUM, seed).certificate
     shots = []
-    for name in (*EXACT, MAX_MIN, *RIVALS):
+    for name in (*EXACT, MAX_MIN, *BASELINES):
         allocation = allocate(instance, name, seed).allocation
         if allocation is None:
             shots.append(Shot(name, (np.nan,) * instance.vehicles, None, False, np.nan))

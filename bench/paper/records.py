@@ -2,24 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import StrEnum
 from fractions import Fraction
+
+from v2vmatch.bench.analysis.records import ClaimVerdict
 
 # The paper's algorithms under our names. "max-min" is the optimum of that objective.
 OPTIMUM, MAX_MIN, BOUND = "hungarian", "max-min", "unconstrained"
-RIVALS = ("greedy", "random")
+BASELINES = ("greedy", "random")
 
 # How the paper's words become numbers: shares of the optimum's value.
 EQUAL, SMALL = 0.01, 0.05
-
-
-class Outcome(StrEnum):
-    """The verdict on a claim."""
-
-    CONFIRMED = "confirmed"
-    CORRECTED = "corrected"
-    REFUTED = "refuted"
-    UNTESTABLE = "untestable"
 
 
 @dataclass(frozen=True)
@@ -28,7 +20,7 @@ class Claim:
 
     id: str
     claim: str
-    verdict: Outcome
+    verdict: ClaimVerdict
     evidence: str
 
 
@@ -57,7 +49,7 @@ class Shot:
 
 
 @dataclass(frozen=True)
-class Distribution:
+class RateShares:
     """The share of vehicles at or below each rate, by algorithm."""
 
     rates: tuple[float, ...]
@@ -85,7 +77,7 @@ class Findings:
     clusters: int
     measures: Mapping[str, Mapping[str, Estimate]]
     worst_by_density: Mapping[str, Mapping[int, Estimate]]
-    distribution: Distribution
+    distribution: RateShares
     conflicts: Estimate
     claims: tuple[Claim, ...]
 
@@ -131,6 +123,6 @@ class Reproduction:
         return [claim for claims in self.topics.values() for claim in claims]
 
     @property
-    def tally(self) -> dict[Outcome, int]:
+    def tally(self) -> dict[ClaimVerdict, int]:
         """The number of claims with each verdict."""
-        return {outcome: sum(c.verdict is outcome for c in self.claims) for outcome in Outcome}
+        return {outcome: sum(c.verdict is outcome for c in self.claims) for outcome in ClaimVerdict}

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable
 
+from v2vmatch.bench.analysis.records import ClaimVerdict
 from v2vmatch.bench.paper import complexity_claims, figure_claims
 from v2vmatch.bench.paper.distribution import distribution, figure_8
 from v2vmatch.bench.paper.equivalence_claims import equivalences
 from v2vmatch.bench.paper.estimates import MEASURES, estimate
+from v2vmatch.bench.paper.family_samples import FULL_SIZE, Design, FamilySamples, simulate
 from v2vmatch.bench.paper.identity_claims import identities
 from v2vmatch.bench.paper.notation_claims import notation
 from v2vmatch.bench.paper.one_shot import agreement, one_shot
-from v2vmatch.bench.paper.records import BOUND, Estimate, Findings, Outcome, Reproduction
+from v2vmatch.bench.paper.records import BOUND, Estimate, Findings, Reproduction
 from v2vmatch.bench.paper.sampling import CLUSTERS, Sample
 from v2vmatch.bench.paper.small_cases import small_cases
-from v2vmatch.bench.paper.study import FULL_SIZE, Design, Study, simulate
 from v2vmatch.bench.paper.workers import spreading
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import SUMMARIES, generate
@@ -45,8 +46,8 @@ def reproduce(runs: int, seed: int, advance: Callable[[int], object] = int) -> R
     planned = designs(runs, seed)
     shots, cases = one_shot(FAMILY, seed), small_cases(seed)
     with spreading(min(cores(), math.ceil(runs / _RUNS_A_PROCESS))) as spread:
-        studies = {design.family: simulate(design, advance, spread) for design in planned}
-    main, *others = (findings(family, study) for family, study in studies.items())
+        drawn = {design.family: simulate(design, advance, spread) for design in planned}
+    main, *others = (findings(family, simulated) for family, simulated in drawn.items())
     counts, agreed = complexity_claims.count_operations(seed), agreement(shots)
     rates = generate(Recipe(FAMILY, *FULL_SIZE, seed)).weights
     topics = {
@@ -56,7 +57,9 @@ def reproduce(runs: int, seed: int, advance: Callable[[int], object] = int) -> R
         "Complexity": complexity_claims.complexities(counts),
         "Simulations": [agreed, *main.claims, complexity_claims.exhaustive_at_full_size(seed)],
     }
-    samples = [s for study in studies.values() for s in (study.small, *study.by_density.values())]
+    samples = [
+        s for simulated in drawn.values() for s in (simulated.small, *simulated.by_density.values())
+    ]
     certified = not any(any(sample.unproven.values()) for sample in samples)
     return Reproduction(
         runs,
@@ -66,22 +69,22 @@ def reproduce(runs: int, seed: int, advance: Callable[[int], object] = int) -> R
         tuple(others),
         counts,
         {topic: tuple(claims) for topic, claims in topics.items()},
-        proofs_hold=certified and agreed.verdict is Outcome.CONFIRMED,
+        proofs_hold=certified and agreed.verdict is ClaimVerdict.CONFIRMED,
     )
 
 
-def findings(family: str, study: Study) -> Findings:
+def findings(family: str, simulated: FamilySamples) -> Findings:
     """The numbers and verdicts that one family's simulations give."""
-    full = study.full
+    full = simulated.full
     worst = {
-        name: {n: sample.mean(name, "worst") for n, sample in study.by_density.items()}
+        name: {n: sample.mean(name, "worst") for n, sample in simulated.by_density.items()}
         for name in full.rates
         if name != BOUND
     }
     claims = (
-        *figure_claims.figure_5(study.small),
+        *figure_claims.figure_5(simulated.small),
         *figure_claims.figure_6(full),
-        *figure_claims.figure_7(study),
+        *figure_claims.figure_7(simulated),
         *figure_8(full),
         figure_claims.fairness(full),
     )

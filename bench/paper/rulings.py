@@ -3,48 +3,56 @@
 import math
 from collections.abc import Iterable
 
-from v2vmatch.bench.paper.records import EQUAL, SMALL, Claim, Estimate, Outcome
+from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.paper.records import EQUAL, SMALL, Claim, Estimate
 
-_GRAVEST_FIRST = (Outcome.REFUTED, Outcome.UNTESTABLE, Outcome.CORRECTED, Outcome.CONFIRMED)
+_GRAVEST_FIRST = (
+    ClaimVerdict.REFUTED,
+    ClaimVerdict.UNTESTABLE,
+    ClaimVerdict.CORRECTED,
+    ClaimVerdict.CONFIRMED,
+)
 
 
-def holds(as_printed: bool, once_mended: bool = False) -> Outcome:
+def holds(as_printed: bool, once_mended: bool = False) -> ClaimVerdict:
     """Confirmed if true as printed; corrected if true only once mended; else refuted."""
     if as_printed:
-        return Outcome.CONFIRMED
-    return Outcome.CORRECTED if once_mended else Outcome.REFUTED
+        return ClaimVerdict.CONFIRMED
+    return ClaimVerdict.CORRECTED if once_mended else ClaimVerdict.REFUTED
 
 
-def correctable(name: str, claim: str, verdict: Outcome, evidence: str, correction: str) -> Claim:
+def correctable(
+    name: str, claim: str, verdict: ClaimVerdict, evidence: str, correction: str
+) -> Claim:
     """A claim whose evidence ends with its mended form, if that is the verdict."""
-    ending = f" Correction: {correction}" if verdict is Outcome.CORRECTED else ""
+    ending = f" Correction: {correction}" if verdict is ClaimVerdict.CORRECTED else ""
     return Claim(name, claim, verdict, evidence + ending)
 
 
-def all_of(outcomes: Iterable[Outcome]) -> Outcome:
+def all_of(outcomes: Iterable[ClaimVerdict]) -> ClaimVerdict:
     """The verdict on several statements together."""
     return min(outcomes, key=_GRAVEST_FIRST.index)
 
 
-def behind(gap: Estimate, as_described: bool = True) -> Outcome:
+def behind(gap: Estimate, as_described: bool = True) -> ClaimVerdict:
     """The claim that a shortfall exists. Corrected if it does, but not ``as_described``."""
     if gap.low > 0:
         return holds(as_described, once_mended=True)
-    return Outcome.REFUTED if gap.high <= 0 else Outcome.UNTESTABLE
+    return ClaimVerdict.REFUTED if gap.high <= 0 else ClaimVerdict.UNTESTABLE
 
 
-def equal(gap: Estimate) -> Outcome:
+def equal(gap: Estimate) -> ClaimVerdict:
     """The claim that there is no shortfall. Corrected if there is a small one."""
     if gap.low >= -EQUAL and gap.high <= EQUAL:
-        return Outcome.CONFIRMED
+        return ClaimVerdict.CONFIRMED
     if gap.low <= EQUAL and gap.high >= -EQUAL:
-        return Outcome.UNTESTABLE
+        return ClaimVerdict.UNTESTABLE
     return holds(False, once_mended=abs(gap.mean) <= SMALL)
 
 
-def near(gap: Estimate) -> Outcome:
+def near(gap: Estimate) -> ClaimVerdict:
     """The claim that a shortfall is small at most."""
-    return Outcome.UNTESTABLE if gap.low <= SMALL < gap.high else holds(gap.high <= SMALL)
+    return ClaimVerdict.UNTESTABLE if gap.low <= SMALL < gap.high else holds(gap.high <= SMALL)
 
 
 def in_words(gap: Estimate) -> str:

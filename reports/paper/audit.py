@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from v2vmatch.bench.analysis.records import ClaimVerdict
 from v2vmatch.bench.paper.records import (
+    BASELINES,
     EQUAL,
-    RIVALS,
     SMALL,
     Claim,
     Findings,
-    Outcome,
     Reproduction,
 )
 from v2vmatch.formulations.support.wording import counted
@@ -16,17 +16,17 @@ from v2vmatch.reports import document as doc
 from v2vmatch.reports.paper import figures
 from v2vmatch.reports.text import listed
 
-_TONES: dict[Outcome, doc.Tone] = {
-    Outcome.CONFIRMED: "good",
-    Outcome.CORRECTED: "warn",
-    Outcome.REFUTED: "bad",
-    Outcome.UNTESTABLE: "plain",
+_TONES: dict[ClaimVerdict, doc.Tone] = {
+    ClaimVerdict.CONFIRMED: "good",
+    ClaimVerdict.CORRECTED: "warn",
+    ClaimVerdict.REFUTED: "bad",
+    ClaimVerdict.UNTESTABLE: "plain",
 }
 _MEANINGS = {
-    Outcome.CONFIRMED: "means that the claim holds as stated, on all that this run tried.",
-    Outcome.CORRECTED: "means that it fails as stated, and holds with the correction given.",
-    Outcome.REFUTED: "means that it fails, and no small change mends it.",
-    Outcome.UNTESTABLE: "means that this run cannot decide it.",
+    ClaimVerdict.CONFIRMED: "means that the claim holds as stated, on all that this run tried.",
+    ClaimVerdict.CORRECTED: "means that it fails as stated, and holds with the correction given.",
+    ClaimVerdict.REFUTED: "means that it fails, and no small change mends it.",
+    ClaimVerdict.UNTESTABLE: "means that this run cannot decide it.",
 }
 
 
@@ -40,13 +40,13 @@ def answers(run: Reproduction) -> doc.Answers:
     doubted = [
         f"{outcome.capitalize()}: {listed(c.id for c in run.claims if c.verdict is outcome)}."
         for outcome, count in run.tally.items()
-        if count and outcome is not Outcome.CONFIRMED
+        if count and outcome is not ClaimVerdict.CONFIRMED
     ]
     overall = doc.Answer(
         f"How many of the {len(by_id)} claims hold?",
         tally_in_words(run),
         " ".join(doubted),
-        "bad" if run.tally[Outcome.REFUTED] else "plain",
+        "bad" if run.tally[ClaimVerdict.REFUTED] else "plain",
     )
     questions = {
         "reduction": "Does the reduction to macro-vertices keep the optimum?",
@@ -112,10 +112,10 @@ def other_families(run: Reproduction) -> Iterator[doc.Block]:
 
 def _answer(question: str, claim: Claim) -> doc.Answer:
     headlines = {
-        Outcome.CONFIRMED: "Yes",
-        Outcome.CORRECTED: "Not quite as stated",
-        Outcome.REFUTED: "No",
-        Outcome.UNTESTABLE: "This run cannot tell",
+        ClaimVerdict.CONFIRMED: "Yes",
+        ClaimVerdict.CORRECTED: "Not quite as stated",
+        ClaimVerdict.REFUTED: "No",
+        ClaimVerdict.UNTESTABLE: "This run cannot tell",
     }
     return doc.Answer(question, headlines[claim.verdict], claim.evidence, _TONES[claim.verdict])
 
@@ -123,7 +123,7 @@ def _answer(question: str, claim: Claim) -> doc.Answer:
 def _robustness(run: Reproduction) -> doc.Answer:
     question = "Do the findings hold under other SINR distributions?"
     refuted = {
-        findings.family: [c.id for c in findings.claims if c.verdict is Outcome.REFUTED]
+        findings.family: [c.id for c in findings.claims if c.verdict is ClaimVerdict.REFUTED]
         for findings in run.others
     }
     if not any(refuted.values()):
@@ -138,7 +138,7 @@ def _robustness(run: Reproduction) -> doc.Answer:
     return doc.Answer(question, "Not all", " ".join(parts), "warn")
 
 
-def _badge(outcome: Outcome) -> doc.Badge:
+def _badge(outcome: ClaimVerdict) -> doc.Badge:
     return doc.Badge(outcome.value, _TONES[outcome])
 
 
@@ -156,7 +156,7 @@ def _changes(
 
 
 def _failures(findings: Findings) -> str:
-    solved = {name: findings.measures[name]["mean"].samples for name in RIVALS}
+    solved = {name: findings.measures[name]["mean"].samples for name in BASELINES}
     if min(solved.values()) == findings.clusters:
         return ""
     shares = listed(f"{name} serves every vehicle in {count}" for name, count in solved.items())

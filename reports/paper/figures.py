@@ -11,7 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from v2vmatch.bench.paper.records import BOUND, MAX_MIN, OPTIMUM, RIVALS, Estimate, Findings, Shot
+from v2vmatch.bench.paper.records import (
+    BASELINES,
+    BOUND,
+    MAX_MIN,
+    OPTIMUM,
+    Estimate,
+    Findings,
+    Shot,
+)
 from v2vmatch.reports import style
 
 _LABELS = {
@@ -21,14 +29,14 @@ _LABELS = {
     "random": "random algorithm",
     BOUND: "unconstrained: a bound, with conflicts",
 }
-FEASIBLE = (OPTIMUM, MAX_MIN, *RIVALS)
+FEASIBLE = (OPTIMUM, MAX_MIN, *BASELINES)
 _RATE, _WORST = "Rate (Mbit/s)", "Worst vehicle’s rate (Mbit/s)"
 _TICKS = {"best": "best vehicle", "mean": "mean", "worst": "worst vehicle", "spread": "spread"}
 
 
 def figure_5(shots: Sequence[Shot]) -> Figure:
     labels = {"exhaustive": "exhaustive search", OPTIMUM: "graph-based algorithm"}
-    labels |= {name: _LABELS[name] for name in RIVALS}
+    labels |= {name: _LABELS[name] for name in BASELINES}
     rates = {shot.solver: shot.rates for shot in shots}
     vehicles = np.arange(1, len(rates[OPTIMUM]) + 1)
     with style.canvas(size=(9.0, 3.4)) as (figure, (axes,)):

@@ -7,8 +7,8 @@ from v2vmatch.bench.analysis.records import (
     MARGIN,
     Analysis,
     Assurance,
-    Claim,
-    Finding,
+    ClaimVerdict,
+    GrowthClaim,
     Rank,
     Study,
     SweepChange,
@@ -125,14 +125,14 @@ def _showcase(study: Study) -> str:
     return f"On {case_name(study.showcase)}: {quoted}."
 
 
-def _claims(claims: Sequence[Claim]) -> Answer:
+def _claims(claims: Sequence[GrowthClaim]) -> Answer:
     question = "Which complexity claims hold?"
     tested = [claim for claim in claims if claim.evidence]
     if not tested:
         needed = "That takes hungarian, pulp or cpsat on at least four sizes of a family."
         return Answer(question, "None was tested", needed, "warn")
     detail: list[Span] = []
-    for finding in (Finding.REFUTED, Finding.INCONCLUSIVE, Finding.CONFIRMED):
+    for finding in (ClaimVerdict.REFUTED, ClaimVerdict.INCONCLUSIVE, ClaimVerdict.CONFIRMED):
         if found := [f"“{claim.statement}”" for claim in tested if claim.verdict is finding]:
             detail += [Strong(f"{finding.capitalize()}: "), listed(found), ". "]
     if any(claim.by("counts") for claim in tested):
@@ -141,9 +141,9 @@ def _claims(claims: Sequence[Claim]) -> Answer:
     return Answer(question, _tally(claim.verdict for claim in tested), detail)
 
 
-def _tally(findings: Iterable[Finding]) -> str:
+def _tally(findings: Iterable[ClaimVerdict]) -> str:
     counts = Counter(findings)
-    return ", ".join(f"{counts[finding]} {finding}" for finding in Finding if counts[finding])
+    return ", ".join(f"{counts[finding]} {finding}" for finding in ClaimVerdict if counts[finding])
 
 
 def _changes(comparison: SweepChange) -> Answer:

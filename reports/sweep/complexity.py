@@ -9,8 +9,8 @@ from v2vmatch.bench.analysis.records import (
     LEAST_SPAN,
     TIME_TOLERANCE,
     Basis,
-    Claim,
-    Finding,
+    ClaimVerdict,
+    GrowthClaim,
     Study,
     Timing,
 )
@@ -28,10 +28,10 @@ from v2vmatch.reports.document import (
 from v2vmatch.reports.sweep import cells, complexity_figure
 from v2vmatch.reports.text import listed
 
-_TONES: dict[Finding, Tone] = {
-    Finding.CONFIRMED: "good",
-    Finding.REFUTED: "bad",
-    Finding.INCONCLUSIVE: "warn",
+_TONES: dict[ClaimVerdict, Tone] = {
+    ClaimVerdict.CONFIRMED: "good",
+    ClaimVerdict.REFUTED: "bad",
+    ClaimVerdict.INCONCLUSIVE: "warn",
 }
 
 
@@ -61,14 +61,14 @@ def section(study: Study) -> Iterator[Block]:
     yield from _reduction(study)
 
 
-def claims_table(claims: Sequence[Claim], name: str) -> Table:
+def claims_table(claims: Sequence[GrowthClaim], name: str) -> Table:
     rows = [[c.statement, *_ruled(c, "counts"), *_ruled(c, "time")] for c in claims]
     caption = "The verdicts. An exponent has its 95% margin, or its range over several families."
     columns = ["Claim", "By operation counts", "Exponent", "By time", "Exponent of time"]
     return Table(name, caption, columns, rows)
 
 
-def _ruled(claim: Claim, basis: Basis) -> tuple[Cell, Cell]:
+def _ruled(claim: GrowthClaim, basis: Basis) -> tuple[Cell, Cell]:
     if not claim.by(basis):
         return "not measured", None
     finding = claim.finding(basis)
@@ -84,15 +84,15 @@ def _ruled(claim: Claim, basis: Basis) -> tuple[Cell, Cell]:
     return badge, f"{fits[0].exponent:z.2f}{margin}"
 
 
-def _split(claim: Claim) -> str:
+def _split(claim: GrowthClaim) -> str:
     """Where families differ on a claim, name those that do not confirm it."""
     tests = claim.by(claim.basis)
     against = [
         f"{test.ruling.finding} on {test.family} (exponent {test.fit.exponent:z.2f})"
         for test in tests
-        if test.fit and test.ruling.finding is not Finding.CONFIRMED
+        if test.fit and test.ruling.finding is not ClaimVerdict.CONFIRMED
     ]
-    confirmed = sum(test.ruling.finding is Finding.CONFIRMED for test in tests)
+    confirmed = sum(test.ruling.finding is ClaimVerdict.CONFIRMED for test in tests)
     if not confirmed or not against:
         return ""
     return (
@@ -101,7 +101,7 @@ def _split(claim: Claim) -> str:
     )
 
 
-def _evidence(claims: Sequence[Claim]) -> Table:
+def _evidence(claims: Sequence[GrowthClaim]) -> Table:
     rows = [
         [
             claim.statement,

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from v2vmatch.bench.analysis.records import Claim, Evidence, Timing
+from v2vmatch.bench.analysis.records import Evidence, GrowthClaim, Timing
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Picture
 from v2vmatch.reports.sweep import axes as ax
@@ -33,7 +33,7 @@ def _look(family: str) -> dict[str, Any]:
     return {"color": hue, "marker": marker, "linestyle": dashes, "label": ax.short(family)}
 
 
-def growth_picture(claims: Sequence[Claim]) -> Iterator[Picture]:
+def growth_picture(claims: Sequence[GrowthClaim]) -> Iterator[Picture]:
     """Counts above, times below."""
     panels = {
         title: found

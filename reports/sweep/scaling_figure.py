@@ -99,7 +99,7 @@ def _height(curve: Curve, curves: Sequence[Curve]) -> tuple[float, float]:
 def _draw(axes: Axes, curve: Curve, limit: float, slopes: bool) -> None:
     slope = cells.slope(curve.fit) if slopes else ""
     look = ax.look(curve.solver, label=ax.short(curve.solver, 26) + (slope and f": {slope}"))
-    if look["linestyle"] != "-":  # variants and peers stand back
+    if look["linestyle"] != "-":  # variants and other libraries stand back
         look |= {"linewidth": 1.0, "ms": 3.4, "zorder": 1.9}
     # NaN breaks the line where a size in between has no time.
     sizes, heights = zip(

@@ -12,12 +12,14 @@ COUNT_TOLERANCE = 0.15
 TIME_TOLERANCE = 0.3  # caches and call overhead bend the times of any real machine
 
 
-class Finding(StrEnum):
+class ClaimVerdict(StrEnum):
     """What the data say of a claim."""
 
     CONFIRMED = "confirmed"
+    CORRECTED = "corrected"
     REFUTED = "refuted"
     INCONCLUSIVE = "inconclusive"
+    UNTESTABLE = "untestable"
 
 
 class Relation(StrEnum):
@@ -68,7 +70,7 @@ class PowerLaw:
 class Ruling:
     """A finding, and a sentence that says why."""
 
-    finding: Finding
+    finding: ClaimVerdict
     reason: str
 
 
@@ -94,7 +96,7 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Claim:
+class GrowthClaim:
     """A statement about complexity, and every test of it that the sweep allows."""
 
     name: str
@@ -104,12 +106,16 @@ class Claim:
     def by(self, basis: Basis) -> list[Evidence]:
         return [item for item in self.evidence if item.basis == basis]
 
-    def finding(self, basis: Basis) -> Finding:
+    def finding(self, basis: Basis) -> ClaimVerdict:
         """Refuted if one family refutes it, confirmed if all confirm it."""
         found = {item.ruling.finding for item in self.by(basis)}
-        if Finding.REFUTED in found:
-            return Finding.REFUTED
-        return Finding.CONFIRMED if found == {Finding.CONFIRMED} else Finding.INCONCLUSIVE
+        if ClaimVerdict.REFUTED in found:
+            return ClaimVerdict.REFUTED
+        return (
+            ClaimVerdict.CONFIRMED
+            if found == {ClaimVerdict.CONFIRMED}
+            else ClaimVerdict.INCONCLUSIVE
+        )
 
     @property
     def basis(self) -> Basis:
@@ -117,5 +123,5 @@ class Claim:
         return "counts" if self.by("counts") else "time"
 
     @property
-    def verdict(self) -> Finding:
+    def verdict(self) -> ClaimVerdict:
         return self.finding(self.basis)

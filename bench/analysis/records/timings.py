@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from v2vmatch.bench.analysis.records.claims import Claim, PowerLaw
+from v2vmatch.bench.analysis.records.claims import GrowthClaim, PowerLaw
 from v2vmatch.bench.sweep.records import Machine
 
 PERIOD = 0.1  # the paper allocates every 100 ms
@@ -159,7 +159,7 @@ class Study:
     timings: tuple[Timing, ...]
     curves: tuple[Curve, ...]
     showcase: Case
-    claims: tuple[Claim, ...]
+    claims: tuple[GrowthClaim, ...]
     ranking: tuple[Rank, ...]
     profiles: tuple[Profile, ...]
     tuning: Duel | None

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from v2vmatch.bench.paper.family_samples import FamilySamples
 from v2vmatch.bench.paper.reproduction import findings
 from v2vmatch.bench.paper.sampling import Sample
-from v2vmatch.bench.paper.study import Study
 
 # The best, a middling and the worst vehicle, in a world where the paper is right throughout.
 RATES = {
@@ -29,7 +29,7 @@ def sample(changes=(), clusters=20):
 def claims(small=None, full=None, light=None, middle=None):
     full = full or sample()
     densities = {10: light or sample(LIGHT), 50: middle or sample(LIGHT), 100: full}
-    return findings("independent", Study(small or sample(), full, densities)).claims
+    return findings("independent", FamilySamples(small or sample(), full, densities)).claims
 
 
 def turned(**samples):

@@ -2,8 +2,9 @@ import math
 
 import pytest
 
+from v2vmatch.bench.analysis.records import ClaimVerdict
 from v2vmatch.bench.paper import rulings
-from v2vmatch.bench.paper.records import Estimate, Outcome
+from v2vmatch.bench.paper.records import Estimate
 
 
 def gap(low, high):
@@ -36,8 +37,8 @@ def test_no_data_decides_nothing(rule):
 
 
 def test_one_refuted_part_refutes_the_whole_and_one_open_part_leaves_it_open():
-    assert rulings.all_of(Outcome) == "refuted"
-    assert rulings.all_of(set(Outcome) - {Outcome.REFUTED}) == "untestable"
+    assert rulings.all_of(ClaimVerdict) == "refuted"
+    assert rulings.all_of(set(ClaimVerdict) - {ClaimVerdict.REFUTED}) == "untestable"
 
 
 def test_a_gap_reads_in_the_direction_that_it_has():
@@ -47,6 +48,6 @@ def test_a_gap_reads_in_the_direction_that_it_has():
 
 
 def test_the_correction_is_given_only_with_the_verdict_corrected():
-    endings = {o: rulings.correctable("a", "B.", o, "C.", "d.").evidence for o in Outcome}
-    assert endings.pop(Outcome.CORRECTED) == "C. Correction: d."
+    endings = {o: rulings.correctable("a", "B.", o, "C.", "d.").evidence for o in ClaimVerdict}
+    assert endings.pop(ClaimVerdict.CORRECTED) == "C. Correction: d."
     assert set(endings.values()) == {"C."}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from v2vmatch.bench.paper import one_shot, reproduction, sampling
-from v2vmatch.bench.paper.study import Design, simulate
+from v2vmatch.bench.paper.family_samples import Design, simulate
 from v2vmatch.bench.paper.workers import spreading
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.instance import Instance
@@ -83,8 +83,8 @@ def test_batches_on_other_processes_give_the_numbers_of_one_pass():
 
 def test_a_run_has_the_papers_sizes_and_reports_all_its_progress():
     design, done = Design("independent", 1, 0, (10, 50)), []
-    study = simulate(design, done.append)
-    assert study.small.rates["greedy"].shape == (4, 10)
-    shapes = {n: sample.rates["greedy"].shape for n, sample in study.by_density.items()}
+    simulated = simulate(design, done.append)
+    assert simulated.small.rates["greedy"].shape == (4, 10)
+    shapes = {n: sample.rates["greedy"].shape for n, sample in simulated.by_density.items()}
     assert shapes == {10: (1, 10), 50: (1, 50), 100: (4, 100)}
     assert sum(done) == design.vehicles

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from v2vmatch.bench.analysis.records import Assurance, Finding
+from v2vmatch.bench.analysis.records import Assurance, ClaimVerdict
 from v2vmatch.bench.sweep.records import Outcome
 from v2vmatch.reports.sweep.ranking import staircase
 
@@ -36,9 +36,9 @@ def test_one_family_refutes_but_one_with_too_few_sizes_does_not_count(run, analy
     square = [run("pulp", n, 1e-5 * n**2) for n in SIZES]
     short = [run("pulp", n, 1e-9 * n**4, "ties") for n in SIZES[:3]]
     steep = [run("pulp", n, 1e-10 * n**4, "ties") for n in SIZES]
-    assert claim(analysed(short), "pulp").verdict is Finding.INCONCLUSIVE
-    assert claim(analysed(square + short), "pulp").verdict is Finding.CONFIRMED
-    assert claim(analysed(square + steep), "pulp").verdict is Finding.REFUTED
+    assert claim(analysed(short), "pulp").verdict is ClaimVerdict.INCONCLUSIVE
+    assert claim(analysed(square + short), "pulp").verdict is ClaimVerdict.CONFIRMED
+    assert claim(analysed(square + steep), "pulp").verdict is ClaimVerdict.REFUTED
 
 
 def test_a_time_out_with_a_stored_time_is_still_no_timing(run, analysed):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from v2vmatch.bench.paper.records import BOUND, MAX_MIN, OPTIMUM, RIVALS
+from v2vmatch.bench.paper.records import BASELINES, BOUND, MAX_MIN, OPTIMUM
 from v2vmatch.bench.paper.sampling import CLUSTERS, Sample, draw, joined
 from v2vmatch.bench.paper.workers import Spread
 from v2vmatch.instances.families.generation import FAMILIES
@@ -30,7 +30,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Study:
+class FamilySamples:
     """Clusters of Figure 5's size, full ones, and those of each density, the full ones last."""
 
     small: Sample
@@ -38,7 +38,9 @@ class Study:
     by_density: Mapping[int, Sample]
 
 
-def simulate(design: Design, advance: Callable[[int], object], spread: Spread = map) -> Study:
+def simulate(
+    design: Design, advance: Callable[[int], object], spread: Spread = map
+) -> FamilySamples:
     """A run is four full clusters, four of Figure 5's size, and one of each lower density."""
     family = FAMILIES.get(design.family)
     room = family.subframes_per_vehicle if family else 1
@@ -47,7 +49,7 @@ def simulate(design: Design, advance: Callable[[int], object], spread: Spread = 
         recipe = Recipe(design.family, vehicles, size[1], design.seed, room * size[0])
         batches = [range(clusters)[start : start + _BATCH] for start in range(0, clusters, _BATCH)]
         parts = []
-        for part in spread(partial(draw, recipe, (OPTIMUM, *RIVALS, *more)), batches):
+        for part in spread(partial(draw, recipe, (OPTIMUM, *BASELINES, *more)), batches):
             parts.append(part)
             advance(len(part) * vehicles)
         return joined(parts)
@@ -55,4 +57,4 @@ def simulate(design: Design, advance: Callable[[int], object], spread: Spread = 
     small = sample(SMALL_SIZE[0], SMALL_SIZE, CLUSTERS * design.runs)
     full = sample(FULL_SIZE[0], FULL_SIZE, CLUSTERS * design.runs, MAX_MIN, BOUND)
     lighter = {n: sample(n, FULL_SIZE, design.runs, MAX_MIN) for n in design.densities}
-    return Study(small, full, lighter | {FULL_SIZE[0]: full})
+    return FamilySamples(small, full, lighter | {FULL_SIZE[0]: full})
