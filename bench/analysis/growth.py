@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import stdtrit
 
 from v2vmatch.bench.analysis.records import (
     COUNT_TOLERANCE,
@@ -17,6 +16,7 @@ from v2vmatch.bench.analysis.records import (
     Ruling,
 )
 from v2vmatch.bench.analysis.regression import fit_line
+from v2vmatch.formulations.support.student import student_margin
 
 
 def fit_power_law(
@@ -57,7 +57,7 @@ def fit_power_law(
         np.array([size in bounded for size in kept]),
     )
     measured = tuple(size for size in kept if size not in bounded)
-    margin = float(stdtrit(len(measured) - 2, 0.975)) * error if len(measured) > 2 else math.inf
+    margin = student_margin(error, len(measured) - 2) if len(measured) > 2 else math.inf
     cut_off = tuple(size for size in kept if size in bounded)
     coefficient = math.exp(min(intercept, 700.0))
     return PowerLaw(slope, slope - margin, slope + margin, coefficient, measured, cut_off)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import stdtrit
 
 from v2vmatch.bench.analysis.records import Ratio
+from v2vmatch.formulations.support.student import student_margin
 
 
 def shifted_mean(times: Sequence[float], shift: float = 0.0) -> float:
@@ -25,6 +25,6 @@ def paired_ratio(above: Sequence[float], below: Sequence[float], shift: float = 
         return Ratio(top / bottom, None)
     influence = np.log(np.add(above, shift)) * (1 + shift / top)
     influence -= np.log(np.add(below, shift)) * (1 + shift / bottom)
-    margin = stdtrit(count - 1, 0.975) * influence.std(ddof=1) / np.sqrt(count)
+    margin = student_margin(influence.std(ddof=1) / np.sqrt(count), count - 1)
     factor = float(np.exp(min(margin, 100.0)))
     return Ratio(top / bottom, (top / bottom / factor, top / bottom * factor))

@@ -7,10 +7,10 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import stdtrit
 
 from v2vmatch.bench.paper.records import Estimate
 from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.support.student import student_margin
 
 LEAST_SAMPLES = 8  # fewer can all tie by chance, which would pass for certainty
 
@@ -36,7 +36,7 @@ def estimate(values: Floats, risk: float = 0.05) -> Estimate:
     mean = float(known.mean()) if count else math.nan
     if count < LEAST_SAMPLES:
         return Estimate(mean, -math.inf, math.inf, count)
-    margin = float(stdtrit(count - 1, 1 - risk / 2) * known.std(ddof=1)) / math.sqrt(count)
+    margin = student_margin(known.std(ddof=1) / math.sqrt(count), count - 1, risk)
     return Estimate(mean, mean - margin, mean + margin, count)
 
 

@@ -3,9 +3,8 @@
 import math
 import statistics
 
-from scipy.special import stdtrit
-
 from v2vmatch.bench.roads.records import IN_TURNS, PERIOD, SchedulerTotals, Simulation
+from v2vmatch.formulations.support.student import student_margin
 from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Answer, Tone
 from v2vmatch.reports.text import percent
@@ -93,7 +92,7 @@ def noise(one: SchedulerTotals, other: SchedulerTotals) -> float | None:
     difference = (one.within_reach.received - other.within_reach.received) / pairs
     residuals = [a.received - b.received - difference * a.pairs for a, b in stretches]
     error = statistics.stdev(residuals) * math.sqrt(count) / pairs
-    return float(stdtrit(count - 1, 0.975)) * error
+    return student_margin(error, count - 1)
 
 
 def proof_answer(simulation: Simulation) -> Answer:
