@@ -6,7 +6,6 @@ import warnings
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib.style
@@ -19,7 +18,6 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import NDArray
 from PIL import Image
 
-from v2vmatch.formulations.support.atomic import replacing
 from v2vmatch.reports.svg import compact
 from v2vmatch.reports.text import printable
 
@@ -196,10 +194,3 @@ def _with_palette(pixels: NDArray[np.uint8]) -> Image.Image:
 
 _SVG_METADATA = ("Date", "Creator", "Format", "Type")
 _PDF_METADATA = ("CreationDate", "Creator", "Producer")
-
-
-def save(figure: Figure, stem: Path) -> None:
-    """Write ``stem.svg``, ``stem.pdf`` and ``stem.png``, each atomically."""
-    for ending, data in encode(figure).items():
-        with replacing(f"{stem}.{ending}") as scratch:
-            scratch.write_bytes(data)

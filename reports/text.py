@@ -13,7 +13,7 @@ _LATEX = {
     **{"≥": r"$\geq$", "≤": r"$\leq$", "Θ": r"$\Theta$", "·": r"$\cdot$", "±": r"$\pm$"},
     **{"σ": r"$\sigma$", "α": r"$\alpha$", "ε": r"$\varepsilon$", "≈": r"$\approx$"},
     **{"⊗": r"$\otimes$", "β": r"$\beta$", "Σ": r"$\Sigma$", "ᵀ": "$^T$"},
-    **{"→": r"$\rightarrow$", "\u00a0": "~"},
+    **{"→": r"$\rightarrow$", "\u00a0": "~", "†": r"$\dagger$"},
 }
 
 

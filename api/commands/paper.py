@@ -1,7 +1,6 @@
 """``v2vmatch paper``: Figures 5 to 8 and the audit of the paper's claims."""
 
 from concurrent.futures import BrokenExecutor
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -15,14 +14,15 @@ def command(
         Path, typer.Option(metavar="DIR", help="The folder for the page, figures and data.")
     ] = Path("out/paper"),
     runs: Annotated[int, typer.Option(help="Simulation runs; the paper has 1000.")] = 1000,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same files.")] = 0,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same draws.")] = 0,
     as_json: JsonFlag = False,
 ) -> None:
     """Reproduce the paper's Figures 5 to 8, and check each of its claims."""
     from rich.progress import Progress
 
     from v2vmatch.bench.paper.reproduction import designs, reproduce
-    from v2vmatch.reports.paper.audit import tally_in_words
+    from v2vmatch.reports.paper.audit import in_words, tally_of
+    from v2vmatch.reports.paper.data_files import stored_claims
     from v2vmatch.reports.paper.page import check_destination, write_report
 
     work = sum(design.vehicles for design in designs(runs, seed))
@@ -36,13 +36,14 @@ def command(
             raise typer.Exit(Exit.NO_ANSWER) from None
     page = write_report(run, out)
     if as_json:
-        claims = [asdict(claim) for claim in run.claims]
-        print_json({"page": str(page), "runs": runs, "seed": seed, "claims": claims})
+        print_json({"page": str(page), "runs": runs, "seed": seed, "claims": stored_claims(run)})
     else:
-        say(f"{len(run.claims)} claims: {tally_in_words(run)}.")
-        for claim in run.claims:
+        claims = run.claims_of("paper")
+        say(f"The paper's {len(claims)} claims: {tally_of(run, 'paper')}.")
+        for claim in claims:
             if claim.verdict != "confirmed":
-                say(f"  {claim.verdict:<11}{claim.id}: {claim.claim}")
+                say(f"  {in_words(claim.verdict):<21}{claim.id}: {claim.statement.text}")
+        say(f"Our own findings: {tally_of(run, 'ours')}.")
         say(f"The figures and the evidence are in {page}")
     if not run.proofs_hold:
         note("error: a solver missed the proven optimum, or a certificate failed its check.")

@@ -9,11 +9,9 @@ import numpy as np
 from v2vmatch.bench.analysis.records import (
     COUNT_TOLERANCE,
     LEAST_SIZES,
-    LEAST_SPAN,
     ClaimVerdict,
     PowerLaw,
     Relation,
-    Ruling,
 )
 from v2vmatch.bench.analysis.regression import fit_line
 from v2vmatch.formulations.support.student import student_margin
@@ -68,25 +66,18 @@ def judge_exponent(
     claimed: float,
     relation: Relation = Relation.EQUAL,
     tolerance: float = COUNT_TOLERANCE,
-) -> Ruling:
+) -> ClaimVerdict:
     """Judge the claim that the true exponent is equal to, at most, or below ``claimed``.
 
     The claim allows a range of exponents. It is confirmed when the whole confidence interval lies
     in that range, and refuted when none of it does. So noise can never confirm a claim.
     """
     if fit is None or not fit.ample:
-        return Ruling(
-            ClaimVerdict.INCONCLUSIVE,
-            f"Too few sizes: a verdict needs {LEAST_SIZES} that span a factor of {LEAST_SPAN}.",
-        )
+        return ClaimVerdict.INCONCLUSIVE
     least = claimed - tolerance if relation is Relation.EQUAL else -math.inf
     most = claimed - tolerance if relation is Relation.BELOW else claimed + tolerance
-    allowed = f"{least:g} to {most:g}" if relation is Relation.EQUAL else f"up to {most:g}"
     if least <= fit.low and fit.high <= most:
-        finding, where = ClaimVerdict.CONFIRMED, "lies within"
-    elif fit.high < least or fit.low > most:
-        finding, where = ClaimVerdict.REFUTED, "lies outside"
-    else:
-        finding, where = ClaimVerdict.INCONCLUSIVE, "lies only partly within"
-    interval = f"{fit.low:z.2f} to {fit.high:z.2f}"
-    return Ruling(finding, f"The interval {interval} {where} the claimed range, {allowed}.")
+        return ClaimVerdict.CONFIRMED
+    if fit.high < least or fit.low > most:
+        return ClaimVerdict.REFUTED
+    return ClaimVerdict.INCONCLUSIVE

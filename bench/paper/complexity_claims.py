@@ -1,67 +1,76 @@
-"""The paper's complexity claims, judged on operation counts, which no machine's load disturbs."""
+"""The paper's complexity claims, judged as in a sweep's report, on a small sweep of their own."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import product
 
-from v2vmatch.bench.analysis.growth import fit_power_law, judge_exponent
-from v2vmatch.bench.analysis.records import ClaimVerdict, Relation
+from v2vmatch.bench.analysis.claims import STAGES, Hypothesis, judge_claim
+from v2vmatch.bench.analysis.records import ClaimVerdict, GrowthClaim, Relation
 from v2vmatch.bench.paper.family_samples import FULL_SIZE
-from v2vmatch.bench.paper.records import Claim, Count
-from v2vmatch.bench.paper.rulings import all_of, correctable, holds
+from v2vmatch.bench.paper.records import Claim
+from v2vmatch.bench.paper.rulings import all_of, holds
+from v2vmatch.bench.sweep.machine import this_machine
+from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.baselines import exhaustive
-from v2vmatch.solvers.result import Options
-from v2vmatch.solvers.running import dispatch
+from v2vmatch.solvers.judging import pipeline
+from v2vmatch.solvers.result import Options, Result
 
 _HARD, _TYPICAL = "machol-wien", "independent"
-_HELD_N, _HELD_K = 16, 3
-_N_SWEEP = [(n, _HELD_K) for n in (48, 64, 96, 128, 192, 256)]
-_K_SWEEP = [(_HELD_N, k) for k in (32, 64, 128, 256, 512)]
+_SIZES = [(n, 3) for n in (24, 32, 40, 48, 64, 80, 96, 128)]
+_SIZES += [(16, k) for k in (96, 128, 192, 256, 384, 512, 768, 1024)]
 _ENUMERATED = ((2, 7), (3, 3), (4, 3), (5, 2), (6, 1))
-_OUTCOMES = {
-    ClaimVerdict.CONFIRMED: ClaimVerdict.CONFIRMED,
-    ClaimVerdict.REFUTED: ClaimVerdict.REFUTED,
-    ClaimVerdict.INCONCLUSIVE: ClaimVerdict.UNTESTABLE,
-}
+_TIMED, _TURNS = ("hungarian", "greedy", "random"), 8
 
 
-def count_operations(seed: int) -> tuple[Count, ...]:
-    """Counts as N grows and as K grows, on the Hungarian method's worst case; and small ones."""
-    counts = []
-    sizes = [(_HARD, *size) for size in _N_SWEEP + _K_SWEEP] + [(_TYPICAL, *FULL_SIZE)]
-    for size in sizes:
-        instance = generate(Recipe(*size, seed))
-        found = {
-            name: dispatch.run(instance, name, Options(seed=seed)).counts
-            for name in ("hungarian", "greedy", "random")
-        }
-        stages = {stage: found["hungarian"][stage] for stage in ("reduction", "assignment")}
-        stages["graph-based"] = sum(stages.values())
-        stages |= {name: sum(found[name].values()) for name in ("greedy", "random")}
-        counts += [Count(stage, *size, operations) for stage, operations in stages.items()]
-    for n, k in _ENUMERATED:
-        result = exhaustive.run(generate(Recipe(_TYPICAL, n, k, seed)), Options(), prune=False)
-        counts.append(Count("exhaustive", _TYPICAL, n, k, result.counts["allocations"]))
-    return tuple(counts)
+def measure(seed: int) -> tuple[Record, ...]:
+    """Counts and times as N and K grow on Hungarian's worst case, and small enumerations."""
+    recipes = [*(Recipe(_HARD, *size, seed) for size in _SIZES), Recipe(_TYPICAL, *FULL_SIZE, seed)]
+    instances, options = [generate(recipe) for recipe in recipes], Options(seed=seed, threads=1)
+    runs = defaultdict(list)
+    # The sizes take turns, so that a busy moment favours none. A second run finds a warm cache.
+    for _, name, (i, instance) in product(range(_TURNS), _TIMED, enumerate(instances)):
+        runs[name, i] += [pipeline.run(instance, name, options) for _ in range(2)]
+    records = [_record(name, recipes[i], results) for (name, i), results in runs.items()]
+    for recipe in (Recipe(_TYPICAL, *size, seed) for size in _ENUMERATED):
+        result = exhaustive.run(generate(recipe), options, prune=False)
+        records.append(_record("exhaustive", recipe, [result]))
+    return tuple(records)
 
 
-def complexities(counts: Sequence[Count]) -> list[Claim]:
+def _record(solver: str, recipe: Recipe, results: Sequence[Result]) -> Record:
+    """The machine's other work can only add time, so the fastest run counts."""
+    return Record(
+        key="",
+        solver=solver,
+        kind="",
+        version="",
+        family=recipe.family,
+        recipe=asdict(recipe),
+        size=recipe.vehicles,
+        subchannels=recipe.subchannels,
+        outcome=Outcome.FINISHED,
+        standing=results[0].status,
+        build=min(result.timings.build for result in results),
+        total=min(sum(result.timings) for result in results),
+        counts=results[0].counts,
+        time_limit=math.inf,
+        memory_limit=0,
+        machine=this_machine(),
+    )
+
+
+def complexities(records: Sequence[Record]) -> list[Claim]:
     return [
-        _enumeration([count for count in counts if count.stage == "exhaustive"]),
-        Claim(
-            "complexity-assignment",
-            "Kuhn-Munkres solves the matching problem in O(N³).",
-            *_growth(counts, "assignment", 3, 0),
-        ),
-        _graph_based(counts),
-        Claim(
-            "complexity-greedy",
-            "Greedy takes O(|V|·|R|), which is O(K·N²).",
-            *_growth(counts, "greedy", 2, 1),
-        ),
-        Claim("complexity-random", "Random takes O(|V|).", *_growth(counts, "random", 1, 0)),
+        _enumeration([record for record in records if record.solver == "exhaustive"]),
+        Claim("complexity-assignment", *_bound(records, "assignment", 3, 0)),
+        _graph_based(records),
+        Claim("complexity-greedy", *_bound(records, "greedy", 2, 1)),
+        Claim("complexity-random", *_bound(records, "random", 1, 0)),
     ]
 
 
@@ -69,18 +78,15 @@ def exhaustive_at_full_size(seed: int, size: tuple[int, int] = FULL_SIZE) -> Cla
     n, k = size
     instance = generate(Recipe(_TYPICAL, n, k, seed))
     try:
-        searched = dispatch.run(instance, "exhaustive", Options()).objective
+        searched = pipeline.run(instance, "exhaustive", Options()).objective
     except InputError:
-        verdict, outcome = (
-            ClaimVerdict.UNTESTABLE,
-            "refuses the size, so we draw the optimum proven by certificate",
-        )
+        verdict = ClaimVerdict.UNTESTABLE
+        outcome = "refuses the size, so we draw the optimum proven by certificate"
     else:
-        verdict = holds(searched == dispatch.run(instance, "hungarian", Options()).objective)
+        verdict = holds(searched == pipeline.reference(instance).objective)
         outcome = f"finds the sum {searched}"
     return Claim(
         "exhaustive-at-full-size",
-        f"Figures 6 and 7 show the results of exhaustive search at N = {n}, K = {k}.",
         verdict,
         f"By the paper's formula that is 10^{math.log10(math.perm(k * n, n)):.1f} candidates for "
         f"one cluster, 10^{math.log10(math.factorial(n) * k**n):.1f} of them conflict-free. The "
@@ -88,45 +94,46 @@ def exhaustive_at_full_size(seed: int, size: tuple[int, int] = FULL_SIZE) -> Cla
     )
 
 
-def _growth(counts: Sequence[Count], stage: str, in_n: int, in_k: int) -> tuple[ClaimVerdict, str]:
-    """Whether the stage's counts are O(N^in_n · K^in_k)."""
-    own = {
-        (count.vehicles, count.subchannels): count.operations
-        for count in counts
-        if (count.stage, count.family) == (stage, _HARD)
-    }
-    verdicts, fits = [], []
-    for axis, (name, sweep, claimed) in enumerate([("N", _N_SWEEP, in_n), ("K", _K_SWEEP, in_k)]):
-        fit = fit_power_law([size[axis] for size in sweep], [own[size] for size in sweep])
-        verdicts.append(_OUTCOMES[judge_exponent(fit, claimed, Relation.AT_MOST).finding])
-        if fit is not None:
-            interval = f" ({fit.low:z.2f} to {fit.high:z.2f})" * (fit.high - fit.low >= 0.01)
-            fits.append(f"{name}^{fit.exponent:z.2f}{interval}")
-    return all_of(verdicts), f"The {stage} operation count grows as {' and as '.join(fits)}."
+def _bound(records: Sequence[Record], stage: str, in_n: int, in_k: int) -> tuple[ClaimVerdict, str]:
+    """Whether the stage is O(N^in_n · K^in_k). No time is quoted, so the words repeat."""
+    n, k = (
+        judge_claim(Hypothesis(stage, stage, "N", Relation.AT_MOST, in_n), records),
+        judge_claim(Hypothesis(stage, stage, "K", Relation.AT_MOST, in_k), records),
+    )
+    evidence = f"The {stage} operation count grows as {_power(n)} and as {_power(k)}"
+    if STAGES[stage].by_construction:
+        evidence += (
+            f", by construction, so times decide (data/times.csv): the bound is {n.verdict} in N "
+            f"and {k.verdict} in K"
+        )
+    unclear = {ClaimVerdict.INCONCLUSIVE: ClaimVerdict.UNTESTABLE}
+    return all_of(unclear.get(c.verdict, c.verdict) for c in (n, k)), evidence + "."
 
 
-def _graph_based(counts: Sequence[Count]) -> Claim:
-    printed, total = _growth(counts, "graph-based", 3, 0)
-    reading, reduction = _growth(counts, "reduction", 2, 1)
-    mended = all_of([reading, _growth(counts, "assignment", 3, 0)[0]]) is ClaimVerdict.CONFIRMED
-    typical = {count.stage: count.operations for count in counts if count.family == _TYPICAL}
-    return correctable(
+def _power(claim: GrowthClaim) -> str:
+    return "".join(f"{e.variable}^{e.fit.exponent:z.2f}" for e in claim.by("counts") if e.fit)
+
+
+def _graph_based(records: Sequence[Record]) -> Claim:
+    """The bound holds for both stages together if it holds for each."""
+    verdict, evidence = _bound(records, "reduction", 3, 0)
+    if verdict is ClaimVerdict.REFUTED:
+        verdict = all_of([ClaimVerdict.CORRECTED, _bound(records, "reduction", 2, 1)[0]])
+    (typical,) = (r.counts for r in records if (r.solver, r.family) == ("hungarian", _TYPICAL))
+    return Claim(
         "complexity-graph-based",
-        "The graph-based algorithm takes O(max(|V|, |R|/K)³), which is O(N³) whatever K is.",
-        holds(False, mended) if printed is ClaimVerdict.REFUTED else printed,
-        f"{total} {reduction} On rates of the paper's size the reduction reads "
-        f"{typical['reduction']:,} weights and the assignment {typical['assignment']:,}.",
-        "O(K·N² + N³) with the reduction, which is O(N³) only while K = O(N).",
+        all_of([verdict, _bound(records, "assignment", 3, 0)[0]]),
+        f"{evidence} On rates of the paper's size the reduction reads {typical['reduction']:,} "
+        f"weights and the assignment {typical['assignment']:,}.",
     )
 
 
-def _enumeration(counts: Sequence[Count]) -> Claim:
-    sizes = [(count.vehicles, count.subchannels, count.operations) for count in counts]
+def _enumeration(records: Sequence[Record]) -> Claim:
+    sizes = [(r.size, r.subchannels, r.counts["allocations"]) for r in records]
     exact = sum(reached == math.factorial(n) * k**n for n, k, reached in sizes)
     within = sum(reached <= math.perm(k * n, n) for n, k, reached in sizes)
     return Claim(
         "complexity-exhaustive",
-        "Exhaustive search takes O(|R|! / (|R| − |V|)!).",
         holds(exact == within == len(sizes)),
         f"Without pruning it reaches exactly N!·K^N allocations at {exact} of {len(sizes)} sizes, "
         f"and stays within the formula at {within}. The formula also counts allocations with "

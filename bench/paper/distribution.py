@@ -7,7 +7,7 @@ import numpy as np
 
 from v2vmatch.bench.paper.estimates import estimate, shares_up_to
 from v2vmatch.bench.paper.records import BASELINES, BOUND, OPTIMUM, Claim, Estimate, RateShares
-from v2vmatch.bench.paper.rulings import all_of, behind, correctable, holds, in_words
+from v2vmatch.bench.paper.rulings import all_of, behind, holds, in_words
 from v2vmatch.bench.paper.sampling import MBIT, Sample
 from v2vmatch.formulations.arrays import Floats
 
@@ -39,7 +39,7 @@ def _levels(full: Sample) -> Floats:
 
 
 def _dominance(full: Sample) -> Claim:
-    """Corrected where the optimum is better in the mean, but the curves cross."""
+    """Inconclusive where the optimum is better in the mean, but the curves cross."""
     levels = _levels(full)
     own = shares_up_to(full.rates[OPTIMUM], levels)
     verdicts, findings = [], []
@@ -56,13 +56,7 @@ def _dominance(full: Sample) -> Claim:
             f"{baseline.capitalize()}'s curve is significantly better at {where}; "
             f"its mean rate is {in_words(gap)}."
         )
-    return correctable(
-        "figure-8-dominance",
-        "In the distribution of rates, the optimum outperforms greedy and random.",
-        all_of(verdicts),
-        " ".join(findings),
-        "in the mean, but not at every rate.",
-    )
+    return Claim("figure-8-dominance", all_of(verdicts), " ".join(findings))
 
 
 def _bound(full: Sample) -> Claim:
@@ -73,7 +67,6 @@ def _bound(full: Sample) -> Claim:
     bounded = int((sums(BOUND) >= sums(OPTIMUM)).sum())
     return Claim(
         "figure-8-bound",
-        "The unconstrained system, which ignores conflicts, bounds what can be reached.",
         holds(bounded == len(full)),
         f"Its sum is at least the optimum's in {bounded:,} of {len(full):,} clusters; the "
         f"optimum's mean rate is {in_words(full.gap(OPTIMUM, 'mean', BOUND))}. It has "

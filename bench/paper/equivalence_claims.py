@@ -18,8 +18,8 @@ from v2vmatch.formulations.models.reduced import recover, reduce
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.baselines import exhaustive
+from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Status
-from v2vmatch.solvers.running import dispatch
 
 _FAMILIES = ("independent", "effects", "ties", "machol-wien", "uniform")
 _BINARY_SIZES = ((2, 1), (3, 1), (4, 1), (2, 2), (2, 3), (2, 4))
@@ -31,8 +31,8 @@ def equivalences(cases: Sequence[Case], seed: int) -> list[Claim]:
         reduction(instances),
         _one_subchannel(list(_generated(seed, (1,)))),
         _dummy_vehicles(cases),
-        _matrix_form("equation-2", "(2) is problem (1) in matrix form.", one_subchannel=True),
-        _matrix_form("equation-7", "(7) is problem (3) in matrix form.", one_subchannel=False),
+        _matrix_form("equation-2", one_subchannel=True),
+        _matrix_form("equation-7", one_subchannel=False),
         _unimodular(cases),
         _relaxation(instances),
     ]
@@ -50,7 +50,6 @@ def reduction(instances: Sequence[Instance]) -> Claim:
         passed += exact_sum(d[rows, y]) == exact_sum(x.pick(instance.weights)) == optimum
     return Claim(
         "reduction",
-        "Problem (3) has the optimum of problem (6), with d each macro-vertex's largest weight.",
         holds(passed == len(instances)),
         f"On {passed} of {len(instances)} instances, enumerating (3) and enumerating (6) give "
         "exactly the same optimum, and the allocation recovered from (6) attains it.",
@@ -63,7 +62,7 @@ def _generated(seed: int, subchannels: Sequence[int]) -> Iterator[Instance]:
 
 
 def _optimum(instance: Instance, solver: str) -> Fraction | None:
-    allocation = dispatch.run(instance, solver, Options()).allocation
+    allocation = pipeline.run(instance, solver, Options()).allocation
     return None if allocation is None else exact_sum(allocation.pick(instance.weights))
 
 
@@ -76,7 +75,6 @@ def _one_subchannel(instances: Sequence[Instance]) -> Claim:
         passed += same_matrix and len(optima) == 1 and None not in optima
     return Claim(
         "one-subchannel",
-        "With K = 1 the constrained problem is the ordinary matching problem (1).",
         holds(passed == len(instances)),
         f"On {passed} of {len(instances)} instances the matrix of (7b) is that of (2b), and "
         "problems (1), (3) and (6) have exactly the same optimum.",
@@ -94,14 +92,13 @@ def _dummy_vehicles(cases: Sequence[Case]) -> Claim:
         overloaded += crowded.status is Status.INFEASIBLE
     return Claim(
         "dummy-vehicles",
-        "A cluster needs a subframe for each vehicle, and dummy vehicles can fill the rest.",
         holds(padded == overloaded == len(cases)),
         f"One subframe short, enumeration finds no allocation on {overloaded} of {len(cases)} "
         f"instances. One vehicle short, a dummy with zero weights keeps the optimum on {padded}.",
     )
 
 
-def _matrix_form(name: str, claim: str, one_subchannel: bool) -> Claim:
+def _matrix_form(name: str, one_subchannel: bool) -> Claim:
     tried = differing = 0
     for n, k in (size for size in _BINARY_SIZES if (size[1] == 1) == one_subchannel):
         forms = matrix_forms(n, k)
@@ -115,7 +112,7 @@ def _matrix_form(name: str, claim: str, one_subchannel: bool) -> Claim:
         f"The matrix and the sums agree on the feasibility of {tried - differing:,} of the "
         f"{tried:,} binary vectors of three small sizes."
     )
-    return Claim(name, claim, holds(not differing), evidence)
+    return Claim(name, holds(not differing), evidence)
 
 
 def _unimodular(cases: Sequence[Case]) -> Claim:
@@ -124,7 +121,6 @@ def _unimodular(cases: Sequence[Case]) -> Claim:
     passed = sum(totally_unimodular(matrix.toarray()) for matrix in matrices)
     return Claim(
         "total-unimodularity",
-        "A and I ⊗ 1 are totally unimodular.",
         holds(passed == len(matrices)),
         f"{passed} of {len(matrices)} matrices, those of (7b) among them, meet Ghouila-Houri's "
         "condition on every set of rows.",
@@ -138,12 +134,10 @@ def _relaxation(instances: Sequence[Instance]) -> Claim:
         costs, ones = -instance.gains().ravel(), np.ones(matrix.shape[0])
         x = linprog(costs, A_eq=matrix.toarray(), b_eq=ones, method="highs-ds").x
         if x is not None and np.abs(x - np.rint(x)).max() < 1e-9:
-            passed += exact_sum(instance.weights.ravel()[x > 0.5]) == _optimum(
-                instance, "exhaustive"
-            )
+            reached = exact_sum(instance.weights.ravel()[x > 0.5])
+            passed += reached == _optimum(instance, "exhaustive")
     return Claim(
         "lp-relaxation",
-        "Total unimodularity implies that the LP relaxation of (3) has the integer optimum.",
         holds(passed == len(instances)),
         f"On {passed} of {len(instances)} instances the simplex method ends on a binary point "
         "whose exact sum is the optimum found by enumeration.",

@@ -55,6 +55,6 @@ def simulate(
         return joined(parts)
 
     small = sample(SMALL_SIZE[0], SMALL_SIZE, CLUSTERS * design.runs)
-    full = sample(FULL_SIZE[0], FULL_SIZE, CLUSTERS * design.runs, MAX_MIN, BOUND)
+    full = sample(FULL_SIZE[0], FULL_SIZE, CLUSTERS * design.runs, BOUND, MAX_MIN)
     lighter = {n: sample(n, FULL_SIZE, design.runs, MAX_MIN) for n in design.densities}
     return FamilySamples(small, full, lighter | {FULL_SIZE[0]: full})

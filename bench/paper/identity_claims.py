@@ -19,14 +19,11 @@ _BETAS = [10.0**power for power in range(-9, 4)]
 
 def identities(cases: Sequence[Case], rates: Floats) -> list[Claim]:
     """``rates`` are weights in bit/s, for the soft maximum."""
-    statements = {
-        "equation-4": ("The cross terms vanish, so the objective (4a) equals (3a).", _equation_4),
-        "equation-5": ("The objective factors into Σ d·y as in (5), with y binary.", _equation_5),
-        "equation-8": ("Each line of (8) equals cᵀx (identities read as N² × N²).", _equation_8),
-        "equation-9": ("(9) turns (8) into yᵀd (identities read as N² × N²).", _equation_9),
-    }
     return [
-        *(on_every_point(name, text, cases, test) for name, (text, test) in statements.items()),
+        on_every_point("equation-4", cases, _equation_4),
+        on_every_point("equation-5", cases, _equation_5),
+        on_every_point("equation-8", cases, _equation_8),
+        on_every_point("equation-9", cases, _equation_9),
         _equation_10(cases),
         _equation_11(cases),
         _equation_12(rates),
@@ -62,7 +59,6 @@ def _equation_10(cases: Sequence[Case]) -> Claim:
         passed += np.array_equal(product, case.forms.assignment.toarray())
     return Claim(
         "equation-10",
-        "The matrix of (7b) times the pseudo-inverse of I ⊗ 1 is A, as in (10).",
         holds(passed == len(cases)),
         f"The two sides are equal as matrices of fractions at {passed} of {len(cases)} sizes.",
     )
@@ -79,7 +75,6 @@ def _equation_11(cases: Sequence[Case]) -> Claim:
         passed += feasible and len(images) == math.factorial(case.n)
     return Claim(
         "equation-11",
-        "y = (I ⊗ 1)x turns (7) into (11), which has the form of (2) and fewer solutions.",
         holds(passed == len(cases)),
         f"At {passed} of {len(cases)} sizes the N!·K^N points of (7) map onto exactly the N! "
         "binary solutions of Ay = 1.",
@@ -98,7 +93,6 @@ def _equation_12(rates: Floats) -> Claim:
         overflows += beta * top.max() > math.log(np.finfo(np.float64).max)
     return Claim(
         "equation-12",
-        "As β grows, the soft maximum (12) tends to each macro-vertex's largest weight.",
         holds(passed == len(_BETAS)),
         f"max ≤ (12) ≤ max + ln(K)/β holds, up to float rounding, on {len(rows):,} macro-vertices "
         f"for {passed} of {len(_BETAS)} values of β from {_BETAS[0]:g} to {_BETAS[-1]:g}. Computed "

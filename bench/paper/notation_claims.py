@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from v2vmatch.bench.paper.records import Claim
-from v2vmatch.bench.paper.rulings import correctable, holds
+from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.small_cases import Case, count_points
 from v2vmatch.formulations.arrays import Ints
 from v2vmatch.formulations.derivation.exact_algebra import pseudo_inverse
@@ -45,13 +45,11 @@ def index_range(cases: Sequence[Case]) -> Claim:
 
     printed = sum(unbounded(case, case.n) for case in cases)
     mended = sum(unbounded(case, case.n * case.k) for case in cases)
-    return correctable(
+    return Claim(
         "index-range",
-        "(3d) and (4d) make x binary for j = 1, …, N.",
         holds(not printed, once_mended=not mended),
         f"That leaves the x of resources N + 1 to K·N free, and {printed} of {len(cases)} "
         f"instances are then unbounded. With j running to K·N, {mended} are.",
-        "j runs to K·N.",
     )
 
 
@@ -65,13 +63,11 @@ def identity_order(cases: Sequence[Case]) -> Claim:
 
     printed = sum(conforms(case, case.k * case.n**2) for case in cases)
     mended = sum(conforms(case, case.n**2) for case in cases)
-    return correctable(
+    return Claim(
         "identity-order",
-        "The identity matrices in (8) to (12), and the vector y, have the order M = K·N².",
         holds(printed == len(cases), once_mended=mended == len(cases)),
         f"I ⊗ 1 then has K²·N² columns, while x has K·N² entries. The products conform at "
         f"{printed} of {len(cases)} sizes; with the order N², at {mended}.",
-        "they have the order N².",
     )
 
 
@@ -88,13 +84,11 @@ def _property_1(rng: np.random.Generator) -> Claim:
         m, n, p, r, s, t = rng.permutation(6) + 1
         printed += true_for((m, n), (r, s), (n, p), (s, t))
         mended += true_for((m, n), (n, p), (r, s), (s, t))
-    return correctable(
+    return Claim(
         "property-1",
-        "XY ⊗ WZ = (X ⊗ W)(Y ⊗ Z) for X m×n, Y r×s, W n×p and Z s×t.",
         holds(printed == _TRIALS, once_mended=mended == _TRIALS),
         f"With six different dimensions it holds in {printed} of {_TRIALS} trials, as XY needs "
         f"n = r. With Y n×p and W r×s it holds exactly in {mended}.",
-        "swap the dimensions of Y and W.",
     )
 
 
@@ -106,7 +100,6 @@ def _property_2(rng: np.random.Generator) -> Claim:
         passed += np.array_equal(pseudo_inverse(np.kron(x, y)), apart)
     return Claim(
         "property-2",
-        "The pseudo-inverse of X ⊗ Y is the tensor product of the two pseudo-inverses.",
         holds(passed == _TRIALS),
         f"Exactly true, in fractions, for {passed} of {_TRIALS} random pairs of integer matrices.",
     )
@@ -127,14 +120,12 @@ def recovery(cases: Sequence[Case]) -> Claim:
     printed, total = count_points(cases, lambda case, x: spread(case, x) == x.ravel().tolist())
     even, _ = count_points(cases, lambda case, x: set(spread(case, x)) == {0, Fraction(1, case.k)})
     mended, _ = count_points(cases, by_argmax)
-    return correctable(
+    return Claim(
         "pseudo-inverse",
-        "x is recovered from y by the pseudo-inverse of I ⊗ 1.",
         holds(printed == total, once_mended=mended == total),
         f"That returns x for {printed:,} of {total:,} feasible points with K > 1. For {even:,} it "
         "puts y/K on every subchannel, which is not binary. The argmax in each chosen subframe "
         f"gives a binary point at least as good for {mended:,}.",
-        "recover x by the argmax.",
     )
 
 
@@ -143,7 +134,6 @@ def _resource_grid() -> Claim:
     width = blocks * subcarriers * spacing
     return Claim(
         "resource-grid",
-        "A resource of 7 resource blocks is 1.26 MHz wide, and seven fit a 10 MHz channel.",
         holds(width == BANDWIDTH and chunks * width <= 10e6),
         f"{blocks} × {subcarriers} subcarriers of {spacing / 1e3:g} kHz are {width / 1e6:g} MHz, "
         f"and seven take {chunks * width / 1e6:g} MHz. Our rates use B = {BANDWIDTH / 1e6:g} MHz.",

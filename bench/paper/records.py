@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.analysis.statements import STATEMENTS, Statement
+from v2vmatch.bench.sweep.records import Record
 
 # The paper's algorithms under our names. "max-min" is the optimum of that objective.
 OPTIMUM, MAX_MIN, BOUND = "hungarian", "max-min", "unconstrained"
+EXACT = (OPTIMUM, "exhaustive", "pulp", "cpsat")
 BASELINES = ("greedy", "random")
 
 # How the paper's words become numbers: shares of the optimum's value.
@@ -16,12 +19,24 @@ EQUAL, SMALL = 0.01, 0.05
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement of the paper in our words, and what one run says of it."""
+    """What one run says of the statement with this id."""
 
     id: str
-    claim: str
     verdict: ClaimVerdict
-    evidence: str
+    observed: str
+
+    @property
+    def statement(self) -> Statement:
+        return STATEMENTS[self.id]
+
+    @property
+    def evidence(self) -> str:
+        """What was observed, then what that means for a claim that does not hold as stated."""
+        endings = {
+            ClaimVerdict.CORRECTED: f" Correction: {self.statement.correction}",
+            ClaimVerdict.INCONCLUSIVE: " Not reproduced here; the paper's SINR may differ.",
+        }
+        return self.observed + endings.get(self.verdict, "")
 
 
 @dataclass(frozen=True)
@@ -83,26 +98,17 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Count:
-    """The operations that one stage of an algorithm made on one instance."""
-
-    stage: str
-    family: str
-    vehicles: int
-    subchannels: int
-    operations: int
-
-
-@dataclass(frozen=True)
 class Reproduction:
     """One run of the whole paper.
 
     Attributes
     ----------
+    measured
+        The runs behind the complexity claims.
     topics
         Every claim, by topic.
     proofs_hold
-        The exact solvers agree on Figure 5, and every certificate passed the checker.
+        The exact solvers agree on Figure 5, and no solver's answer was judged wrong.
     """
 
     runs: int
@@ -110,7 +116,7 @@ class Reproduction:
     one_shot: tuple[Shot, ...]
     main: Findings
     others: tuple[Findings, ...]
-    counts: tuple[Count, ...]
+    measured: tuple[Record, ...]
     topics: Mapping[str, tuple[Claim, ...]]
     proofs_hold: bool
 
@@ -122,7 +128,6 @@ class Reproduction:
     def claims(self) -> list[Claim]:
         return [claim for claims in self.topics.values() for claim in claims]
 
-    @property
-    def tally(self) -> dict[ClaimVerdict, int]:
-        """The number of claims with each verdict."""
-        return {outcome: sum(c.verdict is outcome for c in self.claims) for outcome in ClaimVerdict}
+    def claims_of(self, source: str) -> list[Claim]:
+        """The claims of the ``paper``, or ``ours``."""
+        return [claim for claim in self.claims if claim.statement.source == source]

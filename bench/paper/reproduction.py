@@ -48,26 +48,27 @@ def reproduce(runs: int, seed: int, advance: Callable[[int], object] = int) -> R
     with spreading(min(cores(), math.ceil(runs / _RUNS_A_PROCESS))) as spread:
         drawn = {design.family: simulate(design, advance, spread) for design in planned}
     main, *others = (findings(family, simulated) for family, simulated in drawn.items())
-    counts, agreed = complexity_claims.count_operations(seed), agreement(shots)
+    measured, agreed = complexity_claims.measure(seed), agreement(shots)
     rates = generate(Recipe(FAMILY, *FULL_SIZE, seed)).weights
     topics = {
         "Equivalences": equivalences(cases, seed),
         "Identities": identities(cases, rates),
         "Notation": notation(cases, seed),
-        "Complexity": complexity_claims.complexities(counts),
+        "Complexity": complexity_claims.complexities(measured),
         "Simulations": [agreed, *main.claims, complexity_claims.exhaustive_at_full_size(seed)],
+        "Fairness": figure_claims.own_findings(drawn[FAMILY].small, drawn[FAMILY].full),
     }
     samples = [
         s for simulated in drawn.values() for s in (simulated.small, *simulated.by_density.values())
     ]
-    certified = not any(any(sample.unproven.values()) for sample in samples)
+    certified = not any(any(sample.faults.values()) for sample in samples)
     return Reproduction(
         runs,
         seed,
         shots,
         main,
         tuple(others),
-        counts,
+        measured,
         {topic: tuple(claims) for topic, claims in topics.items()},
         proofs_hold=certified and agreed.verdict is ClaimVerdict.CONFIRMED,
     )

@@ -4,14 +4,9 @@ import math
 from collections.abc import Iterable
 
 from v2vmatch.bench.analysis.records import ClaimVerdict
-from v2vmatch.bench.paper.records import EQUAL, SMALL, Claim, Estimate
+from v2vmatch.bench.paper.records import EQUAL, SMALL, Estimate
 
-_GRAVEST_FIRST = (
-    ClaimVerdict.REFUTED,
-    ClaimVerdict.UNTESTABLE,
-    ClaimVerdict.CORRECTED,
-    ClaimVerdict.CONFIRMED,
-)
+_GRAVEST_FIRST = ("refuted", "untestable", "inconclusive", "corrected", "confirmed")
 
 
 def holds(as_printed: bool, once_mended: bool = False) -> ClaimVerdict:
@@ -21,33 +16,30 @@ def holds(as_printed: bool, once_mended: bool = False) -> ClaimVerdict:
     return ClaimVerdict.CORRECTED if once_mended else ClaimVerdict.REFUTED
 
 
-def correctable(
-    name: str, claim: str, verdict: ClaimVerdict, evidence: str, correction: str
-) -> Claim:
-    """A claim whose evidence ends with its mended form, if that is the verdict."""
-    ending = f" Correction: {correction}" if verdict is ClaimVerdict.CORRECTED else ""
-    return Claim(name, claim, verdict, evidence + ending)
+def reproduced(as_described: bool) -> ClaimVerdict:
+    """For the size of an effect, which depends on an SINR that the paper does not state."""
+    return ClaimVerdict.CONFIRMED if as_described else ClaimVerdict.INCONCLUSIVE
 
 
-def all_of(outcomes: Iterable[ClaimVerdict]) -> ClaimVerdict:
+def all_of(verdicts: Iterable[ClaimVerdict]) -> ClaimVerdict:
     """The verdict on several statements together."""
-    return min(outcomes, key=_GRAVEST_FIRST.index)
+    return min(verdicts, key=_GRAVEST_FIRST.index)
 
 
 def behind(gap: Estimate, as_described: bool = True) -> ClaimVerdict:
-    """The claim that a shortfall exists. Corrected if it does, but not ``as_described``."""
+    """The claim that a shortfall exists. Inconclusive if it does, but not ``as_described``."""
     if gap.low > 0:
-        return holds(as_described, once_mended=True)
+        return reproduced(as_described)
     return ClaimVerdict.REFUTED if gap.high <= 0 else ClaimVerdict.UNTESTABLE
 
 
 def equal(gap: Estimate) -> ClaimVerdict:
-    """The claim that there is no shortfall. Corrected if there is a small one."""
+    """The claim that there is no shortfall. Inconclusive if there is a small one."""
     if gap.low >= -EQUAL and gap.high <= EQUAL:
         return ClaimVerdict.CONFIRMED
     if gap.low <= EQUAL and gap.high >= -EQUAL:
         return ClaimVerdict.UNTESTABLE
-    return holds(False, once_mended=abs(gap.mean) <= SMALL)
+    return ClaimVerdict.INCONCLUSIVE if abs(gap.mean) <= SMALL else ClaimVerdict.REFUTED
 
 
 def near(gap: Estimate) -> ClaimVerdict:

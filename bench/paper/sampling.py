@@ -1,24 +1,25 @@
-"""Draws clusters, runs the paper's algorithms on each, and checks every optimum's proof."""
+"""Draws clusters, runs the paper's algorithms on each, and judges every answer."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
 from v2vmatch.bench.paper.estimates import MEASURES, estimate, shortfall
-from v2vmatch.bench.paper.records import BOUND, MAX_MIN, OPTIMUM, Estimate
+from v2vmatch.bench.paper.records import BASELINES, BOUND, MAX_MIN, OPTIMUM, Estimate
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.judging.verification import verify
-from v2vmatch.solvers.result import Options, Result
+from v2vmatch.solvers.judging.judgement import Standing
+from v2vmatch.solvers.result import Options, Result, Status
 
 CLUSTERS = 4
 MBIT = 1e6
-_OBJECTIVES = {OPTIMUM: "sum", MAX_MIN: "max-min"}
+_SOLVERS = {MAX_MIN: OPTIMUM}
+_INEXACT = (*BASELINES, BOUND)  # they claim no optimum, and step 1 already finds conflicts
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,14 @@ class Sample:
     ----------
     rates
         By algorithm: clusters × vehicles, in Mbit/s. NaN where it found no allocation.
-    unproven
-        For each optimum: the clusters on which the checker did not accept its certificate.
+    faults
+        By algorithm: the clusters on which it broke a rule, or missed the optimum it seeks.
     conflicts
         Of the unconstrained bound, in each cluster.
     """
 
     rates: Mapping[str, Floats]
-    unproven: Mapping[str, int]
+    faults: Mapping[str, int]
     conflicts: Floats
 
     def __len__(self) -> int:
@@ -56,40 +57,37 @@ class Sample:
 def draw(recipe: Recipe, solvers: Sequence[str], clusters: range) -> Sample:
     """Solve some of the endless sequence of clusters that the recipe's seed determines."""
     rates = {name: np.full((len(clusters), recipe.vehicles), np.nan) for name in solvers}
-    unproven = {name: 0 for name in solvers if name in _OBJECTIVES}
+    faults = dict.fromkeys(solvers, 0)
     conflicts = np.full(len(clusters), np.nan)
     for row, (instance, seed) in enumerate(_clusters(recipe, clusters)):
-        for name in solvers:
-            result = allocate(instance, name, seed)
+        for name, result, optimal in judged(instance, solvers, seed, _INEXACT):
             if result.allocation is not None:
                 rates[name][row] = result.allocation.pick(instance.weights) / MBIT
-            if name in unproven:
-                unproven[name] += not _proven(instance, result, _OBJECTIVES[name])
+            faults[name] += result.status is Status.ERROR if name in _INEXACT else not optimal
             if name == BOUND:
                 conflicts[row] = result.counts.get("conflicts", np.nan)
-    return Sample(rates, unproven, conflicts)
+    return Sample(rates, faults, conflicts)
 
 
 def joined(parts: Sequence[Sample]) -> Sample:
     return Sample(
         {name: np.vstack([part.rates[name] for part in parts]) for name in parts[0].rates},
-        {name: sum(part.unproven[name] for part in parts) for name in parts[0].unproven},
+        {name: sum(part.faults[name] for part in parts) for name in parts[0].faults},
         np.concatenate([part.conflicts for part in parts]),
     )
 
 
-def allocate(instance: Instance, name: str, seed: int) -> Result:
-    """One algorithm's result. The paper's is left raw: an exact finish would hide its faults."""
+def judged(
+    instance: Instance, names: Sequence[str], seed: int, unjudged: Container[str] = ()
+) -> Iterator[tuple[str, Result, bool]]:
+    """Each algorithm's own answer, and whether it is the exact optimum of its objective."""
     options = Options(seed=seed, threads=1)
-    if name == MAX_MIN:
-        return pipeline.run(instance, OPTIMUM, options, "max-min")
-    return pipeline.run(instance, name, options)
-
-
-def _proven(instance: Instance, result: Result, objective: str) -> bool:
-    if result.allocation is None or result.certificate is None:
-        return False
-    return verify(instance, result.allocation, result.certificate, objective).optimal
+    for objective, own in groupby(names, lambda name: "max-min" if name == MAX_MIN else "sum"):
+        raw = {n: pipeline.run(instance, _SOLVERS.get(n, n), options, objective) for n in own}
+        best = pipeline.reference(instance, objective, start=next(iter(raw.values())))
+        found = pipeline.judge(instance, {n: raw[n] for n in raw if n not in unjudged}, best)
+        for name, result in raw.items():
+            yield name, result, name in found and found[name].standing is Standing.EXACT
 
 
 def _clusters(recipe: Recipe, wanted: range) -> Iterator[tuple[Instance, int]]:

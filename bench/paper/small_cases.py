@@ -54,11 +54,9 @@ def count_points(cases: Sequence[Case], test: Callable[[Case, Ints], object]) ->
     return sum(results), len(results)
 
 
-def on_every_point(
-    name: str, claim: str, cases: Sequence[Case], test: Callable[[Case, Ints], object]
-) -> Claim:
+def on_every_point(name: str, cases: Sequence[Case], test: Callable[[Case, Ints], object]) -> Claim:
     passed, total = count_points(cases, test)
     evidence = (
         f"Exactly true on {passed:,} of the {total:,} feasible points of {len(cases)} instances."
     )
-    return Claim(name, claim, holds(passed == total), evidence)
+    return Claim(name, holds(passed == total), evidence)

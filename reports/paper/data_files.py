@@ -2,15 +2,18 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
+from v2vmatch.bench.analysis.claims import STAGES
+from v2vmatch.bench.analysis.records import Basis
 from v2vmatch.bench.paper.records import BOUND, Estimate, Reproduction
 from v2vmatch.reports.document import Cell, Table
 from v2vmatch.reports.tables import as_csv
 
 CLAIMS = "claims.json"
 _Rows = Iterator[Sequence[Cell]]
+_STAGE = ("stage", "family", "vehicles", "subchannels")
 _ESTIMATE = ("mean", "low", "high", "clusters")
 
 
@@ -42,23 +45,43 @@ def _figure_8(run: Reproduction) -> _Rows:
                 yield findings.family, solver, rate, *_cells(estimate)
 
 
-def _counts(run: Reproduction) -> _Rows:
-    return map(astuple, run.counts)
+def _costs(basis: Basis, run: Reproduction) -> _Rows:
+    for record in run.measured:
+        for name, stage in STAGES.items():
+            if stage.solver == record.solver and (cost := stage.measures.get(basis)):
+                yield name, record.family, record.size, record.subchannels, cost(record)
 
 
-_SHEETS = {
+_SHEETS: dict[str, tuple[Sequence[str], Callable[[Reproduction], _Rows]]] = {
     "data/figure-5.csv": (("solver", "vehicle", "rate"), _figure_5),
     "data/figure-6.csv": (("family", "solver", "measure", *_ESTIMATE), _figure_6),
     "data/figure-7.csv": (("family", "solver", "vehicles", *_ESTIMATE), _figure_7),
     "data/figure-8.csv": (("family", "solver", "rate", *_ESTIMATE), _figure_8),
-    "data/operations.csv": (("stage", "family", "vehicles", "subchannels", "operations"), _counts),
+    "data/operations.csv": ((*_STAGE, "operations"), partial(_costs, "counts")),
+    "data/times.csv": ((*_STAGE, "seconds"), partial(_costs, "time")),
 }
 NAMES = (CLAIMS, *_SHEETS)
 
 
+def stored_claims(run: Reproduction) -> list[dict[str, str]]:
+    """The paper's claims and our own findings, as ``claims.json`` and ``--json`` hold them."""
+    return [
+        {
+            "id": claim.id,
+            "claim": claim.statement.text,
+            "verdict": claim.verdict,
+            "evidence": claim.evidence,
+            "source": claim.statement.source,
+            "section": claim.statement.section,
+            "quote": claim.statement.quote,
+        }
+        for claim in run.claims
+    ]
+
+
 def data_files(run: Reproduction) -> dict[str, str]:
     """The text of each file, by its path in the report's folder."""
-    claims = json.dumps([asdict(claim) for claim in run.claims], indent=1, ensure_ascii=False)
+    claims = json.dumps(stored_claims(run), indent=1, ensure_ascii=False)
     return {CLAIMS: claims + "\n"} | {
         name: as_csv(Table(name, "", columns, list(rows(run))))
         for name, (columns, rows) in _SHEETS.items()

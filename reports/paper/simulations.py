@@ -32,9 +32,9 @@ def _one_shot(run: Reproduction) -> Iterator[doc.Block]:
     yield doc.Picture("figure-5", caption, figures.figure_5(run.one_shot))
     yield doc.Table(
         "one-shot",
-        "Each solver on that instance. The graph-based algorithm is hungarian. A sum is proven "
-        "the best when it equals the certificate’s bound in exact arithmetic.",
-        ("Solver", "Sum (bit/s)", "Proven best sum", "Worst (Mbit/s)", "Jain’s index"),
+        "Each solver on that instance. The graph-based algorithm is hungarian. An answer is "
+        "proven optimal, for the sum or for max-min, when it meets the certificate’s bound.",
+        ("Solver", "Sum (bit/s)", "Proven optimal", "Worst (Mbit/s)", "Jain’s index"),
         [_shot_row(shot) for shot in run.one_shot],
     )
     yield _numbers(5)

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from statistics import mean
 
 from v2vmatch.bench.analysis.records import Analysis, Assurance, Settled
+from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
-from v2vmatch.reports.sweep.cells import ENDINGS, by, instance_name, share, solver_grid
+from v2vmatch.reports.sweep.cells import ENDINGS, instance_name, share, solver_grid
 
 _MOST_WRONG = 50
 
@@ -17,7 +18,7 @@ _MOST_WRONG = 50
 def section(analysis: Analysis) -> Iterator[Block]:
     yield Heading("Agreement")
     yield Paragraph(
-        "No solver grades itself. Each allocation is checked for conflicts, its objective is "
+        "No solver judges itself. Each allocation is checked for conflicts, its objective is "
         "recomputed from the original weights, and prices that bound the optimum by weak duality "
         "are checked in exact arithmetic. An allocation that reaches the bound is proven by "
         "certificate."
@@ -30,6 +31,8 @@ def section(analysis: Analysis) -> Iterator[Block]:
             "A solver that ran out of time or memory was not tried on larger sizes of that "
             "family. Such runs count as unsolved, and never as timings."
         )
+    if alone := sum(instance.compared < 2 for instance in analysis.instances):
+        yield Paragraph(f"On {counted(alone, 'instance')}, fewer than two exact solvers answered.")
     yield _assurance(analysis.instances)
     yield from _heuristics([i for i in analysis.instances if not i.case.overlap])
     if unfinished := [r for r in analysis.records if r.outcome is not Outcome.FINISHED]:
@@ -75,7 +78,7 @@ def _assurance(instances: Sequence[Settled]) -> Table:
     levels = assurance_levels(instances)
     rows: list[list[Cell]] = [
         [family, len(members), *assurance_cells(members, levels)]
-        for family, members in by(instances, lambda i: i.case.family).items()
+        for family, members in grouped(instances, lambda i: i.case.family).items()
     ]
     columns = [
         "Family or file",
@@ -88,7 +91,7 @@ def _assurance(instances: Sequence[Settled]) -> Table:
 
 
 def _heuristics(instances: Sequence[Settled]) -> Iterator[Table]:
-    gaps = by(
+    gaps = grouped(
         (
             (name, i.case.family, gap.proven)
             for i in instances
@@ -105,10 +108,10 @@ def _heuristics(instances: Sequence[Settled]) -> Iterator[Table]:
 def _unfinished(records: Sequence[Record]) -> Table:
     rows: list[list[Cell]] = []
     tried = [record for record in records if record.outcome is not Outcome.SKIPPED]
-    for (solver, family), runs in by(records, lambda r: (r.solver, r.family)).items():
+    for (solver, family), runs in grouped(records, lambda r: (r.solver, r.family)).items():
         own = [run for run in runs if run.outcome is not Outcome.SKIPPED]
         skipped = len(runs) - len(own)
-        for outcome, same in by(own or runs, lambda r: r.outcome).items():
+        for outcome, same in grouped(own or runs, lambda r: r.outcome).items():
             first = min(same, key=lambda run: run.size)
             facts: list[Cell] = [
                 ENDINGS[outcome],

@@ -1,22 +1,27 @@
 """The answers that open the report."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.records import (
+    LONE_MARGIN,
     MARGIN,
     Analysis,
     Assurance,
-    ClaimVerdict,
     GrowthClaim,
-    Rank,
-    Study,
     SweepChange,
+    Timing,
 )
-from v2vmatch.formulations.support.wording import counted, duration
-from v2vmatch.reports.document import Answer, Span, Strong, Tone
-from v2vmatch.reports.sweep.cells import case_name, factor, ratio_interval
+from v2vmatch.bench.analysis.runs import grouped, instance_of
+from v2vmatch.formulations.support.wording import counted
+from v2vmatch.reports.document import Answer, Tone, plain
+from v2vmatch.reports.sweep.cells import case_name, factor, time_or_failure
+from v2vmatch.reports.tables import shown
 from v2vmatch.reports.text import listed, percent
+from v2vmatch.reports.verdicts import tally
+
+_FORMULATIONS = {"pulp": "PuLP", "cpsat": "CP-SAT", "hungarian": "Hungarian"}
 
 
 def answers(analysis: Analysis) -> list[Answer]:
@@ -37,12 +42,16 @@ def _agreement(analysis: Analysis) -> Answer:
     if not compared:
         detail = "No instance has the answers of two exact solvers."
         return Answer(question, "Nothing to compare", detail, "warn")
-    detail = "Each objective was recomputed from the allocation and the original weights."
-    if rounded := sum(record.standing == "rounding" for record in analysis.records):
-        detail += f" {counted(rounded, 'answer')} differed within the solver's rounding bound."
-    if alone := len(analysis.instances) - compared:
-        detail += f" On {alone:,} more, fewer than two exact solvers answered."
     headline = f"Yes, on {_all(compared, 'instance')} compared"
+    upheld = [r for r in analysis.records if r.solver in _FORMULATIONS and r.upheld]
+    trios = sum(len({r.solver for r in own}) == 3 for own in grouped(upheld, instance_of).values())
+    detail = "Each objective was recomputed from the allocation and the original weights."
+    if trios:
+        rounding = ", up to rounding," * any(r.standing == "rounding" for r in upheld)
+        detail = (
+            f"{listed(_FORMULATIONS.values())} reach the same optimum{rounding} on "
+            f"{_all(trios, 'instance')} that all three solved. {detail}"
+        )
     return Answer(question, headline, detail, "good")
 
 
@@ -62,101 +71,84 @@ def _proof(analysis: Analysis) -> Answer:
     within = "a known distance" if widest is None else percent(widest)
     rest = {
         Assurance.ROUNDING: "the best answer is proven up to the solver's rounding",
-        Assurance.AGREEMENT: "there is no such proof, but two exact solvers agree",
+        Assurance.AGREEMENT: "two exact solvers agree",
         Assurance.BOUND: f"the best answer is within {within} of a proven bound",
         Assurance.NONE: "no solver gave an answer that could be confirmed",
     }
-    detail = " ".join(f"On {levels[k]:,}, {text}." for k, text in rest.items() if levels[k])
+    others = listed(f"on {levels[k]:,} {text}" for k, text in rest.items() if levels[k])
+    detail = f"Of the others, {others}."
     headline = f"By certificate on {proven:,} of {counted(total, 'instance')}"
     tone: Tone = "warn" if levels[Assurance.NONE] or not proven else "plain"
     return Answer(question, headline, detail, tone)
 
 
 def _fastest(analysis: Analysis) -> Answer:
+    """The three formulations on one case, if two of them solved it. Else the ranking's leader."""
     question, study = "Who is fastest?", analysis.studies[0]
-    if not study.ranking:
+    timings = [timing for timing in study.timings if timing.case == study.showcase]
+    timings.sort(key=lambda timing: timing.seconds or math.inf)
+    formulations = [timing for timing in timings if timing.solver in _FORMULATIONS]
+    solved = [(_FORMULATIONS[t.solver], t.seconds) for t in formulations if t.seconds]
+    if len(solved) < 2:
+        tone: Tone = "plain" if study.ranking else "warn"
+        return Answer(question, _leader(analysis), _times(timings[:3]), tone)
+    (first, least), (second, more) = solved[:2]
+    headline = f"{first}, {factor(more / least)} as fast as {second}"
+    if more / least < LONE_MARGIN:
+        headline = f"{first} or {second}: no clear lead"
+    detail = _times(formulations)
+    if len(study.ranking) > len(formulations):
+        detail += f" Of all exact solvers on all instances, {study.ranking[0].solver} ranks first."
+    return Answer(question, headline, detail)
+
+
+def _leader(analysis: Analysis) -> str:
+    if not (ranking := analysis.studies[0].ranking):
         exact = any(record.exact for record in analysis.records)
-        headline = "No exact solver finished" if exact else "No exact solver ran"
-        return Answer(question, headline, _showcase(study), "warn")
-    leader, *others = study.ranking
-    if not others:
-        return Answer(question, f"{leader.solver}, without a rival", _showcase(study))
-    searching = {record.solver for record in analysis.records if record.kind == "search"}
-    general = [rank for rank in others if rank.solver in searching and _clear(rank)]
-    # The paper's question is the reduced form against a general solver, so that lead comes first.
-    rivals = list(dict.fromkeys([*([] if leader.solver in searching else general[:1]), others[0]]))
-    leaders = leader.solver if _clear(others[0]) else f"{leader.solver} or {others[0].solver}"
-    lead = f"{_factor(rivals[0])} as fast as {rivals[0].solver}"
-    headline = f"{leaders}, {lead}" if _clear(rivals[0]) else f"{leaders}: no clear lead"
-    detail = f"Of the exact solvers, {leader.solver} leads {listed(map(_lead, rivals))}"
-    detail += ", in shifted geometric mean. "
-    if len(analysis.studies) > 1:
-        detail += "Only the machine and limits with the most runs count here. "
-    return Answer(question, headline, detail + _showcase(study))
+        return "No exact solver finished" if exact else "No exact solver ran"
+    if len(ranking) == 1:
+        return f"{ranking[0].solver}, the only exact solver timed"
+    leader, second = ranking[:2]
+    ratio = second.ratio
+    if (ratio.interval[0] if ratio.interval else ratio.value / MARGIN) <= 1:
+        return f"{leader.solver} or {second.solver}: no clear lead"
+    lead = "at least " * second.censored + factor(ratio.value)
+    return f"{leader.solver}, {lead} as fast as {second.solver}"
 
 
-def _clear(rank: Rank) -> bool:
-    """Whether the leader's lead is more than the noise."""
-    low = rank.ratio.interval[0] if rank.ratio.interval else rank.ratio.value / MARGIN
-    return low > 1
-
-
-def _factor(rank: Rank) -> str:
-    return "at least " * rank.censored + factor(rank.ratio.value)
-
-
-def _lead(rank: Rank) -> str:
-    interval = None if rank.censored else ratio_interval(rank.ratio)
-    basis = counted(rank.instances, "instance") + (f", 95% interval {interval}" if interval else "")
-    return f"{rank.solver} by {_factor(rank)} ({basis})"
-
-
-def _showcase(study: Study) -> str:
-    """The three formulations on one case, or else its fastest solvers."""
-    solved = {t.solver: t.seconds for t in study.timings if t.case == study.showcase and t.seconds}
-    ranked = [rank.solver for rank in study.ranking if rank.solver in solved]
-    if not solved:
-        return "No run gave a time."
-    usual = [name for name in ("hungarian", "pulp", "cpsat") if name in solved]
-    names = list(dict.fromkeys([*ranked[:1], *usual])) if len(usual) > 1 else ranked[:3]
-    first, *others = sorted(names or list(solved)[:3], key=solved.__getitem__)
-    parts = [f"{n} {duration(solved[n])} ({factor(solved[n] / solved[first])})" for n in others]
-    quoted = listed([f"{first} takes {duration(solved[first])}", *parts])
-    return f"On {case_name(study.showcase)}: {quoted}."
+def _times(timings: Sequence[Timing]) -> str:
+    times = listed(
+        f"{_FORMULATIONS.get(t.solver, t.solver)} {plain(shown(time_or_failure(t)))}"
+        for t in timings
+    )
+    return f"Median time on {case_name(timings[0].case)}: {times}."
 
 
 def _claims(claims: Sequence[GrowthClaim]) -> Answer:
-    question = "Which complexity claims hold?"
-    tested = [claim for claim in claims if claim.evidence]
-    if not tested:
-        needed = "That takes hungarian, pulp or cpsat on at least four sizes of a family."
-        return Answer(question, "None was tested", needed, "warn")
-    detail: list[Span] = []
-    for finding in (ClaimVerdict.REFUTED, ClaimVerdict.INCONCLUSIVE, ClaimVerdict.CONFIRMED):
-        if found := [f"“{claim.statement}”" for claim in tested if claim.verdict is finding]:
-            detail += [Strong(f"{finding.capitalize()}: "), listed(found), ". "]
-    if any(claim.by("counts") for claim in tested):
-        by_time = _tally(claim.finding("time") for claim in tested)
-        detail.append(f"Operation counts decide where they exist. By time alone: {by_time}.")
-    return Answer(question, _tally(claim.verdict for claim in tested), detail)
-
-
-def _tally(findings: Iterable[ClaimVerdict]) -> str:
-    counts = Counter(findings)
-    return ", ".join(f"{counts[finding]} {finding}" for finding in ClaimVerdict if counts[finding])
+    paper, ours = (
+        tally(c.verdict for c in claims if c.evidence and c.statement.source == source)
+        for source in ("paper", "ours")
+    )
+    question = "Do the paper's complexity claims hold?"
+    apart = f" Our own hypotheses are counted apart: {ours}." if ours else ""
+    if not paper:
+        needed = "That takes hungarian on at least four sizes of a family."
+        return Answer(question, "None was tested", needed + apart, "warn")
+    claimed = "It claims that the assignment takes O(N³), and that subchannels add no cost."
+    return Answer(question, paper, claimed + apart)
 
 
 def _changes(comparison: SweepChange) -> Answer:
     question = f"What changed from {comparison.before} to {comparison.after}?"
     overall = [change for change in comparison.changes if change.family is None]
-    detail = [
-        f"{change.solver} takes {factor(change.ratio.value)} the time."
-        for change in overall
-        if change.verdict in ("slower", "faster")
-    ]
     local = [c for c in comparison.changes if c.verdict == "slower"]
     local = [c for c in local if c.solver not in comparison.regressed]
-    detail += [f"{c.solver} takes {factor(c.ratio.value)} the time on {c.family}." for c in local]
+    detail = []
+    if moved := [c for c in overall if c.verdict in ("slower", "faster")] + local:
+        most = max(moved, key=lambda c: (c.verdict == "slower", abs(math.log(c.ratio.value))))
+        where = f" on {most.family}" if most.family else ""
+        more = f", and “Changes” lists {len(moved) - 1} more" if len(moved) > 1 else ""
+        detail.append(f"{most.solver} takes {factor(most.ratio.value)} the time{where}{more}.")
     if comparison.lost:
         detail.append(f"{counted(len(comparison.lost), 'run')} lost a valid answer.")
     if comparison.regressed:

@@ -1,19 +1,15 @@
 """The cells and phrases that several sections share."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Sequence
 
 from v2vmatch.bench.analysis.records import Case, Conditions, PowerLaw, Ratio, Timing
+from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.style import in_order
 from v2vmatch.reports.text import percent
-
-Item = TypeVar("Item")
-Key = TypeVar("Key", bound=Hashable)
 
 VAGUEST = 2.0  # the widest margin with which a slope is still quoted
 ENDINGS = {
@@ -32,14 +28,6 @@ ENDINGS = {
     "refused": "declined",
     "wrong": "wrong",
 }
-
-
-def by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    """Items by key, in order of first appearance."""
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)
 
 
 def time(seconds: float, prefix: str = "") -> Number:
@@ -61,6 +49,12 @@ def times(ratio: Ratio, prefix: str = "") -> Number:
 
 def ratio_interval(ratio: Ratio) -> str | None:
     return None if ratio.interval is None else " to ".join(map(significant, ratio.interval))
+
+
+def extremes(values: Iterable[float], form: str = "") -> str:
+    """``2 to 5``, or ``2`` if both ends read the same."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(end, form) for end in (ordered[0], ordered[-1])))
 
 
 def exponent(fit: PowerLaw | None) -> Cell:
@@ -124,7 +118,7 @@ def times_table(name: str, caption: str, timings: Sequence[Timing], folded: bool
     solvers = in_order(timing.solver for timing in timings)
     overlap = any(timing.case.overlap for timing in timings)
     rows = []
-    for case, members in sorted(by(timings, lambda t: t.case).items()):
+    for case, members in sorted(grouped(timings, lambda t: t.case).items()):
         own = {timing.solver: timing for timing in members}
         shape = [case.family, case.size, case.subchannels, *[share(case.overlap)] * overlap]
         rows.append([*shape, *(time_or_failure(own.get(solver)) for solver in solvers)])

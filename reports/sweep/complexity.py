@@ -1,7 +1,7 @@
 """The section that rules on each complexity claim."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from v2vmatch.bench.analysis.records import (
     COUNT_TOLERANCE,
@@ -14,25 +14,11 @@ from v2vmatch.bench.analysis.records import (
     Study,
     Timing,
 )
-from v2vmatch.reports.document import (
-    Badge,
-    Block,
-    Bullets,
-    Cell,
-    Heading,
-    Number,
-    Paragraph,
-    Table,
-    Tone,
-)
+from v2vmatch.bench.analysis.runs import grouped
+from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Number, Paragraph, Table
 from v2vmatch.reports.sweep import cells, complexity_figure
 from v2vmatch.reports.text import listed
-
-_TONES: dict[ClaimVerdict, Tone] = {
-    ClaimVerdict.CONFIRMED: "good",
-    ClaimVerdict.REFUTED: "bad",
-    ClaimVerdict.INCONCLUSIVE: "warn",
-}
+from v2vmatch.reports.verdicts import badge, quotation
 
 
 def section(study: Study) -> Iterator[Block]:
@@ -51,10 +37,10 @@ def section(study: Study) -> Iterator[Block]:
     if splits := [text for claim in study.claims if (text := _split(claim))]:
         yield Bullets(splits)
     yield Paragraph(
-        "The assignment's count is the matrix entries that it scans. The reduction's count is the "
-        "weights that it reads, each once, so it follows K·N² by construction: there, time is the "
-        "independent test. Time also holds what counts leave out, such as caches and the fixed "
-        "cost of a call."
+        "The assignment's count is the matrix entries that it scans. No machine disturbs it, so it "
+        "decides. The reduction's count is the formula K·N², which holds by construction, so "
+        "times decide every claim that includes the reduction. Times also hold what counts leave "
+        "out, such as caches and the fixed cost of a call."
     )
     yield from complexity_figure.growth_picture(study.claims)
     yield _evidence(study.claims)
@@ -62,55 +48,65 @@ def section(study: Study) -> Iterator[Block]:
 
 
 def claims_table(claims: Sequence[GrowthClaim], name: str) -> Table:
-    rows = [[c.statement, *_ruled(c, "counts"), *_ruled(c, "time")] for c in claims]
+    rows = [
+        [
+            c.statement.text,
+            f"The paper: {quotation(c.statement)}" if c.statement.quote else "Our hypothesis",
+            *_ruled(c, "counts"),
+            *_ruled(c, "time"),
+        ]
+        for c in claims
+    ]
     caption = "The verdicts. An exponent has its 95% margin, or its range over several families."
-    columns = ["Claim", "By operation counts", "Exponent", "By time", "Exponent of time"]
+    columns = ["Claim", "Source", "By operation counts", "Exponent", "By time", "Exponent of time"]
     return Table(name, caption, columns, rows)
 
 
 def _ruled(claim: GrowthClaim, basis: Basis) -> tuple[Cell, Cell]:
     if not claim.by(basis):
         return "not measured", None
-    finding = claim.finding(basis)
-    badge = Badge(finding.value, _TONES[finding])
+    verdict = _verdict(claim, basis, claim.verdict_by(basis))
     fits = [evidence.fit for evidence in claim.by(basis) if evidence.fit]
     if len(fits) > 1:
-        low, *_, high = sorted(fit.exponent for fit in fits)
-        ends = dict.fromkeys((f"{low:z.2f}", f"{high:z.2f}"))
-        return badge, f"{' to '.join(ends)} ({len(fits)} families)"
+        exponents = cells.extremes((fit.exponent for fit in fits), "z.2f")
+        return verdict, f"{exponents} ({len(fits)} families)"
     if not fits:
-        return badge, None
+        return verdict, None
     margin = f" ± {fits[0].margin:.2f}" if math.isfinite(fits[0].margin) else ""
-    return badge, f"{fits[0].exponent:z.2f}{margin}"
+    return verdict, f"{fits[0].exponent:z.2f}{margin}"
+
+
+def _verdict(claim: GrowthClaim, basis: Basis, verdict: ClaimVerdict) -> Cell:
+    return "by construction" if claim.by_construction and basis == "counts" else badge(verdict)
 
 
 def _split(claim: GrowthClaim) -> str:
     """Where families differ on a claim, name those that do not confirm it."""
     tests = claim.by(claim.basis)
     against = [
-        f"{test.ruling.finding} on {test.family} (exponent {test.fit.exponent:z.2f})"
+        f"{test.verdict} on {test.family} (exponent {test.fit.exponent:z.2f})"
         for test in tests
-        if test.fit and test.ruling.finding is not ClaimVerdict.CONFIRMED
+        if test.fit and test.verdict is not ClaimVerdict.CONFIRMED
     ]
-    confirmed = sum(test.ruling.finding is ClaimVerdict.CONFIRMED for test in tests)
+    confirmed = sum(test.verdict is ClaimVerdict.CONFIRMED for test in tests)
     if not confirmed or not against:
         return ""
     return (
-        f"By {claim.basis}, “{claim.statement}” is confirmed on {confirmed} of {len(tests)} "
-        f"families. It is {listed(against)}."
+        f"By {claim.basis}, “{claim.statement.text[:-1]}” is confirmed on {confirmed} of "
+        f"{len(tests)} families. It is {listed(against)}."
     )
 
 
 def _evidence(claims: Sequence[GrowthClaim]) -> Table:
     rows = [
         [
-            claim.statement,
+            claim.statement.text,
             f"{item.family}, {item.held}",
             item.basis,
             cells.exponent(item.fit),
             *cells.fit_ends(item.fit),
             cells.fitted_sizes(item.fit),
-            Badge(item.ruling.finding.value, _TONES[item.ruling.finding]),
+            _verdict(claim, item.basis, item.verdict),
         ]
         for claim in claims
         for item in claim.evidence
@@ -133,7 +129,7 @@ def _reduction(study: Study) -> Iterator[Block]:
         return [t for t in timings if t.solver == "hungarian" and t.stages and all(t.stages[:2])]
 
     by_size = [timings for curve in study.curves if len(timings := staged(curve.timings)) > 1]
-    lines = cells.by(staged(study.timings), lambda t: (t.case.family, t.case.size)).values()
+    lines = grouped(staged(study.timings), lambda t: (t.case.family, t.case.size)).values()
     longest = {line[0].case.family: line for line in sorted(lines, key=_extent) if len(line) > 1}
     by_k = [sorted(line, key=lambda t: t.case.subchannels) for line in longest.values()]
     if not by_size and not by_k:
@@ -157,19 +153,14 @@ def _dominance(timings: Sequence[Timing]) -> str:
     if not over:
         return "It costs less than hungarian's assignment stage in every case measured."
     places = (
-        f"{family} (N = {_extremes(c.size for c in cases)}, "
-        f"K = {_extremes(c.subchannels for c in cases)})"
-        for family, cases in cells.by(over, lambda case: case.family).items()
+        f"{family} (N = {cells.extremes(c.size for c in cases)}, "
+        f"K = {cells.extremes(c.subchannels for c in cases)})"
+        for family, cases in grouped(over, lambda case: case.family).items()
     )
     return (
         f"It costs more than hungarian's assignment stage in {len(over)} of the {len(timings)} "
         f"cases measured, which lie within {listed(places)}."
     )
-
-
-def _extremes(values: Iterable[int]) -> str:
-    ordered = sorted(values)
-    return " to ".join(dict.fromkeys((str(ordered[0]), str(ordered[-1]))))
 
 
 def _against_plain(lines: Sequence[Sequence[Timing]]) -> Table:

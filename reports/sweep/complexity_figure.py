@@ -9,6 +9,7 @@ from v2vmatch.bench.analysis.records import Evidence, GrowthClaim, Timing
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Picture
 from v2vmatch.reports.sweep import axes as ax
+from v2vmatch.reports.sweep.cells import extremes
 
 # Hues name solvers, so families take shades of hungarian's blue, and differ in marker and line.
 _FAMILIES = {
@@ -58,7 +59,7 @@ def growth_picture(claims: Sequence[GrowthClaim]) -> Iterator[Picture]:
     held = sorted({e.held for evidence in panels.values() for e in evidence})
     caption = (
         "The two stages of hungarian, in operations and in time, on logarithmic axes "
-        f"(held fixed: {'; '.join(held)})."
+        f"(held fixed: {'; '.join(held)}). The reduction's count holds by construction."
     )
     yield Picture("complexity", caption, figure)
 
@@ -67,9 +68,9 @@ def _growth(axes: Axes, evidence: Sequence[Evidence]) -> None:
     axes.set(xscale="log", yscale="log")
     for item in evidence:
         axes.plot(*zip(*item.points, strict=True), **_look(item.family))
-    if exponents := sorted(item.fit.exponent for item in evidence if item.fit):
-        ends = dict.fromkeys(f"{exponent:z.2f}" for exponent in (exponents[0], exponents[-1]))
-        axes.text(0.03, 0.97, f"slope {' to '.join(ends)}", transform=axes.transAxes, va="top")
+    if exponents := [item.fit.exponent for item in evidence if item.fit]:
+        slopes = extremes(exponents, "z.2f")
+        axes.text(0.03, 0.97, f"slope {slopes}", transform=axes.transAxes, va="top")
     # At least a factor of ten, or noise would look like growth.
     low, high = axes.get_ylim()
     pad = max(1.0, 10 * low / high) ** 0.5

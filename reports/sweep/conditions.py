@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator, Mapping
 
 from v2vmatch.bench.analysis.records import Analysis, Study
+from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports.document import Block, Cell, Heading, Number, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
-from v2vmatch.reports.sweep.cells import by
 
 _KINDS = {"reduced": "exact, reduced form", "search": "exact, search", "relaxation": "bound"}
 
@@ -23,7 +23,7 @@ def section(analysis: Analysis) -> Iterator[Block]:
     columns = ["Machine", "Processor", "Cores", "RAM", "System", "Python", "Threads", "Jobs"]
     columns += ["Time limit", "Memory cap", "Runs"]
     yield Table("machines", "Machines and limits.", columns, [*map(_machine, analysis.studies)])
-    runs = by(analysis.records, lambda r: r.solver)
+    runs = grouped(analysis.records, lambda r: r.solver)
     rows = [
         [SolverName(solver), *build]
         for solver in in_order(runs)

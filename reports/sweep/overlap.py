@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from statistics import mean
 
 from v2vmatch.bench.analysis.records import Analysis, Case, Settled
+from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
@@ -79,7 +80,7 @@ def _heuristic_summaries(instances: Sequence[Settled]) -> Iterator[str]:
 def _proofs(instances: Sequence[Settled]) -> Table:
     levels = assurance_levels(instances)
     rows: list[list[Cell]] = []
-    for case, members in sorted(cells.by(instances, lambda i: i.case).items()):
+    for case, members in sorted(grouped(instances, lambda i: i.case).items()):
         gaps = map(cells.share, _mean_and_most(lp_gaps(members)))
         infeasible = sum(member.infeasible for member in members)
         rows.append([*_shape(case), *assurance_cells(members, levels), *gaps, infeasible])
@@ -91,7 +92,7 @@ def _proofs(instances: Sequence[Settled]) -> Table:
 
 def _heuristics(instances: Sequence[Settled]) -> Table:
     rows: list[list[Cell]] = []
-    for case, members in sorted(cells.by(instances, lambda i: i.case).items()):
+    for case, members in sorted(grouped(instances, lambda i: i.case).items()):
         for name in in_order(name for member in members for name in member.shortfalls):
             own = [member.shortfalls[name] for member in members if name in member.shortfalls]
             true = [shortfall.true for shortfall in own if shortfall.true is not None]

@@ -7,10 +7,10 @@ from statistics import mean
 from matplotlib.axes import Axes
 
 from v2vmatch.bench.analysis.records import Case, Settled, Timing
+from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Picture
 from v2vmatch.reports.sweep import axes as ax
-from v2vmatch.reports.sweep.cells import by
 
 _MOST_FAMILIES = 4
 
@@ -55,16 +55,18 @@ def overlap_picture(
 
 def _series(timings: Sequence[Timing]) -> list[list[Case]]:
     """For each family, the N and K with the most overlaps; among equals, the largest."""
-    shapes = by(sorted({timing.case for timing in timings}), lambda case: case[:3]).values()
+    shapes = grouped(sorted({timing.case for timing in timings}), lambda case: case[:3]).values()
     best = {cases[0].family: cases for cases in sorted(shapes, key=len) if len(cases) > 1}
     return [best[family] for family in sorted(best)]
 
 
 def _gaps(axes: Axes, instances: Sequence[Settled]) -> None:
-    groups = dict(sorted(by(instances, lambda i: i.case.overlap).items()))
+    groups = dict(sorted(grouped(instances, lambda i: i.case.overlap).items()))
     heights = [mean(lp_gaps(group) or [math.nan]) for group in groups.values()]
     axes.plot(list(groups), heights, "o--", label="LP gap", c=style.MUTED, mfc="white", zorder=3)
-    gaps = by(((n, s.proven) for i in instances for n, s in i.shortfalls.items()), lambda e: e[0])
+    gaps = grouped(
+        ((n, s.proven) for i in instances for n, s in i.shortfalls.items()), lambda e: e[0]
+    )
     if gaps:
         # Greedy's gap is orders larger, and would press the others flat.
         best = min(gaps, key=lambda name: mean(gap for _, gap in gaps[name]))
@@ -77,7 +79,7 @@ def _gaps(axes: Axes, instances: Sequence[Settled]) -> None:
 
 def _times(axes: Axes, timings: Sequence[Timing], limit: float) -> None:
     axes.set_yscale("log")
-    for solver, own in by(sorted(timings, key=lambda t: t.case), lambda t: t.solver).items():
+    for solver, own in grouped(sorted(timings, key=lambda t: t.case), lambda t: t.solver).items():
         late = [t.case.overlap for t in own if not t.seconds and t.failure == "timeout"]
         if late or any(timing.seconds for timing in own):
             look = ax.look(solver)

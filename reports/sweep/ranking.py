@@ -21,7 +21,7 @@ def section(study: Study) -> Iterator[Block]:
     yield Heading("Ranking")
     yield Paragraph(
         f"Geometric means are shifted by {duration(SHIFT, None)}, since the customary 10 s would "
-        "hide every difference between the fast solvers. Each solver meets the leader on the "
+        "hide every difference between the fast solvers. Each is compared with the first on the "
         "instances that both were given, so compare ratios and not means between rows. An "
         "unsolved run is charged the time limit, which makes a figure marked ≥ a lower bound."
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from v2vmatch.bench.analysis.records import SPAN, Curve, Study
+from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports.document import (
     Block,
@@ -75,7 +76,7 @@ def _families(study: Study) -> list[list[Curve]]:
     """The curves of each family that was timed at two sizes, the main ones first."""
     growing = [
         curves
-        for curves in cells.by(study.curves, lambda curve: curve.family).values()
+        for curves in grouped(study.curves, lambda curve: curve.family).values()
         if any(sum(bool(t.seconds) for t in curve.timings) > 1 for curve in curves)
     ]
     first = {study.showcase.family: 0, "machol-wien": 1}

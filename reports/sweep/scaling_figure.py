@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from v2vmatch.bench.analysis.records import PERIOD, Curve, Timing
+from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.reports import style
 from v2vmatch.reports.sweep import axes as ax
 from v2vmatch.reports.sweep import cells
@@ -119,7 +120,7 @@ def _draw(axes: Axes, curve: Curve, limit: float, slopes: bool) -> None:
 
 def cases_figure(timings: Sequence[Timing]) -> Figure:
     """A row of dots for each case, for a sweep in which nothing grows."""
-    cases = list(cells.by(timings, lambda t: t.case))[:MOST_CASES]
+    cases = list(grouped(timings, lambda t: t.case))[:MOST_CASES]
     solvers = style.in_order(timing.solver for timing in timings)
     with style.canvas(size=(9.0, 1.5 + 0.4 * len(cases))) as (figure, (axes,)):
         for place, solver in enumerate(solvers):

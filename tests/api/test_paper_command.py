@@ -8,13 +8,15 @@ from unittest.mock import Mock
 
 import pytest
 
-from v2vmatch.bench.paper import reproduction
-from v2vmatch.reports.paper import figures, page
+from v2vmatch.bench.paper import complexity_claims, reproduction
+from v2vmatch.reports.paper import audit, figures, page
 
 
 @pytest.fixture(scope="module")
 def run():
-    return reproduction.reproduce(runs=2, seed=3)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(complexity_claims, "_TURNS", 1)
+        return reproduction.reproduce(runs=2, seed=3)
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +37,10 @@ def rows(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
-def test_the_same_seed_gives_the_same_files_even_over_an_earlier_report(cli, folder, tmp_path):
+def test_the_same_seed_and_times_give_the_same_files_even_over_an_earlier_report(
+    cli, run, folder, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(complexity_claims, "measure", lambda _: run.measured)
     out = shutil.copytree(folder, tmp_path / "again")
     (out / "claims.json").write_text("[]")
     done = cli("paper", "--runs", 2, "--seed", 3, "--out", out, "--json")
@@ -46,11 +51,27 @@ def test_the_same_seed_gives_the_same_files_even_over_an_earlier_report(cli, fol
 
 def test_claims_json_is_a_plain_list_that_the_docs_cover(folder, root):
     claims = json.loads((folder / "claims.json").read_bytes())
-    assert {tuple(claim) for claim in claims} == {("id", "claim", "verdict", "evidence")}
+    fields = ("id", "claim", "verdict", "evidence", "source", "section", "quote")
+    assert {tuple(claim) for claim in claims} == {fields}
     ids = [claim["id"] for claim in claims]
     assert len(set(ids)) == len(ids)
     manual = (root / "docs" / "paper.md").read_text(encoding="utf-8")
     assert [name for name in ids if f"`{name}`" not in manual] == []
+
+
+def test_our_own_findings_stand_apart_from_the_papers_claims(folder):
+    ours = [row["Id"] for row in rows(folder / "tables/own-findings.csv")]
+    assert ours == ["lp-relaxation", "greedy-keeps-up", "max-min-fairer"]
+    audited = [row for path in folder.glob("tables/audit-*.csv") for row in rows(path)]
+    assert not {row["Id"] for row in audited} & set(ours)
+    assert all(re.fullmatch(r"“.+” \(Section .+\)", row["The paper says"]) for row in audited)
+    assert f"of the paper’s {len(audited)} claims" in (folder / "report.md").read_text("utf-8")
+
+
+def test_the_cards_lead_with_the_three_formulations_in_two_sentences_at_most(run):
+    details = [answer.detail for answer in audit.answers(run).items]
+    assert "PuLP, CP-SAT and Hungarian reach the same sum" in details[0]
+    assert max(len(detail.split(". ")) for detail in details) <= 2
 
 
 def test_every_link_leads_to_a_file_and_the_folder_is_under_a_megabyte(folder):
@@ -91,7 +112,7 @@ def test_a_failed_proof_exits_with_1_after_naming_the_doubted_claims(
     monkeypatch.setattr(page, "write_report", lambda *_: "index.html")
     done = cli("paper", "--out", tmp_path)
     assert done.code == 1
-    assert "corrected  pseudo-inverse" in done.out
+    assert re.search("corrected +pseudo-inverse", done.out)
     assert "certificate" in done.err
 
 

@@ -15,7 +15,6 @@ from v2vmatch.bench.analysis.records.claims import (
     GrowthClaim,
     PowerLaw,
     Relation,
-    Ruling,
 )
 from v2vmatch.bench.analysis.records.timings import (
     PAPER_SIZE,
@@ -61,7 +60,6 @@ __all__ = [
     "Rank",
     "Ratio",
     "Relation",
-    "Ruling",
     "Settled",
     "Shortfall",
     "Study",

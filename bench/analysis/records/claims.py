@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
+from v2vmatch.bench.analysis.statements import STATEMENTS, Statement
+
 Basis = Literal["counts", "time"]
 
 LEAST_SIZES, LEAST_SPAN = 4, 4  # a verdict needs this many sizes, over at least this factor
@@ -67,14 +69,6 @@ class PowerLaw:
 
 
 @dataclass(frozen=True)
-class Ruling:
-    """A finding, and a sentence that says why."""
-
-    finding: ClaimVerdict
-    reason: str
-
-
-@dataclass(frozen=True)
 class Evidence:
     """One test of a claim: on one family, along N or K, by operation counts or by time.
 
@@ -92,7 +86,7 @@ class Evidence:
     held: str
     points: tuple[tuple[int, float], ...]
     fit: PowerLaw | None
-    ruling: Ruling
+    verdict: ClaimVerdict
 
 
 @dataclass(frozen=True)
@@ -100,15 +94,19 @@ class GrowthClaim:
     """A statement about complexity, and every test of it that the sweep allows."""
 
     name: str
-    statement: str
     evidence: tuple[Evidence, ...]
+    by_construction: bool
+
+    @property
+    def statement(self) -> Statement:
+        return STATEMENTS[self.name]
 
     def by(self, basis: Basis) -> list[Evidence]:
         return [item for item in self.evidence if item.basis == basis]
 
-    def finding(self, basis: Basis) -> ClaimVerdict:
+    def verdict_by(self, basis: Basis) -> ClaimVerdict:
         """Refuted if one family refutes it, confirmed if all confirm it."""
-        found = {item.ruling.finding for item in self.by(basis)}
+        found = {item.verdict for item in self.by(basis)}
         if ClaimVerdict.REFUTED in found:
             return ClaimVerdict.REFUTED
         return (
@@ -119,9 +117,9 @@ class GrowthClaim:
 
     @property
     def basis(self) -> Basis:
-        """Operation counts decide where there are any, since no machine disturbs them."""
-        return "counts" if self.by("counts") else "time"
+        """No machine disturbs counts, so they decide, unless they hold by construction."""
+        return "counts" if self.by("counts") and not self.by_construction else "time"
 
     @property
     def verdict(self) -> ClaimVerdict:
-        return self.finding(self.basis)
+        return self.verdict_by(self.basis)

@@ -23,7 +23,7 @@ def machol_wien_counts():
 def test_hungarians_counts_on_machol_wien_are_cubic(machol_wien_counts):
     fit = fit_power_law(SIZES, machol_wien_counts)
     assert abs(fit.exponent - 3) < 0.15
-    assert judge_exponent(fit, 3).finding is ClaimVerdict.CONFIRMED
+    assert judge_exponent(fit, 3) is ClaimVerdict.CONFIRMED
 
 
 @pytest.mark.parametrize(
@@ -32,27 +32,26 @@ def test_hungarians_counts_on_machol_wien_are_cubic(machol_wien_counts):
 )
 def test_the_same_judge_refutes_other_laws_on_those_counts(machol_wien_counts, claimed, relation):
     fit = fit_power_law(SIZES, machol_wien_counts)
-    assert judge_exponent(fit, claimed, relation).finding is ClaimVerdict.REFUTED
+    assert judge_exponent(fit, claimed, relation) is ClaimVerdict.REFUTED
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 3])
 @pytest.mark.parametrize("claimed", [2, 3])
 def test_too_few_sizes_are_inconclusive(machol_wien_counts, count, claimed):
-    ruling = judge_exponent(fit_power_law(SIZES[:count], machol_wien_counts[:count]), claimed)
-    assert ruling.finding is ClaimVerdict.INCONCLUSIVE
-    assert "Too few sizes" in ruling.reason
+    fit = fit_power_law(SIZES[:count], machol_wien_counts[:count])
+    assert judge_exponent(fit, claimed) is ClaimVerdict.INCONCLUSIVE
 
 
 def test_many_sizes_close_together_are_inconclusive():
     sizes = range(100, 110)
     fit = fit_power_law(sizes, [n**3 for n in sizes])
-    assert judge_exponent(fit, 3).finding is ClaimVerdict.INCONCLUSIVE
+    assert judge_exponent(fit, 3) is ClaimVerdict.INCONCLUSIVE
 
 
 def test_noise_cannot_confirm_a_claim():
     fit = fit_power_law(SIZES, [n**3 * f for n, f in zip(SIZES, (1, 5, 0.2, 5, 1), strict=True)])
     assert fit.exponent == pytest.approx(3)
-    assert judge_exponent(fit, 3).finding is ClaimVerdict.INCONCLUSIVE
+    assert judge_exponent(fit, 3) is ClaimVerdict.INCONCLUSIVE
 
 
 def test_without_time_outs_the_fit_is_least_squares_with_students_interval():

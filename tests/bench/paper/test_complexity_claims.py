@@ -5,25 +5,39 @@ import pytest
 from v2vmatch.bench.paper import complexity_claims
 from v2vmatch.bench.paper.complexity_claims import complexities, exhaustive_at_full_size
 
+LAWS = {
+    "hungarian": lambda n, k: k * n**2,
+    "greedy": lambda n, k: k * n**2,
+    "random": lambda n, k: n,
+}
+
 
 @pytest.fixture(scope="module")
-def counts():
-    return complexity_claims.count_operations(0)
+def measured():
+    """Real counts. The times follow known laws, so that no machine's load turns a test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(complexity_claims, "_TURNS", 1)
+        records = complexity_claims.measure(0)
+    assert all(record.total > 0 for record in records)
+    return timed(records, **LAWS)
 
 
-def verdicts(counts):
-    return {claim.id.removeprefix("complexity-"): claim.verdict for claim in complexities(counts)}
+def timed(records, **laws):
+    """Hungarian's law is that of its reduction."""
+
+    def lawful(record):
+        seconds = 1e-9 * laws[record.solver](record.size, record.subchannels)
+        return replace(record, build=seconds, total=seconds)
+
+    return [lawful(record) if record.solver in laws else record for record in records]
 
 
-def recounted(counts, stage, operations):
-    return [
-        replace(c, operations=operations(c.vehicles, c.subchannels)) if c.stage == stage else c
-        for c in counts
-    ]
+def verdicts(records):
+    return {claim.id.removeprefix("complexity-"): claim.verdict for claim in complexities(records)}
 
 
-def test_only_the_bound_that_leaves_out_the_reduction_needs_correcting(counts):
-    assert verdicts(counts) == {
+def test_only_the_bound_that_leaves_out_the_reduction_needs_correcting(measured):
+    assert verdicts(measured) == {
         "exhaustive": "confirmed",
         "assignment": "confirmed",
         "graph-based": "corrected",
@@ -32,27 +46,31 @@ def test_only_the_bound_that_leaves_out_the_reduction_needs_correcting(counts):
     }
 
 
+def test_counts_that_are_formulas_say_so(measured):
+    labelled = {c.id for c in complexities(measured) if "by construction" in c.evidence}
+    assert labelled == {"complexity-graph-based", "complexity-greedy", "complexity-random"}
+
+
 @pytest.mark.parametrize(
-    ("stage", "operations"),
+    ("stage", "count"), [("exhaustive", "allocations"), ("assignment", "assignment")]
+)
+def test_counts_that_grow_faster_refute_a_bound(measured, stage, count):
+    steep = [replace(r, counts={**r.counts, count: r.size**4}) for r in measured]
+    assert verdicts(steep)[stage] == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("solver", "law", "name", "verdict"),
     [
-        ("exhaustive", lambda n, k: (n * k) ** n),
-        ("assignment", lambda n, k: n**4),
-        ("greedy", lambda n, k: (n * k) ** 2),
-        ("random", lambda n, k: n * n),
+        ("greedy", lambda n, k: (n * k) ** 2, "greedy", "refuted"),
+        ("random", lambda n, k: n * n, "random", "refuted"),
+        ("random", lambda n, k: n * 100 ** (n % 3), "random", "untestable"),
+        ("hungarian", lambda n, k: n**2, "graph-based", "confirmed"),
+        ("hungarian", lambda n, k: (n * k) ** 2, "graph-based", "refuted"),
     ],
 )
-def test_counts_that_grow_faster_refute_a_bound(counts, stage, operations):
-    assert verdicts(recounted(counts, stage, operations))[stage] == "refuted"
-
-
-def test_the_papers_bound_would_be_confirmed_if_the_reduction_were_free(counts):
-    free = recounted(counts, "graph-based", lambda n, k: n**3)
-    assert verdicts(free)["graph-based"] == "confirmed"
-
-
-def test_the_correction_falls_too_if_the_reduction_costs_more(counts):
-    dear = recounted(counts, "reduction", lambda n, k: (n * k) ** 2)
-    assert verdicts(dear)["graph-based"] == "refuted"
+def test_times_decide_where_the_count_is_a_formula(measured, solver, law, name, verdict):
+    assert verdicts(timed(measured, **{solver: law}))[name] == verdict
 
 
 def test_exhaustive_search_is_untestable_only_at_a_size_that_it_refuses():

@@ -95,9 +95,9 @@ def test_matrices_that_forget_the_subframes_refute_all_that_rests_on_them(monkey
 
 @pytest.mark.usefixtures("one_family")
 def test_a_solver_that_is_merely_greedy_refutes_what_enumeration_showed(monkeypatch):
-    run = equivalence_claims.dispatch.run
+    run = equivalence_claims.pipeline.run
     monkeypatch.setattr(
-        equivalence_claims.dispatch,
+        equivalence_claims.pipeline,
         "run",
         lambda instance, name, options: run(
             instance, name.replace("exhaustive", "greedy"), options

@@ -4,7 +4,7 @@ import pytest
 
 from v2vmatch.bench.analysis.records import ClaimVerdict
 from v2vmatch.bench.paper import rulings
-from v2vmatch.bench.paper.records import Estimate
+from v2vmatch.bench.paper.records import Claim, Estimate
 
 
 def gap(low, high):
@@ -19,8 +19,8 @@ def gap(low, high):
         (rulings.behind, 0.0, 0.0, "refuted"),
         (rulings.equal, -0.009, 0.009, "confirmed"),
         (rulings.equal, 0.005, 0.02, "untestable"),
-        (rulings.equal, 0.02, 0.03, "corrected"),
-        (rulings.equal, -0.03, -0.02, "corrected"),
+        (rulings.equal, 0.02, 0.03, "inconclusive"),
+        (rulings.equal, -0.03, -0.02, "inconclusive"),
         (rulings.equal, 0.06, 0.07, "refuted"),
         (rulings.near, -0.2, 0.04, "confirmed"),
         (rulings.near, 0.04, 0.06, "untestable"),
@@ -48,6 +48,7 @@ def test_a_gap_reads_in_the_direction_that_it_has():
 
 
 def test_the_correction_is_given_only_with_the_verdict_corrected():
-    endings = {o: rulings.correctable("a", "B.", o, "C.", "d.").evidence for o in ClaimVerdict}
-    assert endings.pop(ClaimVerdict.CORRECTED) == "C. Correction: d."
+    endings = {verdict: Claim("index-range", verdict, "C.").evidence for verdict in ClaimVerdict}
+    assert endings.pop("corrected") == "C. Correction: j runs to K·N."
+    assert endings.pop("inconclusive").startswith("C. Not reproduced here")
     assert set(endings.values()) == {"C."}

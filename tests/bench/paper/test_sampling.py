@@ -1,40 +1,23 @@
 """Real solvers on real draws: Figure 5's instance, and the clusters of the other figures."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 
-from v2vmatch.bench.paper import one_shot, reproduction, sampling
+from v2vmatch.bench.paper import complexity_claims, one_shot, reproduction, sampling
 from v2vmatch.bench.paper.family_samples import Design, simulate
 from v2vmatch.bench.paper.workers import spreading
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.baselines import greedy
+from v2vmatch.solvers.result import Result, Status
 
 ALL = ("hungarian", "max-min", "greedy", "random", "unconstrained")
 
 
 def draw(clusters, seed=0, solvers=ALL):
     return sampling.draw(Recipe("independent", 12, 3, seed), solvers, range(clusters))
-
-
-@pytest.fixture
-def reduction_by_mean(monkeypatch):
-    """The graph-based algorithm, but choosing subframes by their mean weight."""
-    allocate = sampling.allocate
-
-    def broken(instance, name, seed):
-        if name != "hungarian":
-            return allocate(instance, name, seed)
-        result = allocate(Instance(instance.weights.mean(axis=2)), name, seed)
-        subframe = result.allocation.subframe
-        subchannel = instance.weights[range(instance.vehicles), subframe].argmax(axis=1)
-        return replace(result, allocation=Allocation(subframe, subchannel))
-
-    monkeypatch.setattr(sampling, "allocate", broken)
-    monkeypatch.setattr(one_shot, "allocate", broken)
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -46,8 +29,35 @@ def test_the_four_exact_solvers_agree_exactly_on_figure_5(seed):
     assert one_shot.agreement(shots).verdict == "confirmed"
 
 
-@pytest.mark.usefixtures("reduction_by_mean")
-def test_a_reduction_by_the_mean_refutes_optimality_in_every_figure(monkeypatch):
+@pytest.mark.parametrize("name", ["hungarian", "exhaustive", "pulp", "cpsat"])
+def test_a_poor_answer_on_figure_5_is_caught_and_shown_as_it_came(spoil, name):
+    spoil(name)
+    shots = {shot.solver: shot for shot in one_shot.one_shot("independent", 0)}
+    missed = {solver for solver, shot in shots.items() if not shot.proven} - {"greedy", "random"}
+    assert missed == ({name, "max-min"} if name == "hungarian" else {name})
+    assert shots[name].objective < max(shot.objective for shot in shots.values())
+    assert one_shot.agreement(shots.values()).verdict == "refuted"
+
+
+def test_poor_answers_are_caught_on_every_cluster_for_the_sum_and_for_max_min(spoil):
+    sound = draw(4)
+    spoil("hungarian")
+    poor = draw(4)
+    assert poor.faults == dict.fromkeys(ALL, 0) | {"hungarian": 4, "max-min": 4}
+    for name in ("hungarian", "max-min"):
+        assert (poor.values(name, "mean") < sound.values(name, "mean")).all()
+
+
+def test_a_baseline_with_a_conflict_is_caught(monkeypatch):
+    clash = Allocation([0] * 12, [0] * 12)
+    monkeypatch.setattr(greedy, "serve_in_order", lambda *_: Result(Status.FEASIBLE, clash))
+    assert draw(2).faults["greedy"] == 2
+
+
+def test_a_poor_hungarian_refutes_optimality_in_every_figure(monkeypatch, spoil):
+    spoil("hungarian")
+    monkeypatch.setattr(complexity_claims, "measure", lambda _: ())
+    monkeypatch.setattr(complexity_claims, "complexities", lambda _: [])
     monkeypatch.setattr(reproduction, "OTHER_FAMILIES", ())
     for slow in ("equivalences", "identities", "notation"):
         monkeypatch.setattr(reproduction, slow, lambda *_: [])
@@ -59,7 +69,7 @@ def test_a_reduction_by_the_mean_refutes_optimality_in_every_figure(monkeypatch)
 
 def test_each_optimum_leads_in_its_own_measure_on_every_cluster():
     sample = draw(12)
-    assert sample.unproven == {"hungarian": 0, "max-min": 0}
+    assert sample.faults == dict.fromkeys(ALL, 0)
     for other in ALL[:4]:
         assert (sample.values("hungarian", "mean") >= sample.values(other, "mean")).all()
         assert (sample.values("max-min", "worst") >= sample.values(other, "worst")).all()

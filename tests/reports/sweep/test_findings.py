@@ -22,7 +22,7 @@ def test_the_verdict_follows_the_counts(run, analysed, power, verdict):
         for n in SIZES
     ]
     cubic = claim(analysed(records), "cubic")
-    assert (cubic.verdict, cubic.finding("time")) == (verdict, "confirmed")
+    assert (cubic.verdict, cubic.verdict_by("time")) == (verdict, "confirmed")
 
 
 @pytest.mark.parametrize(("power", "verdict"), [(0, "confirmed"), (1, "refuted")])
@@ -30,6 +30,13 @@ def test_an_assignment_that_grows_with_k_is_caught(run, analysed, power, verdict
     ks = (1, 2, 4, 8, 16, 32, 64)
     records = [run("hungarian", 100, k=k, counts={"assignment": 500 * k**power}) for k in ks]
     assert claim(analysed(records), "flat").verdict == verdict
+
+
+@pytest.mark.parametrize(("name", "verdict"), [("reduction-k", "refuted"), ("free", "confirmed")])
+def test_times_overrule_a_count_that_is_a_formula(run, analysed, name, verdict):
+    records = [run("hungarian", k=k, counts={"reduction": 100 * k}) for k in (1, 2, 4, 8, 16)]
+    found = claim(analysed(records), name)
+    assert found.verdict == verdict != found.verdict_by("counts")
 
 
 def test_one_family_refutes_but_one_with_too_few_sizes_does_not_count(run, analysed):

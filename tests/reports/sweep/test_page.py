@@ -58,17 +58,52 @@ def test_the_report_of_a_full_sweep_is_whole_small_and_needs_no_network(
     assert len({style.colour(solver) for solver in solvers}) == len(solvers)
 
 
-def test_the_opening_gives_the_lead_over_the_general_solvers(run, analysed):
-    times = {"auto": 1e-3, "hungarian": 2e-3, "pulp": 3.0}
+def test_the_opening_leads_with_the_three_formulations(run, analysed):
+    times = {"auto": 1e-3, "hungarian": 2e-3, "pulp": 3.0, "cpsat": 4.0}
     records = [run(s, 100, t, seed=seed) for s, t in times.items() for seed in range(3)]
     analysis = analysed(records)
     assert headlines(analysis) == [
         "Yes, on all 3 instances compared",
         "Yes, on all 3 instances",
-        "auto, 3,000× as fast as pulp",
+        "Hungarian, 1,500× as fast as PuLP",
         "None was tested",
     ]
-    assert "hungarian by 2.00×" in plain(answers(analysis)[2].detail)
+    agreement, _, speed, _ = (plain(answer.detail) for answer in answers(analysis))
+    assert agreement.startswith("PuLP, CP-SAT and Hungarian reach the same optimum on all 3 ")
+    assert "Hungarian 2.00 ms, PuLP 3.00 s and CP-SAT 4.00 s." in speed
+    assert speed.endswith("auto ranks first.")
+
+
+def test_a_formulation_that_timed_out_is_not_said_to_agree(run, analysed):
+    records = [run("hungarian", 100, 1.0), run("pulp", 100, 1.5), run("cpsat", 100, 99)]
+    agreement, _, speed, _ = answers(analysed(records))
+    assert "CP-SAT" not in agreement.detail
+    assert speed.headline == "Hungarian or PuLP: no clear lead"
+    assert speed.detail.endswith("CP-SAT timed out.")
+
+
+def test_no_card_has_over_two_sentences_or_an_interval(full_sweep, analysed):
+    for answer in answers(analysed(full_sweep)):
+        assert len(plain(answer.detail).split(". ")) <= 2
+        assert "interval" not in plain(answer.detail)
+
+
+def test_the_papers_claims_and_our_hypotheses_are_tallied_apart(run, analysed):
+    sizes = (10, 20, 40, 80)
+    records = [run("hungarian", n, 1e-6 * n**2, counts={"assignment": n**2}) for n in sizes]
+    analysis = analysed(records + [run("pulp", n, 1e-8 * n**4) for n in sizes])
+    assert headlines(analysis)[3] == "1 confirmed"
+    assert answers(analysis)[3].detail.endswith("apart: 2 confirmed, 1 refuted.")
+    rows = {row["Claim"]: row for row in table(compose(analysis), "claims")}
+    assert rows["PuLP grows no faster than N³."]["Source"] == "Our hypothesis"
+    assert "Kuhn-Munkres" in rows["The assignment stage grows no faster than N³."]["Source"]
+
+
+def test_a_count_that_is_a_formula_gets_a_label_and_no_verdict(run, analysed):
+    records = [run("hungarian", n, counts={"reduction": 7 * n**2}) for n in (10, 20, 40, 80)]
+    rows = {row["Claim"]: row for row in table(compose(analysed(records)), "claims")}
+    row = rows["The reduction is quadratic in N."]
+    assert (row["By operation counts"], row["By time"]) == ("by construction", "refuted")
 
 
 def test_a_lead_inside_the_noise_is_not_announced(run, analysed):
