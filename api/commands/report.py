@@ -9,7 +9,7 @@ import typer
 from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 
 if TYPE_CHECKING:
-    from v2vmatch.bench.analysis.records import Analysis
+    from v2vmatch.bench.analysis.records.analysis import Analysis
 
 
 class Report(NamedTuple):

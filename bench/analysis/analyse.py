@@ -7,7 +7,8 @@ from v2vmatch.bench.analysis import agreement, ranking, scaling
 from v2vmatch.bench.analysis.changes import bench_of, compare_sources, superseded
 from v2vmatch.bench.analysis.claims import judge_claims
 from v2vmatch.bench.analysis.naming import disambiguate
-from v2vmatch.bench.analysis.records import Analysis, Study
+from v2vmatch.bench.analysis.records.analysis import Analysis
+from v2vmatch.bench.analysis.records.timings import Study
 from v2vmatch.bench.analysis.runs import conditions_of, grouped
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Record

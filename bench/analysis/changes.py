@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
-from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, SweepChange
+from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
 from v2vmatch.bench.analysis.runs import conditions_of, grouped, instance_of, seconds
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Outcome, Record

@@ -6,7 +6,7 @@ from statistics import median
 from typing import Literal
 
 from v2vmatch.bench.analysis.growth import judge_exponent
-from v2vmatch.bench.analysis.records import (
+from v2vmatch.bench.analysis.records.claims import (
     COUNT_TOLERANCE,
     SPAN,
     TIME_TOLERANCE,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from v2vmatch.bench.analysis.records import (
+from v2vmatch.bench.analysis.records.claims import (
     COUNT_TOLERANCE,
     LEAST_SIZES,
     ClaimVerdict,

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
-from v2vmatch.bench.analysis.records import Conditions
+from v2vmatch.bench.analysis.records.timings import Conditions
 from v2vmatch.bench.analysis.runs import conditions_of, ending, grouped, instance_of
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.solvers.running import registry

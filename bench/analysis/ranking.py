@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
-from v2vmatch.bench.analysis.records import SHIFT, Duel, Profile, Rank
+from v2vmatch.bench.analysis.records.timings import SHIFT, Duel, Profile, Rank
 from v2vmatch.bench.analysis.runs import grouped, instance_of, seconds, timed_out
 from v2vmatch.bench.sweep.records import Outcome, Record
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from v2vmatch.bench.analysis.records import Ratio
+from v2vmatch.bench.analysis.records.timings import Ratio
 from v2vmatch.formulations.support.student import student_margin
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
-from v2vmatch.bench.analysis.records import Case, Conditions
+from v2vmatch.bench.analysis.records.timings import Case, Conditions
 from v2vmatch.bench.sweep.records import UPHELD, Outcome, Record
 
 Item = TypeVar("Item")

@@ -7,14 +7,13 @@ from itertools import takewhile
 from statistics import median
 
 from v2vmatch.bench.analysis.growth import fit_power_law
-from v2vmatch.bench.analysis.records import (
+from v2vmatch.bench.analysis.records.claims import SPAN, PowerLaw
+from v2vmatch.bench.analysis.records.timings import (
     PAPER_SIZE,
     PAPER_SUBCHANNELS,
     PERIOD,
-    SPAN,
     Case,
     Curve,
-    PowerLaw,
     Timing,
 )
 from v2vmatch.bench.analysis.runs import case_of, ending, grouped, seconds, timed_out

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from itertools import product
 
 from v2vmatch.bench.analysis.claims import STAGES, Hypothesis, judge_claim
-from v2vmatch.bench.analysis.records import ClaimVerdict, GrowthClaim, Relation
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict, GrowthClaim, Relation
 from v2vmatch.bench.paper.family_samples import FULL_SIZE
 from v2vmatch.bench.paper.records import Claim
 from v2vmatch.bench.paper.rulings import all_of, holds

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.paper.family_samples import FamilySamples
 from v2vmatch.bench.paper.records import BASELINES, MAX_MIN, OPTIMUM, SMALL, Claim
 from v2vmatch.bench.paper.rulings import all_of, behind, equal, holds, in_words, near, reproduced

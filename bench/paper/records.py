@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.analysis.statements import STATEMENTS, Statement
 from v2vmatch.bench.sweep.records import Record
 

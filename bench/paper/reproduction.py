@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.paper import complexity_claims, figure_claims
 from v2vmatch.bench.paper.distribution import distribution, figure_8
 from v2vmatch.bench.paper.equivalence_claims import equivalences

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.paper.records import EQUAL, SMALL, Estimate
 
 _GRAVEST_FIRST = ("refuted", "untestable", "inconclusive", "corrected", "confirmed")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.paper.records import (
     BASELINES,
     EQUAL,

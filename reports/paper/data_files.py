@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from v2vmatch.bench.analysis.claims import STAGES
-from v2vmatch.bench.analysis.records import Basis
+from v2vmatch.bench.analysis.records.claims import Basis
 from v2vmatch.bench.paper.records import BOUND, Estimate, Reproduction
 from v2vmatch.reports.document import Cell, Table
 from v2vmatch.reports.tables import as_csv

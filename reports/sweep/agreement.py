@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import mean
 
-from v2vmatch.bench.analysis.records import Analysis, Assurance, Settled
+from v2vmatch.bench.analysis.records.analysis import Analysis
+from v2vmatch.bench.analysis.records.answers import Assurance, Settled
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.formulations.support.wording import counted

@@ -4,15 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from v2vmatch.bench.analysis.records import (
-    LONE_MARGIN,
-    MARGIN,
-    Analysis,
-    Assurance,
-    GrowthClaim,
-    SweepChange,
-    Timing,
-)
+from v2vmatch.bench.analysis.records.analysis import Analysis
+from v2vmatch.bench.analysis.records.answers import Assurance
+from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, SweepChange
+from v2vmatch.bench.analysis.records.claims import GrowthClaim
+from v2vmatch.bench.analysis.records.timings import Timing
 from v2vmatch.bench.analysis.runs import grouped, instance_of
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Answer, Tone, plain

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from v2vmatch.bench.analysis.records import Case, Conditions, PowerLaw, Ratio, Timing
+from v2vmatch.bench.analysis.records.claims import PowerLaw
+from v2vmatch.bench.analysis.records.timings import Case, Conditions, Ratio, Timing
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.support.wording import counted, duration, significant

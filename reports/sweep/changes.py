@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from v2vmatch.bench.analysis.records import LONE_MARGIN, MARGIN, Change, SweepChange
+from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
 from v2vmatch.bench.analysis.runs import ending
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.reports import style

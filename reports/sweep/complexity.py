@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from v2vmatch.bench.analysis.records import (
+from v2vmatch.bench.analysis.records.claims import (
     COUNT_TOLERANCE,
     LEAST_SIZES,
     LEAST_SPAN,
@@ -11,9 +11,8 @@ from v2vmatch.bench.analysis.records import (
     Basis,
     ClaimVerdict,
     GrowthClaim,
-    Study,
-    Timing,
 )
+from v2vmatch.bench.analysis.records.timings import Study, Timing
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Number, Paragraph, Table
 from v2vmatch.reports.sweep import cells, complexity_figure

@@ -5,7 +5,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from v2vmatch.bench.analysis.records import Evidence, GrowthClaim, Timing
+from v2vmatch.bench.analysis.records.claims import Evidence, GrowthClaim
+from v2vmatch.bench.analysis.records.timings import Timing
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Picture
 from v2vmatch.reports.sweep import axes as ax

@@ -4,7 +4,8 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 
-from v2vmatch.bench.analysis.records import Analysis, Study
+from v2vmatch.bench.analysis.records.analysis import Analysis
+from v2vmatch.bench.analysis.records.timings import Study
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports.document import Block, Cell, Heading, Number, Paragraph, SolverName, Table

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 
-from v2vmatch.bench.analysis.records import Study, Timing
+from v2vmatch.bench.analysis.records.timings import Study, Timing
 from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Block, Cell, Heading, Number, Picture, SolverName, Table

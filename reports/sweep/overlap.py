@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from statistics import mean
 
-from v2vmatch.bench.analysis.records import Analysis, Case, Settled
+from v2vmatch.bench.analysis.records.analysis import Analysis
+from v2vmatch.bench.analysis.records.answers import Settled
+from v2vmatch.bench.analysis.records.timings import Case
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Paragraph, SolverName, Table

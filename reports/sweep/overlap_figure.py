@@ -6,7 +6,8 @@ from statistics import mean
 
 from matplotlib.axes import Axes
 
-from v2vmatch.bench.analysis.records import Case, Settled, Timing
+from v2vmatch.bench.analysis.records.answers import Settled
+from v2vmatch.bench.analysis.records.timings import Case, Timing
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Picture

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from v2vmatch.bench.analysis.records import Analysis, Study
+from v2vmatch.bench.analysis.records.analysis import Analysis
+from v2vmatch.bench.analysis.records.timings import Study
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Answers, Block, Bullets, Document, Heading, Paragraph
 from v2vmatch.reports.sweep import (

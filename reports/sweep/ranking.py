@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 
-from v2vmatch.bench.analysis.records import SHIFT, Duel, Profile, Rank, Study
+from v2vmatch.bench.analysis.records.timings import SHIFT, Duel, Profile, Rank, Study
 from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Block, Cell, Heading, Paragraph, Picture, SolverName, Table

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from v2vmatch.bench.analysis.records import SPAN, Curve, Study
+from v2vmatch.bench.analysis.records.claims import SPAN
+from v2vmatch.bench.analysis.records.timings import Curve, Study
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports.document import (

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
-from v2vmatch.bench.analysis.records import PERIOD, Curve, Timing
+from v2vmatch.bench.analysis.records.timings import PERIOD, Curve, Timing
 from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.reports import style
 from v2vmatch.reports.sweep import axes as ax

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from v2vmatch.bench.analysis.growth import fit_power_law, judge_exponent
-from v2vmatch.bench.analysis.records import ClaimVerdict, Relation
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict, Relation
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.result import Options

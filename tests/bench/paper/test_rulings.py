@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from v2vmatch.bench.analysis.records import ClaimVerdict
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.paper import rulings
 from v2vmatch.bench.paper.records import Claim, Estimate
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from v2vmatch.bench.analysis.records import Assurance, ClaimVerdict
+from v2vmatch.bench.analysis.records.answers import Assurance
+from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.sweep.records import Outcome
 from v2vmatch.reports.sweep.ranking import staircase
 
