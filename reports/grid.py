@@ -15,6 +15,7 @@ from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Axis
 from v2vmatch.reports import style
+from v2vmatch.reports.text import shortened
 
 _MOST_PANELS = 8
 _MOST_NAMED = 128  # subframes; beyond them a cell is too narrow for a name
@@ -60,12 +61,6 @@ def _in_units(weights: Floats) -> tuple[Floats, str]:
     return weights / 10.0**power, f" (× 1e{power})"
 
 
-def _short(label: object, length: int) -> str:
-    text = str(label)
-    half = (length - 1) // 2  # names often differ only at their end
-    return text if len(text) <= length else f"{text[:half]}…{text[half + 1 - length :]}"
-
-
 def _frame(axes: Axes, instance: Instance, cell_width: float) -> None:
     axes.set(xlabel="subframe", ylabel="subchannel")
     axes.set(xlim=(-0.5, instance.subframes - 0.5), ylim=(-0.5, instance.subchannels - 0.5))
@@ -91,7 +86,7 @@ def _frame(axes: Axes, instance: Instance, cell_width: float) -> None:
 def _ticks(instance: Instance, axis: Axis, size: int, least: float) -> tuple[range, list[str]]:
     steps = (step * 10**power for power in range(10) for step in (1, 2, 5))
     places = range(0, size, next(step for step in steps if step >= least))
-    return places, [style.literal(_short(instance.labels.of(axis, i), 14)) for i in places]
+    return places, [style.literal(shortened(instance.labels.of(axis, i), 14)) for i in places]
 
 
 def _cells(axes: Axes, allocation: Allocation, vehicles: list[int], colours: Floats) -> None:
@@ -117,7 +112,7 @@ def _names(
             allocation.subframe[i],
             allocation.subchannel[i],
             style.literal(
-                _short(instance.labels.of("vehicle", i), across if upright else 56 // size)
+                shortened(instance.labels.of("vehicle", i), across if upright else 56 // size)
             ),
             ha="center",
             va="center",

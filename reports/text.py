@@ -23,6 +23,12 @@ def printable(text: str) -> str:
     return re.sub(unprintable, lambda found: ascii(found[0])[1:-1], text)
 
 
+def shortened(name: object, length: int) -> str:
+    """At most this long. The middle goes, since names often differ only at their end."""
+    text, half = str(name), (length - 1) // 2
+    return text if len(text) <= length else f"{text[:half]}…{text[half + 1 - length :]}"
+
+
 def markdown(text: str) -> str:
     """Text that Markdown, with a git host's tables, maths and emoji, shows as typed."""
     markup = r"[\\`*_\[\]<>|&$~#]|:(?=\w+:)|^[-+](?= )"

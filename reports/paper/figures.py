@@ -5,11 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from v2vmatch.bench.paper.records import (
     BASELINES,
@@ -56,7 +53,7 @@ def figure_6(findings: Findings) -> Figure:
         rates.set(ylabel=_RATE, xticks=range(len(_TICKS)), xticklabels=list(_TICKS.values()))
         _bars(fairness, findings, ["jain"], "{:.3f}")
         fairness.set(ylabel="Index (1 is equal rates)", xticks=[0], xticklabels=["Jain’s index"])
-        _legend(figure, [Patch(color=style.colour(name), label=_LABELS[name]) for name in FEASIBLE])
+        style.legend_below(figure)
     return figure
 
 
@@ -65,7 +62,7 @@ def figure_7(findings: Findings) -> Figure:
         _worst_by_density(axes, findings)
         axes.set(xlabel="Vehicles in the cluster", ylabel=_WORST, ylim=(0, None))
         axes.set_xticks(list(findings.worst_by_density[OPTIMUM]))
-        _legend(figure, [Line2D([], [], **_look(name)) for name in FEASIBLE])
+        style.legend_below(figure)
     return figure
 
 
@@ -77,7 +74,7 @@ def figure_8(findings: Findings) -> Figure:
         whole.set(title="All vehicles", ylabel="Share of vehicles at or below the rate")
         tail.set(title="The lower tail, on a log scale", yscale="log", ylim=(1e-4, 1.2))
         style.label_ticks(tail.yaxis)
-        _legend(figure, whole.get_lines()[::-1])
+        style.legend_below(figure)
     return figure
 
 
@@ -87,7 +84,7 @@ def other_families(others: Sequence[Findings]) -> Figure:
             _worst_by_density(axes, findings)
             axes.set(title=findings.family, xlabel="Vehicles", xticks=(10, 50, 100))
         panels[0].set(ylabel=_WORST, ylim=(0, None))
-        _legend(figure, [Line2D([], [], **_look(name)) for name in FEASIBLE])
+        style.legend_below(figure)
     return figure
 
 
@@ -95,7 +92,7 @@ def _bars(axes: Axes, findings: Findings, measures: Sequence[str], form: str) ->
     for place, name in enumerate(FEASIBLE):
         low, mean, high = _columns([findings.measures[name][measure] for measure in measures])
         at = np.arange(len(measures)) + (place - 1.5) * 0.22
-        bars = axes.bar(at, mean, 0.2, color=style.colour(name))
+        bars = axes.bar(at, mean, 0.2, color=style.colour(name), label=_LABELS[name])
         axes.errorbar(at, mean, (high - low) / 2, fmt="none", ecolor=style.INK, capsize=2, lw=0.8)
         axes.bar_label(bars, fmt=form, padding=3, fontsize=6.8)
     axes.grid(False, axis="x")
@@ -135,7 +132,3 @@ def _look(name: str) -> dict[str, Any]:
 
 def _band(name: str) -> dict[str, Any]:
     return {"color": style.colour(name), "alpha": 0.25, "linewidth": 0}
-
-
-def _legend(figure: Figure, handles: Sequence[Artist]) -> None:
-    figure.legend(handles=handles, loc="outside lower center", ncols=3 if len(handles) > 4 else 4)

@@ -1,14 +1,14 @@
 """Logarithmic axes that read well over a factor of two and over ten decades."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports import style
+from v2vmatch.reports.text import shortened
 
 VEHICLES, SUBCHANNELS = "Vehicles in a cluster, N", "Subchannels, K"
 
@@ -32,12 +32,6 @@ def time_ticks(axis: Axis, most: int = 9) -> None:
     log_ticks(axis, lambda seconds: duration(seconds, None), most)
 
 
-def drop(spare: Iterable[Axes]) -> None:
-    """Remove the panels that a grid has left over."""
-    for axes in spare:
-        axes.remove()
-
-
 def look(solver: str, **changes: Any) -> dict[str, Any]:
     """Keywords that plot a solver in its own colour, marker and line."""
     return style.line(solver) | {"label": short(solver)} | changes
@@ -45,5 +39,4 @@ def look(solver: str, **changes: Any) -> dict[str, Any]:
 
 def short(name: str, most: int = 34) -> str:
     """A name for a figure. A longer one would squeeze the panels; the tables keep it whole."""
-    half = most // 2
-    return style.literal(name if len(name) <= most else f"{name[: half - 1]}…{name[-half:]}")
+    return style.literal(shortened(name, most))

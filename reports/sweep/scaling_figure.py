@@ -48,7 +48,8 @@ def grid_figure(families: Sequence[Sequence[Curve]], limit: float) -> Figure:
             axes.set_ylabel("Time")
         ax.time_ticks(panels[0].yaxis)
         _name_period(panels[columns - 1])
-        ax.drop(panels[len(families) :])
+        for spare in panels[len(families) :]:
+            spare.remove()
         style.legend_below(figure)
     return figure
 
