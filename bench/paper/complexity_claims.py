@@ -103,7 +103,7 @@ def _bound(records: Sequence[Record], stage: str, in_n: int, in_k: int) -> tuple
     evidence = f"The {stage} operation count grows as {_power(n)} and as {_power(k)}"
     if STAGES[stage].by_construction:
         evidence += (
-            f", by construction, so times decide (data/times.csv): the bound is {n.verdict} in N "
+            f", by construction, so times decide (data/times.csv): the claim is {n.verdict} in N "
             f"and {k.verdict} in K"
         )
     unclear = {ClaimVerdict.INCONCLUSIVE: ClaimVerdict.UNTESTABLE}

@@ -63,7 +63,7 @@ def answers(run: Reproduction) -> doc.Answers:
             _answer("Do the three formulations agree?", by_id["figure-5-optimal"], agreement),
             _answer("Does the reduction keep the optimum?", reduction, reduction.evidence),
             overall,
-            _answer("Is the allocation fairer than the baselines’?", by_id["fairness"], fairness),
+            _answer("Is it fairer than greedy and random?", by_id["fairness"], fairness),
             _robustness(run),
         ]
     )

@@ -39,7 +39,8 @@ def _agreement(analysis: Analysis) -> Answer:
         detail = "No instance has the answers of two exact solvers."
         return Answer(question, "Nothing to compare", detail, "warn")
     headline = f"Yes, on {_all(compared, 'instance')} compared"
-    upheld = [r for r in analysis.records if r.solver in _FORMULATIONS and r.upheld]
+    feasible = (r for r in analysis.records if r.standing != "infeasible")
+    upheld = [r for r in feasible if r.solver in _FORMULATIONS and r.upheld]
     trios = sum(len({r.solver for r in own}) == 3 for own in grouped(upheld, instance_of).values())
     detail = "Each objective was recomputed from the allocation and the original weights."
     if trios:
@@ -71,7 +72,7 @@ def _proof(analysis: Analysis) -> Answer:
         Assurance.BOUND: f"the best answer is within {within} of a proven bound",
         Assurance.NONE: "no solver gave an answer that could be confirmed",
     }
-    others = listed(f"on {levels[k]:,} {text}" for k, text in rest.items() if levels[k])
+    others = listed(f"{text} on {levels[k]:,}" for k, text in rest.items() if levels[k])
     detail = f"Of the others, {others}."
     headline = f"By certificate on {proven:,} of {counted(total, 'instance')}"
     tone: Tone = "warn" if levels[Assurance.NONE] or not proven else "plain"
