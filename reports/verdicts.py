@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from v2vmatch.bench.analysis.records.claims import ClaimVerdict
-from v2vmatch.bench.analysis.statements import Statement
+from v2vmatch.bench.analysis.records.statements import Statement
 from v2vmatch.reports.document import Badge, Tone
 
 _TONES: dict[str, Tone] = {"confirmed": "good", "corrected": "warn", "refuted": "bad"}

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.records.answers import Assurance, Settled, Shortfall
-from v2vmatch.bench.analysis.runs import case_of, ending, grouped, instance_of
+from v2vmatch.bench.analysis.runs import case_of, ending, instance_of
 from v2vmatch.bench.sweep.records import UPHELD, Record
+from v2vmatch.formulations.support.grouping import grouped
 
 _ANSWERS = (*UPHELD, "bounded", "suboptimal")
 

@@ -9,9 +9,10 @@ from v2vmatch.bench.analysis.claims import judge_claims
 from v2vmatch.bench.analysis.naming import disambiguate
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.timings import Study
-from v2vmatch.bench.analysis.runs import conditions_of, grouped
+from v2vmatch.bench.analysis.runs import conditions_of
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Record
+from v2vmatch.formulations.support.grouping import grouped
 
 _FULL_AND_REDUCED = (("pulp", "pulp-reduced"), ("cpsat", "cpsat-reduced"))
 

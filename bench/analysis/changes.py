@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
 from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
-from v2vmatch.bench.analysis.runs import conditions_of, grouped, instance_of, seconds
+from v2vmatch.bench.analysis.runs import conditions_of, instance_of, seconds
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.formulations.support.grouping import grouped
 
 Pair = tuple[Record, Record]
 Bench = tuple[str, int, int]

@@ -15,9 +15,10 @@ from v2vmatch.bench.analysis.records.claims import (
     GrowthClaim,
     Relation,
 )
-from v2vmatch.bench.analysis.runs import grouped, seconds
+from v2vmatch.bench.analysis.runs import seconds
 from v2vmatch.bench.analysis.scaling import Measure, along_size, along_subchannels, fit_runs
 from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.formulations.support.grouping import grouped
 
 _WORST_CASE = "machol-wien"
 

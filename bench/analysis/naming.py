@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from v2vmatch.bench.analysis.records.timings import Conditions
-from v2vmatch.bench.analysis.runs import conditions_of, ending, grouped, instance_of
+from v2vmatch.bench.analysis.runs import conditions_of, ending, instance_of
 from v2vmatch.bench.sweep.records import Record
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.solvers.running import registry
 
 _AXES = ("family", "vehicles", "subchannels", "seed", "overlap")

@@ -5,8 +5,9 @@ from itertools import accumulate
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
 from v2vmatch.bench.analysis.records.timings import SHIFT, Duel, Profile, Rank
-from v2vmatch.bench.analysis.runs import grouped, instance_of, seconds, timed_out
+from v2vmatch.bench.analysis.runs import instance_of, seconds, timed_out
 from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.formulations.support.grouping import grouped
 
 Runs = Mapping[str, Record]
 _ENOUGH = 10  # instances for a profile

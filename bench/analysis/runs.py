@@ -1,23 +1,9 @@
-"""What one record means to the analysis, and how records fall into groups."""
+"""What one record means to the analysis."""
 
 import json
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
-from typing import TypeVar
 
 from v2vmatch.bench.analysis.records.timings import Case, Conditions
 from v2vmatch.bench.sweep.records import UPHELD, Outcome, Record
-
-Item = TypeVar("Item")
-Key = TypeVar("Key", bound=Hashable)
-
-
-def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    """Items by key, in order of first appearance."""
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)
 
 
 def instance_of(record: Record) -> str:

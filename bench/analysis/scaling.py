@@ -16,8 +16,9 @@ from v2vmatch.bench.analysis.records.timings import (
     Curve,
     Timing,
 )
-from v2vmatch.bench.analysis.runs import case_of, ending, grouped, seconds, timed_out
+from v2vmatch.bench.analysis.runs import case_of, ending, seconds, timed_out
 from v2vmatch.bench.sweep.records import Record
+from v2vmatch.formulations.support.grouping import grouped
 
 Measure = Callable[[Record], float | None]
 

@@ -7,9 +7,9 @@ from dataclasses import asdict
 from itertools import product
 
 from v2vmatch.bench.analysis.claims import STAGES, Hypothesis, judge_claim
-from v2vmatch.bench.analysis.records.claims import ClaimVerdict, GrowthClaim, Relation
+from v2vmatch.bench.analysis.records.claims import Basis, ClaimVerdict, GrowthClaim, Relation
 from v2vmatch.bench.paper.family_samples import FULL_SIZE
-from v2vmatch.bench.paper.records import Claim
+from v2vmatch.bench.paper.records import Claim, Cost
 from v2vmatch.bench.paper.rulings import all_of, holds
 from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.bench.sweep.records import Outcome, Record
@@ -31,7 +31,7 @@ def measure(seed: int) -> tuple[Record, ...]:
     """Counts and times as N and K grow on Hungarian's worst case, and small enumerations."""
     recipes = [*(Recipe(_HARD, *size, seed) for size in _SIZES), Recipe(_TYPICAL, *FULL_SIZE, seed)]
     instances, options = [generate(recipe) for recipe in recipes], Options(seed=seed, threads=1)
-    runs = defaultdict(list)
+    runs: dict[tuple[str, int], list[Result]] = defaultdict(list)
     # The sizes take turns, so that a busy moment favours none. A second run finds a warm cache.
     for _, name, (i, instance) in product(range(_TURNS), _TIMED, enumerate(instances)):
         runs[name, i] += [pipeline.run(instance, name, options) for _ in range(2)]
@@ -61,6 +61,14 @@ def _record(solver: str, recipe: Recipe, results: Sequence[Result]) -> Record:
         time_limit=math.inf,
         memory_limit=0,
         machine=this_machine(),
+    )
+
+
+def costs(records: Sequence[Record], basis: Basis) -> tuple[Cost, ...]:
+    return tuple(
+        (name, record.family, record.size, record.subchannels, stage.measures[basis](record))
+        for record, (name, stage) in product(records, STAGES.items())
+        if stage.solver == record.solver and basis in stage.measures
     )
 
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from v2vmatch.bench.analysis.records.claims import ClaimVerdict
-from v2vmatch.bench.analysis.statements import STATEMENTS, Statement
-from v2vmatch.bench.sweep.records import Record
+from v2vmatch.bench.analysis.records.statements import STATEMENTS, Statement
 
 # The paper's algorithms under our names. "max-min" is the optimum of that objective.
 OPTIMUM, MAX_MIN, BOUND = "hungarian", "max-min", "unconstrained"
 EXACT = (OPTIMUM, "exhaustive", "pulp", "cpsat")
 BASELINES = ("greedy", "random")
+
+Cost = tuple[str, str, int, int, float | None]  # of a stage, on a family, at N and K
 
 # How the paper's words become numbers: shares of the optimum's value.
 EQUAL, SMALL = 0.01, 0.05
@@ -103,8 +104,6 @@ class Reproduction:
 
     Attributes
     ----------
-    measured
-        The runs behind the complexity claims.
     topics
         Every claim, by topic.
     proofs_hold
@@ -116,7 +115,8 @@ class Reproduction:
     one_shot: tuple[Shot, ...]
     main: Findings
     others: tuple[Findings, ...]
-    measured: tuple[Record, ...]
+    operations: tuple[Cost, ...]
+    seconds: tuple[Cost, ...]
     topics: Mapping[str, tuple[Claim, ...]]
     proofs_hold: bool
 

@@ -68,7 +68,8 @@ def reproduce(runs: int, seed: int, advance: Callable[[int], object] = int) -> R
         shots,
         main,
         tuple(others),
-        measured,
+        complexity_claims.costs(measured, "counts"),
+        complexity_claims.costs(measured, "time"),
         {topic: tuple(claims) for topic, claims in topics.items()},
         proofs_hold=certified and agreed.verdict is ClaimVerdict.CONFIRMED,
     )

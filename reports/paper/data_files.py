@@ -2,17 +2,14 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
 
-from v2vmatch.bench.analysis.claims import STAGES
-from v2vmatch.bench.analysis.records.claims import Basis
 from v2vmatch.bench.paper.records import BOUND, Estimate, Reproduction
 from v2vmatch.reports.document import Cell, Table
 from v2vmatch.reports.tables import as_csv
 
 CLAIMS = "claims.json"
-_Rows = Iterator[Sequence[Cell]]
+_Rows = Iterable[Sequence[Cell]]
 _STAGE = ("stage", "family", "vehicles", "subchannels")
 _ESTIMATE = ("mean", "low", "high", "clusters")
 
@@ -45,20 +42,13 @@ def _figure_8(run: Reproduction) -> _Rows:
                 yield findings.family, solver, rate, *_cells(estimate)
 
 
-def _costs(basis: Basis, run: Reproduction) -> _Rows:
-    for record in run.measured:
-        for name, stage in STAGES.items():
-            if stage.solver == record.solver and (cost := stage.measures.get(basis)):
-                yield name, record.family, record.size, record.subchannels, cost(record)
-
-
 _SHEETS: dict[str, tuple[Sequence[str], Callable[[Reproduction], _Rows]]] = {
     "data/figure-5.csv": (("solver", "vehicle", "rate"), _figure_5),
     "data/figure-6.csv": (("family", "solver", "measure", *_ESTIMATE), _figure_6),
     "data/figure-7.csv": (("family", "solver", "vehicles", *_ESTIMATE), _figure_7),
     "data/figure-8.csv": (("family", "solver", "rate", *_ESTIMATE), _figure_8),
-    "data/operations.csv": ((*_STAGE, "operations"), partial(_costs, "counts")),
-    "data/times.csv": ((*_STAGE, "seconds"), partial(_costs, "time")),
+    "data/operations.csv": ((*_STAGE, "operations"), lambda run: run.operations),
+    "data/times.csv": ((*_STAGE, "seconds"), lambda run: run.seconds),
 }
 NAMES = (CLAIMS, *_SHEETS)
 

@@ -6,8 +6,8 @@ from statistics import mean
 
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.answers import Assurance, Settled
-from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order

@@ -9,10 +9,10 @@ from v2vmatch.bench.analysis.records.answers import Assurance
 from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, SweepChange
 from v2vmatch.bench.analysis.records.claims import GrowthClaim
 from v2vmatch.bench.analysis.records.timings import Timing
-from v2vmatch.bench.analysis.runs import grouped, instance_of
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Answer, Tone, plain
-from v2vmatch.reports.sweep.cells import case_name, factor, time_or_failure
+from v2vmatch.reports.sweep.cells import case_name, factor, instance_name, time_or_failure
 from v2vmatch.reports.tables import shown
 from v2vmatch.reports.text import listed, percent
 from v2vmatch.reports.verdicts import tally
@@ -41,7 +41,8 @@ def _agreement(analysis: Analysis) -> Answer:
     headline = f"Yes, on {_all(compared, 'instance')} compared"
     feasible = (r for r in analysis.records if r.standing != "infeasible")
     upheld = [r for r in feasible if r.solver in _FORMULATIONS and r.upheld]
-    trios = sum(len({r.solver for r in own}) == 3 for own in grouped(upheld, instance_of).values())
+    instances = grouped(upheld, lambda r: (instance_name(r), r.digest)).values()
+    trios = sum(len({r.solver for r in runs}) == 3 for runs in instances)
     detail = "Each objective was recomputed from the allocation and the original weights."
     if trios:
         rounding = ", up to rounding," * any(r.standing == "rounding" for r in upheld)

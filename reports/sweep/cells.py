@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from v2vmatch.bench.analysis.records.claims import PowerLaw
 from v2vmatch.bench.analysis.records.timings import Case, Conditions, Ratio, Timing
-from v2vmatch.bench.analysis.runs import grouped
 from v2vmatch.bench.sweep.records import Record
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.style import in_order

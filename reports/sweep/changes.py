@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
-from v2vmatch.bench.analysis.runs import ending
-from v2vmatch.bench.sweep.records import Record
+from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.reports import style
 from v2vmatch.reports.document import (
     Badge,
@@ -61,7 +60,9 @@ def _comparison(comparison: SweepChange, suffix: str) -> Iterator[Block]:
 
 
 def _ending(record: Record) -> str:
-    return cells.ENDINGS.get(ending(record), ending(record))
+    answered = record.wrong or record.outcome is Outcome.FINISHED
+    ending = record.standing if answered else record.outcome.value
+    return cells.ENDINGS.get(ending, ending)
 
 
 def _table(changes: Sequence[Change], name: str, caption: str, folded: bool) -> Table:

@@ -13,7 +13,7 @@ from v2vmatch.bench.analysis.records.claims import (
     GrowthClaim,
 )
 from v2vmatch.bench.analysis.records.timings import Study, Timing
-from v2vmatch.bench.analysis.runs import grouped
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Number, Paragraph, Table
 from v2vmatch.reports.sweep import cells, complexity_figure
 from v2vmatch.reports.text import listed

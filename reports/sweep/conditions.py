@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.timings import Study
-from v2vmatch.bench.analysis.runs import grouped
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports.document import Block, Cell, Heading, Number, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order

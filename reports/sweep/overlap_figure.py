@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from v2vmatch.bench.analysis.records.answers import Settled
 from v2vmatch.bench.analysis.records.timings import Case, Timing
-from v2vmatch.bench.analysis.runs import grouped
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Picture
 from v2vmatch.reports.sweep import axes as ax

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from v2vmatch.bench.analysis.records.claims import SPAN
 from v2vmatch.bench.analysis.records.timings import Curve, Study
-from v2vmatch.bench.analysis.runs import grouped
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports.document import (
     Block,

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from v2vmatch.bench.analysis.records.timings import PERIOD, Curve, Timing
-from v2vmatch.bench.analysis.runs import grouped
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.reports import style
 from v2vmatch.reports.sweep import axes as ax
 from v2vmatch.reports.sweep import cells

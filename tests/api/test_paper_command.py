@@ -13,9 +13,16 @@ from v2vmatch.reports.paper import audit, figures, page
 
 
 @pytest.fixture(scope="module")
-def run():
+def measured():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(complexity_claims, "_TURNS", 1)
+        return complexity_claims.measure(3)
+
+
+@pytest.fixture(scope="module")
+def run(measured):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(complexity_claims, "measure", lambda _: measured)
         return reproduction.reproduce(runs=2, seed=3)
 
 
@@ -38,9 +45,9 @@ def rows(path):
 
 
 def test_the_same_seed_and_times_give_the_same_files_even_over_an_earlier_report(
-    cli, run, folder, tmp_path, monkeypatch
+    cli, measured, folder, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(complexity_claims, "measure", lambda _: run.measured)
+    monkeypatch.setattr(complexity_claims, "measure", lambda _: measured)
     out = shutil.copytree(folder, tmp_path / "again")
     (out / "claims.json").write_text("[]")
     done = cli("paper", "--runs", 2, "--seed", 3, "--out", out, "--json")

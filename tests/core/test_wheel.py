@@ -25,6 +25,7 @@ def test_the_wheel_installs_one_name_and_runs_beside_a_users_own_modules(root, t
     }
     assert (site / "v2vmatch" / "py.typed").exists()
     assert (site / "v2vmatch" / "reports" / "templates" / "page.html").exists()
+    assert next(site.rglob("statements.toml"))
     assert not (site / "v2vmatch" / "reports" / "reference").exists()
 
     home.mkdir()

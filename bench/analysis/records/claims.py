@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
-from v2vmatch.bench.analysis.statements import STATEMENTS, Statement
+from v2vmatch.bench.analysis.records.statements import STATEMENTS, Statement
 
 Basis = Literal["counts", "time"]
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from v2vmatch.bench.analysis.statements import STATEMENTS
+from v2vmatch.bench.analysis.records.statements import STATEMENTS
 
 SIGNS = {r"\otimes": "⊗", r"^\dagger": "†", r"\dots": "…", "^2": "²", "^3": "³", r"\quad": " "}
 
