@@ -33,7 +33,9 @@ def section(analysis: Analysis) -> Iterator[Block]:
             "family. Such runs count as unsolved, and never as timings."
         )
     if alone := sum(instance.compared < 2 for instance in analysis.instances):
-        yield Paragraph(f"On {counted(alone, 'instance')}, fewer than two exact solvers answered.")
+        yield Paragraph(
+            f"On {counted(alone, 'instance')}, fewer than two exact back ends answered."
+        )
     yield _assurance(analysis.instances)
     yield from _heuristics([i for i in analysis.instances if not i.case.overlap])
     if unfinished := [r for r in analysis.records if r.outcome is not Outcome.FINISHED]:

@@ -36,7 +36,7 @@ def _agreement(analysis: Analysis) -> Answer:
         return Answer(question, headline, detail, "bad")
     compared = sum(instance.compared > 1 for instance in analysis.instances)
     if not compared:
-        detail = "No instance has the answers of two exact solvers."
+        detail = "No instance has answers from two exact solvers with different back ends."
         return Answer(question, "Nothing to compare", detail, "warn")
     headline = f"Yes, on {_all(compared, 'instance')} compared"
     feasible = (r for r in analysis.records if r.standing != "infeasible")
