@@ -41,8 +41,8 @@ def rank(records: Sequence[Record]) -> tuple[Rank, ...]:
         return ()
 
     def merit(name: str) -> tuple[bool, float, int]:
-        rivals = [met.ratio.value for met in meetings[name] if met.solver != name]
-        return bool(rivals), min(rivals, default=0.0), len(solvers[name])
+        competitors = [met.ratio.value for met in meetings[name] if met.solver != name]
+        return bool(competitors), min(competitors, default=0.0), len(solvers[name])
 
     leader = max(meetings, key=merit)
     return tuple(sorted(meetings[leader], key=lambda met: (met.solver != leader, met.ratio.value)))

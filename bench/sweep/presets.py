@@ -9,7 +9,7 @@ from v2vmatch.solvers.running import registry
 _OURS = ("hungarian", "auto", "auction")
 _REDUCED = (*_OURS, "scipy")
 _SEARCH = ("pulp", "cpsat")
-_PEERS = ("lap", "lapjv", "fastlap", "ortools-lsa")
+_LIBRARIES = ("lap", "lapjv", "fastlap", "ortools-lsa")
 _ON_OVERLAP = ("pulp", "cpsat", "pulp-reduced", "cpsat-reduced", "lagrangian")
 
 _TYPICAL = ("independent",)
@@ -39,7 +39,7 @@ def _quick() -> Plan:
 
 
 def _full() -> Plan:
-    reduced = _REDUCED + tuple(name for name in _PEERS if registry.find(name).available())
+    reduced = _REDUCED + tuple(name for name in _LIBRARIES if registry.find(name).available())
     blocks = (
         Block(reduced + _SEARCH, _HARDEST + _OTHERS, (10, 20, 40)),
         Block(reduced + _SEARCH, _TYPICAL, (10, 14, 20, 28, 40, 70, 100), seeds=3),
