@@ -35,16 +35,18 @@ def _after_limit(name: str, instance: Instance, seconds: float) -> str:
 
 
 def _after_ctrl_c(name: str, instance: Instance, seconds: float) -> str:
-    timer, due = (
-        threading.Timer(seconds, signal.raise_signal, [signal.SIGINT]),
-        perf_counter() + seconds,
-    )
-    timer.start()
+    # A script's background job ignores SIGINT, and Python then installs no handler.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
+    due = perf_counter() + seconds
     try:
+        timer.start()
         pipeline.run(instance, name, Options())
     except KeyboardInterrupt:
         return duration(perf_counter() - due)
-    timer.cancel()
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, before)
     return "finished first"
 
 
