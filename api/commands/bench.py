@@ -160,7 +160,7 @@ def _run(plan: "Plan", executor: "Executor", out: Path, json: bool) -> None:
             executor.close()
             for line in summary.lines():
                 (note if json else say)(line)
-            page = write_reports([out], out)[summary.records[0].goal].page
+            page = write_reports([out], out)[summary.records[0].criterion].page
     if json:
         print_json(summary.as_json() | {"results": str(out / store.RESULTS), "report": str(page)})
     else:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.records.answers import Assurance, Settled, Shortfall
-from v2vmatch.bench.analysis.runs import case_of, ending, instance_of
+from v2vmatch.bench.analysis.runs import case_of, instance_of
 from v2vmatch.bench.sweep.records import UPHELD, Record
 from v2vmatch.formulations.support.grouping import grouped
 
@@ -14,7 +14,7 @@ _ANSWERS = (*UPHELD, "bounded", "suboptimal")
 def tally(records: Sequence[Record]) -> dict[str, Counter[str]]:
     """For each solver, how many runs ended in each way."""
     by_solver = grouped(records, lambda r: r.solver)
-    return {solver: Counter(map(ending, runs)) for solver, runs in by_solver.items()}
+    return {solver: Counter(r.ending for r in runs) for solver, runs in by_solver.items()}
 
 
 def settle(records: Sequence[Record]) -> tuple[Settled, ...]:
@@ -37,7 +37,7 @@ def _settle(runs: Sequence[Record]) -> Settled:
         if r.kind == "heuristic" and r.relative_gap is not None
     }
     infeasible = any(r.standing == "infeasible" for r in best)
-    tried = (r for r in runs if r.kind == "heuristic" and ending(r) in ("no-answer", "timeout"))
+    tried = (r for r in runs if r.kind == "heuristic" and r.ending in ("no-answer", "timeout"))
     stuck = {r.solver for r in tried if best and not infeasible} - shortfalls.keys()
     case = case_of(runs[0])
     return Settled(case, assurance, compared, gap, shortfalls, frozenset(stuck), infeasible)

@@ -19,17 +19,17 @@ _FULL_AND_REDUCED = (("pulp", "pulp-reduced"), ("cpsat", "cpsat-reduced"))
 
 def analyse_by_goal(sources: Sequence[Source]) -> list[Analysis]:
     """An analysis for each goal that the records have, the sum first."""
-    goals = {record.goal for source in sources for record in source.records}
+    goals = {record.criterion for source in sources for record in source.records}
     analyses = []
     for goal in sorted(goals, key=lambda goal: (goal != "sum", goal)):
-        parts = (replace(s, records=[r for r in s.records if r.goal == goal]) for s in sources)
+        parts = (replace(s, records=[r for r in s.records if r.criterion == goal]) for s in sources)
         analyses.append(analyse([part for part in parts if part.records]))
     return analyses
 
 
 def analyse(sources: Sequence[Source]) -> Analysis:
     """Analyse sources of one goal. Each is compared with the last one that repeats some of it."""
-    (goal,) = {record.goal for source in sources for record in source.records}
+    (goal,) = {record.criterion for source in sources for record in source.records}
     found = (
         next(filter(None, (compare_sources(source, later) for later in sources[:place:-1])), None)
         for place, source in enumerate(sources)
@@ -79,7 +79,7 @@ def _study(records: Sequence[Record], overlapping: frozenset[str]) -> Study:
         timings=scaling.timings(records),
         curves=scaling.curves(main),
         showcase=scaling.showcase(main),
-        claims=judge_claims([r for r in main if r.goal == "sum"]),
+        claims=judge_claims([r for r in main if r.criterion == "sum"]),
         ranking=ranking.rank(main),
         profiles=tuple(filter(None, (everyone, None if reduced == everyone else reduced))),
         tuning=ranking.duel(main, "cpsat-default", "cpsat"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from v2vmatch.bench.analysis.records.timings import Conditions
-from v2vmatch.bench.analysis.runs import conditions_of, ending, instance_of
+from v2vmatch.bench.analysis.runs import conditions_of, instance_of
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.solvers.running import registry
@@ -40,7 +40,7 @@ def _back_end(record: Record) -> str:
 
 def _heuristics(records: Sequence[Record]) -> set[str]:
     """A third party declares no kind. Its solver is a heuristic if it behaves as one."""
-    settling = {r.solver for r in records if ending(r) in ("suboptimal", "bounded") and r.status}
+    settling = {r.solver for r in records if r.ending in ("suboptimal", "bounded") and r.status}
     return settling - {r.solver for r in records if r.status == "optimal"}
 
 

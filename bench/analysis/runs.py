@@ -22,13 +22,6 @@ def conditions_of(record: Record) -> Conditions:
     return Conditions(record.machine, record.threads, record.jobs, *limits)
 
 
-def ending(record: Record) -> str:
-    """How the run ended: its standing if it finished or was wrong, else its outcome."""
-    if record.wrong or record.outcome is Outcome.FINISHED:
-        return record.standing
-    return record.outcome.value
-
-
 def seconds(record: Record) -> float | None:
     """The time of a run that did its job. A wrong, missing or late answer has none."""
     if record.outcome is not Outcome.FINISHED or record.standing in ("wrong", "no-answer"):
@@ -41,4 +34,4 @@ def seconds(record: Record) -> float | None:
 
 def timed_out(record: Record) -> bool:
     """Whether the run shows that the solver needs more than the time limit."""
-    return ending(record) == Outcome.TIMEOUT
+    return record.ending == Outcome.TIMEOUT

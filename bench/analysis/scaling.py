@@ -16,7 +16,7 @@ from v2vmatch.bench.analysis.records.timings import (
     Curve,
     Timing,
 )
-from v2vmatch.bench.analysis.runs import case_of, ending, seconds, timed_out
+from v2vmatch.bench.analysis.runs import case_of, seconds, timed_out
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.support.grouping import grouped
 
@@ -31,7 +31,7 @@ def timings(records: Sequence[Record]) -> tuple[Timing, ...]:
 def _timing(runs: Sequence[Record]) -> Timing:
     times = [seconds(r) or math.inf for r in runs]
     solved = [r for r in runs if seconds(r)]
-    failures = Counter(ending(r) for r in runs if not seconds(r))
+    failures = Counter(r.ending for r in runs if not seconds(r))
     stages = [(r.build or 0.0, r.solve, r.recover or 0.0) for r in solved if r.solve is not None]
     build, solve, recover = map(median, zip(*stages or [(0.0, 0.0, 0.0)], strict=True))
     memory = [r.peak_memory for r in solved if r.peak_memory is not None]

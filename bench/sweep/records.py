@@ -45,6 +45,7 @@ class Record:
     """One solver on one instance. Times are in seconds and memory is in bytes.
 
     The fields are those of ``results.jsonl``, which docs/benchmarking.md describes one by one.
+    Records of different ``criterion`` must never be pooled.
     A field that is added needs a default, for the records that were stored without it.
     """
 
@@ -106,9 +107,11 @@ class Record:
         return None if self.recipe is None else int(self.recipe["seed"])
 
     @property
-    def goal(self) -> str:
-        """Names what the run sought. Records of different goals must never be pooled."""
-        return self.criterion
+    def ending(self) -> str:
+        """How the run ended: its standing if it finished or was wrong, else its outcome."""
+        if self.wrong or self.outcome is Outcome.FINISHED:
+            return self.standing
+        return self.outcome.value
 
     @property
     def exact(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
-from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.bench.sweep.records import Record
 from v2vmatch.reports import style
 from v2vmatch.reports.document import (
     Badge,
@@ -60,9 +60,7 @@ def _comparison(comparison: SweepChange, suffix: str) -> Iterator[Block]:
 
 
 def _ending(record: Record) -> str:
-    answered = record.wrong or record.outcome is Outcome.FINISHED
-    ending = record.standing if answered else record.outcome.value
-    return cells.ENDINGS.get(ending, ending)
+    return cells.ENDINGS.get(record.ending, record.ending)
 
 
 def _table(changes: Sequence[Change], name: str, caption: str, folded: bool) -> Table:
