@@ -1,6 +1,5 @@
 """Two sources side by side: what got slower, faster, or stopped working."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
@@ -19,15 +18,13 @@ def compare_sources(before: Source, after: Source) -> SweepChange | None:
     pairs = _pairs(before.records, after.records)
     if not pairs:
         return None
-    groups: dict[object, list[Pair]] = defaultdict(list)
-    for old, new in pairs:
-        if seconds(old) and seconds(new):
-            groups[new.solver, conditions_of(old), conditions_of(new)].append((old, new))
+    timed = ((old, new) for old, new in pairs if seconds(old) and seconds(new))
+    groups = grouped(timed, lambda pair: (pair[1].solver, *map(conditions_of, pair)))
     changes = []
     for group in groups.values():
         changes.append(_change(group, None))
-        if len(families := dict.fromkeys(new.family for _, new in group)) > 1:
-            changes += [_change([p for p in group if p[1].family == f], f) for f in families]
+        if len(families := grouped(group, lambda pair: pair[1].family)) > 1:
+            changes += [_change(own, family) for family, own in families.items()]
     lost = tuple((old, new) for old, new in pairs if _worse(new, old))
     gained = tuple((old, new) for old, new in pairs if _worse(old, new))
     return SweepChange(before.name, after.name, tuple(changes), lost, gained)

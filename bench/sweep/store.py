@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
-from functools import cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -18,6 +17,7 @@ from v2vmatch.formulations.support.atomic import replacing
 
 FORMAT = 1
 RESULTS = "results.jsonl"
+_RECORD = TypeAdapter(Record)
 _OPENING = b'{"format": '
 
 
@@ -144,13 +144,8 @@ def _parse(line: bytes, place: str) -> Record:
     if isinstance(recipe := given.get("recipe"), dict) and type(recipe.get("seed")) is not int:
         raise InputError(f"{place}, recipe: the seed is missing. {way_out}")
     try:
-        return _validator().validate_python(given)
+        return _RECORD.validate_python(given)
     except ValidationError as error:
         fault = error.errors()[0]
         field = ".".join(map(str, fault["loc"]))
         raise InputError(f"{place}, {field}: {fault['msg']}. {way_out}") from None
-
-
-@cache
-def _validator() -> TypeAdapter[Record]:
-    return TypeAdapter(Record)

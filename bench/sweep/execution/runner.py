@@ -1,6 +1,5 @@
 """Running a plan into a results folder, from wherever an earlier attempt stopped."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
@@ -18,6 +17,7 @@ from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.bench.sweep.sources import Source
 from v2vmatch.bench.sweep.store import Store
 from v2vmatch.bench.sweep.summary import Summary
+from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.instances.files.formats.writing import write_instance
 
 DISAGREEMENTS = "disagreements"
@@ -64,17 +64,14 @@ class _Sweep:
         self.compared: dict[str, Record] = {}
         self.done, self._total = sum(task.key in store.records for task in tasks), len(tasks)
         self._under_way: dict[Future[Any], Callable[[Future[Any]], None]] = {}
-        self._tasks: dict[Source, list[Task]] = defaultdict(list)
-        for task in tasks:
-            self._tasks[task.source].append(task)
+        self._tasks = grouped(tasks, lambda task: task.source)
         self._to_compare = [source for source in self._tasks if self._uncompared(source)]
 
     def run(self, observe: Observer) -> None:
         while self._queue or self._to_compare or self._under_way:
             while len(self._under_way) < self._executor.capacity():
-                if (
-                    self._to_compare
-                ):  # these go first, while the judging worker still holds the instance
+                # Comparisons go first, while the judging worker still holds the instance.
+                if self._to_compare:
                     self._start_comparing(self._to_compare.pop())
                 elif task := self._queue.take():
                     observe(self.done, self._total, task)
