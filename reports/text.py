@@ -48,9 +48,9 @@ def spreadsheet(text: str) -> str:
     return f"'{shown}" if is_formula else shown
 
 
-def percent(share: float, digits: int = 2) -> str:
+def percent(share: float) -> str:
     """A share as a percentage."""
-    return f"{significant(100 * share, digits)}%"
+    return f"{significant(100 * share, 2)}%"
 
 
 def listed(names: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """The section on who answered what, and what is proven."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import mean
 
@@ -94,16 +94,12 @@ def _assurance(instances: Sequence[Settled]) -> Table:
 
 
 def _heuristics(instances: Sequence[Settled]) -> Iterator[Table]:
-    gaps = grouped(
-        (
-            (name, i.case.family, gap.proven)
-            for i in instances
-            for name, gap in i.shortfalls.items()
-        ),
-        lambda entry: entry[:2],
-    )
+    gaps = defaultdict(list)
+    for instance in instances:
+        for name, shortfall in instance.shortfalls.items():
+            gaps[name, instance.case.family].append(shortfall.proven)
     if gaps:
-        cells = {key: share(mean(entry[2] for entry in found)) for key, found in gaps.items()}
+        cells = {key: share(mean(found)) for key, found in gaps.items()}
         caption = "The heuristics' mean distance from the optimum, where they found an allocation."
         yield Table("heuristics", caption, *solver_grid(cells))
 

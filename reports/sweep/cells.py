@@ -58,15 +58,14 @@ def extremes(values: Iterable[float], form: str = "") -> str:
     return " to ".join(dict.fromkeys(format(end, form) for end in (ordered[0], ordered[-1])))
 
 
-def exponent(fit: PowerLaw | None) -> Cell:
-    return None if fit is None else Number(f"{fit.exponent:z.2f}", fit.exponent)
-
-
-def fit_ends(fit: PowerLaw | None) -> list[Cell]:
-    """The confidence interval as two columns."""
-    if fit is None or math.isinf(fit.high):
-        return [None, None]
-    return [Number(f"{end:z.2f}", end) for end in (fit.low, fit.high)]
+def fit_cells(fit: PowerLaw | None) -> list[Cell]:
+    """Four columns: the exponent, the ends of its confidence interval, and the sizes fitted."""
+    if fit is None:
+        return [None] * 4
+    values = fit.exponent, fit.low, fit.high
+    numbers = [Number(f"{value:z.2f}", value) if math.isfinite(value) else None for value in values]
+    late = f", {len(fit.censored)} censored" if fit.censored else ""
+    return [*numbers, f"{fit.sizes[0]:g} to {fit.sizes[-1]:g} ({len(fit.sizes)}{late})"]
 
 
 def slope(fit: PowerLaw | None) -> str:
@@ -74,13 +73,6 @@ def slope(fit: PowerLaw | None) -> str:
     if fit is None or not fit.ample or fit.margin > VAGUEST:
         return ""
     return f"{fit.exponent:z.1f} ± {max(fit.margin, 0.1):.1f}"
-
-
-def fitted_sizes(fit: PowerLaw | None) -> str | None:
-    if fit is None:
-        return None
-    late = f", {len(fit.censored)} censored" if fit.censored else ""
-    return f"{fit.sizes[0]:g} to {fit.sizes[-1]:g} ({len(fit.sizes)}{late})"
 
 
 def case_name(case: Case) -> str:

@@ -102,9 +102,7 @@ def _evidence(claims: Sequence[GrowthClaim]) -> Table:
             claim.statement.text,
             f"{item.family}, {item.held}",
             item.basis,
-            cells.exponent(item.fit),
-            *cells.fit_ends(item.fit),
-            cells.fitted_sizes(item.fit),
+            *cells.fit_cells(item.fit),
             _verdict(claim, item.basis, item.verdict),
         ]
         for claim in claims

@@ -99,18 +99,12 @@ def _bytes(memory: float | None) -> Cell:
 
 
 def _memory(study: Study) -> Iterator[Picture]:
-    lines = {
-        curve.solver: points
-        for curve in study.curves
-        if curve.family == study.showcase.family
-        and (
-            points := [
-                (t.case.size, t.memory / _MIB)
-                for t in curve.timings
-                if t.memory and t.memory >= _FLOOR
-            ]
-        )
-    }
+    lines = {}
+    for curve in study.curves:
+        measured = [(t.case.size, t.memory) for t in curve.timings if t.memory]
+        points = [(size, memory / _MIB) for size, memory in measured if memory >= _FLOOR]
+        if points and curve.family == study.showcase.family:
+            lines[curve.solver] = points
     if not any(len(points) > 1 for points in lines.values()):
         return
     with style.canvas(size=(7.5, 3.7)) as (figure, (axes,)):

@@ -65,17 +65,17 @@ def _gaps(axes: Axes, instances: Sequence[Settled]) -> None:
     groups = dict(sorted(grouped(instances, lambda i: i.case.overlap).items()))
     heights = [mean(lp_gaps(group) or [math.nan]) for group in groups.values()]
     axes.plot(list(groups), heights, "o--", label="LP gap", c=style.MUTED, mfc="white", zorder=3)
-    gaps = grouped(
-        ((n, s.proven) for i in instances for n, s in i.shortfalls.items()), lambda e: e[0]
-    )
-    if gaps:
+    if heuristics := dict.fromkeys(name for i in instances for name in i.shortfalls):
         # Greedy's gap is orders larger, and would press the others flat.
-        best = min(gaps, key=lambda name: mean(gap for _, gap in gaps[name]))
-        heights = [
-            mean([i.shortfalls[best].proven for i in group if best in i.shortfalls] or [math.nan])
-            for group in groups.values()
-        ]
+        best = min(heuristics, key=lambda name: _mean_gap(instances, name))
+        heights = [_mean_gap(group, best) for group in groups.values()]
         axes.plot(list(groups), heights, **ax.look(best))
+
+
+def _mean_gap(instances: Sequence[Settled], name: str) -> float:
+    return mean(
+        [i.shortfalls[name].proven for i in instances if name in i.shortfalls] or [math.nan]
+    )
 
 
 def _times(axes: Axes, timings: Sequence[Timing], limit: float) -> None:

@@ -105,16 +105,7 @@ def _slopes(curves: Sequence[Curve]) -> Iterator[Table]:
 
 
 def _fits(curves: Sequence[Curve]) -> Table:
-    rows = [
-        [
-            c.family,
-            SolverName(c.solver),
-            cells.exponent(c.fit),
-            *cells.fit_ends(c.fit),
-            cells.fitted_sizes(c.fit),
-        ]
-        for c in curves
-    ]
+    rows = [[c.family, SolverName(c.solver), *cells.fit_cells(c.fit)] for c in curves]
     columns = ["Family", "Solver", "Slope", "95% from", "95% to", "N (sizes)"]
     return Table("fits", "Every slope with its confidence interval.", columns, rows, folded=True)
 
