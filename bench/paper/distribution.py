@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from v2vmatch.bench.paper.estimates import estimate, shares_up_to
-from v2vmatch.bench.paper.records import BASELINES, BOUND, OPTIMUM, Claim, Estimate, RateShares
+from v2vmatch.bench.paper.records import BASELINES, BOUND, OPTIMUM, Claim, Estimate
 from v2vmatch.bench.paper.rulings import all_of, behind, holds, in_words
 from v2vmatch.bench.paper.sampling import MBIT, Sample
 from v2vmatch.formulations.arrays import Floats
@@ -14,12 +14,12 @@ from v2vmatch.formulations.arrays import Floats
 _STEPS_PER_MBIT = 4
 
 
-def distribution(full: Sample) -> RateShares:
+def distribution(full: Sample) -> dict[str, dict[float, Estimate]]:
     levels = _levels(full)
-    shares = {
-        name: tuple(map(_share, shares_up_to(rates, levels))) for name, rates in full.rates.items()
+    return {
+        name: dict(zip(levels.tolist(), map(_share, shares_up_to(rates, levels)), strict=True))
+        for name, rates in full.rates.items()
     }
-    return RateShares(tuple(levels.tolist()), shares)
 
 
 def figure_8(full: Sample) -> list[Claim]:

@@ -65,14 +65,6 @@ class Shot:
 
 
 @dataclass(frozen=True)
-class RateShares:
-    """The share of vehicles at or below each rate, by algorithm."""
-
-    rates: tuple[float, ...]
-    shares: Mapping[str, tuple[Estimate, ...]]
-
-
-@dataclass(frozen=True)
 class Findings:
     """Figures 6 to 8 and the claims about Figures 5 to 8, under one family of rates.
 
@@ -84,6 +76,8 @@ class Findings:
         By algorithm, then by measure: Figure 6.
     worst_by_density
         By algorithm, then by vehicles in the cluster: Figure 7.
+    distribution
+        By algorithm, then by rate, the share of vehicles at or below it: Figure 8.
     conflicts
         In one cluster of the unconstrained bound.
     """
@@ -93,7 +87,7 @@ class Findings:
     clusters: int
     measures: Mapping[str, Mapping[str, Estimate]]
     worst_by_density: Mapping[str, Mapping[int, Estimate]]
-    distribution: RateShares
+    distribution: Mapping[str, Mapping[float, Estimate]]
     conflicts: Estimate
     claims: tuple[Claim, ...]
 

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from v2vmatch.bench.paper.records import BOUND, Estimate, Reproduction
 from v2vmatch.reports.document import Cell, Table
@@ -22,24 +23,22 @@ def _figure_5(run: Reproduction) -> _Rows:
 
 def _figure_6(run: Reproduction) -> _Rows:
     for findings in run.families:
-        for solver, measures in findings.measures.items():
-            for measure, estimate in measures.items():
-                yield findings.family, solver, measure, *_cells(estimate)
+        yield from _estimates(findings.family, findings.measures)
         yield findings.family, BOUND, "conflicts", *_cells(findings.conflicts)
 
 
 def _figure_7(run: Reproduction) -> _Rows:
-    for findings in run.families:
-        for solver, points in findings.worst_by_density.items():
-            for vehicles, estimate in points.items():
-                yield findings.family, solver, vehicles, *_cells(estimate)
+    return (row for f in run.families for row in _estimates(f.family, f.worst_by_density))
 
 
 def _figure_8(run: Reproduction) -> _Rows:
-    for findings in run.families:
-        for solver, shares in findings.distribution.shares.items():
-            for rate, estimate in zip(findings.distribution.rates, shares, strict=True):
-                yield findings.family, solver, rate, *_cells(estimate)
+    return (row for f in run.families for row in _estimates(f.family, f.distribution))
+
+
+def _estimates(family: str, by_solver: Mapping[str, Mapping[Any, Estimate]]) -> _Rows:
+    for solver, points in by_solver.items():
+        for at, estimate in points.items():
+            yield family, solver, at, *_cells(estimate)
 
 
 _SHEETS: dict[str, tuple[Sequence[str], Callable[[Reproduction], _Rows]]] = {

@@ -68,7 +68,7 @@ def figure_7(findings: Findings) -> Figure:
 
 def figure_8(findings: Findings) -> Figure:
     with style.canvas(1, 2, (9.0, 4.0), width_ratios=(3, 2)) as (figure, (whole, tail)):
-        top = findings.distribution.rates[-1]
+        top = max(findings.distribution[OPTIMUM])
         _distribution(whole, findings, top, bands=False)
         _distribution(tail, findings, findings.measures[OPTIMUM]["mean"].mean, bands=True)
         whole.set(title="All vehicles", ylabel="Share of vehicles at or below the rate")
@@ -111,9 +111,9 @@ def _worst_by_density(axes: Axes, findings: Findings) -> None:
 
 
 def _distribution(axes: Axes, findings: Findings, up_to: float, bands: bool) -> None:
-    rates = [rate for rate in findings.distribution.rates if rate <= up_to]
+    rates = [rate for rate in findings.distribution[OPTIMUM] if rate <= up_to]
     for name in reversed(_LABELS):
-        low, mean, high = _columns(findings.distribution.shares[name][: len(rates)])
+        low, mean, high = _columns([findings.distribution[name][rate] for rate in rates])
         axes.plot(rates, mean, **_look(name))[0].set_marker("")
         if bands:
             axes.fill_between(rates, low, high, high > 0, **_band(name))

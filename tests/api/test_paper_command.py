@@ -100,7 +100,7 @@ def test_the_csv_files_hold_the_runs_numbers_and_leave_unknown_intervals_empty(r
     assert float(ours[-1]["low"]) < float(ours[-1]["mean"]) < float(ours[-1]["high"])
     curve = [
         float(r["mean"])
-        for r in rows(folder / "data/figure-8.csv")[: len(run.main.distribution.rates)]
+        for r in rows(folder / "data/figure-8.csv")[: len(run.main.distribution["hungarian"])]
     ]
     assert (curve[0], curve[-1], sorted(curve)) == (0, 1, curve)
 
