@@ -5,6 +5,7 @@ skipped if it cannot win even when every later vehicle gets its best edge, and t
 finish from a pattern of busy subframes is worked out once.
 """
 
+import math
 from collections import Counter
 from collections.abc import Generator
 from dataclasses import dataclass, field
@@ -17,7 +18,6 @@ from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.instance import Instance, memberships
 from v2vmatch.solvers.baselines.exhaustive_plan import MAX_STEPS, plan
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.stopping import deadline_after
 
 SETTINGS = {"run": {"pruning": "bound and repeated patterns", "max_steps": MAX_STEPS}}
 
@@ -60,7 +60,8 @@ _Visit = Generator[tuple[int, _Chain], _Chain | None, _Chain | None]
 
 def run(instance: Instance, options: Options, prune: bool = True) -> Result:
     """The exact optimum. Without ``prune`` it reaches every allocation, and counts them."""
-    started, deadline = perf_counter(), deadline_after(options.time_limit)
+    started = perf_counter()
+    deadline = math.inf if options.time_limit is None else started + options.time_limit
     groups, clusters_of = plan(instance, prune), memberships(instance)
     built = perf_counter()
     subframe, subchannel = np.empty((2, instance.vehicles), dtype=np.int64)
