@@ -9,6 +9,7 @@ from v2vmatch.formulations.certificate import (
     Certificate,
     InfeasibilityCertificate,
     MaxMinCertificate,
+    PartialCertificate,
 )
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
@@ -24,6 +25,7 @@ __all__ = [
     "Instance",
     "Labels",
     "MaxMinCertificate",
+    "PartialCertificate",
     "Result",
     "Status",
     "Verdict",

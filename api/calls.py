@@ -12,7 +12,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.result import Result, checked_options
+from v2vmatch.solvers.result import Result, checked_options, chosen_objective
 from v2vmatch.solvers.running import dispatch
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     warm_start: Result | None = None,
+    partial: bool = False,
 ) -> Result:
     """Allocate one resource to each vehicle.
 
@@ -53,11 +54,14 @@ def solve(
         For the solver ``random``.
     warm_start
         The result of a similar instance, whose prices the search starts from.
+    partial
+        Serve as many vehicles as possible, and among those allocations take the best sum.
     """
     options = checked_options(time_limit, threads, seed, warm_start)
     plain = solver == "auto" and objective == "sum" and time_limit is None and not exact
-    if plain and (result := dispatch.solve_directly(instance, warm_start)):
+    if plain and not partial and (result := dispatch.solve_directly(instance, warm_start)):
         return result
+    objective = chosen_objective(objective, partial)
     return pipeline.solve(_as_instance(instance), solver, options, objective, exact)
 
 
@@ -67,10 +71,12 @@ def verify(
     certificate: AnyCertificate | None = None,
     *,
     objective: str = "sum",
+    partial: bool = False,
 ) -> Verdict:
-    """Judge an allocation in exact arithmetic. Without a certificate, make one."""
+    """Check an allocation in exact arithmetic. Without a certificate, make one."""
     from v2vmatch.solvers.judging import verification
 
+    objective = chosen_objective(objective, partial)
     return verification.verify(_as_instance(instance), allocation, certificate, objective)
 
 
@@ -80,10 +86,12 @@ def compare(
     time_limit: float | None = None,
     *,
     objective: str = "sum",
+    partial: bool = False,
 ) -> "Comparison":
     """Run PuLP, CP-SAT and Hungarian (or ``solvers``), and judge each by one certificate."""
     from v2vmatch.bench import comparison
 
+    objective = chosen_objective(objective, partial)
     return comparison.compare(_as_instance(instance), solvers, time_limit, objective)
 
 

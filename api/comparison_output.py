@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from rich.console import JustifyMethod
 from rich.table import Table
 
-from v2vmatch.console import out, say
-from v2vmatch.formulations.support.wording import duration
+from v2vmatch.console import left_out, out, say
+from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.formulations.verdict import plain, show
 from v2vmatch.solvers.judging.judgement import Standing
-from v2vmatch.solvers.result import Proof
+from v2vmatch.solvers.result import Proof, Status
 from v2vmatch.solvers.running.registry import Solver
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ def as_document(comparison: "Comparison", solvers: Mapping[str, Solver], threads
             "gap": None if judgement.gap is None else plain(judgement.gap),
             "rounding_bound": result.rounding_bound,
             "reason": judgement.reason,
+            "unserved": result.unserved,
             "timings": result.timings._asdict(),
             "version": solvers[name].version(),
             "settings": solvers[name].settings(),
@@ -53,6 +54,7 @@ def as_document(comparison: "Comparison", solvers: Mapping[str, Solver], threads
         "threads": threads,
         "results": results,
         "declined": comparison.declined,
+        "proof": comparison.proof and comparison.proof._asdict(),
     }
 
 
@@ -65,6 +67,15 @@ def print_comparison(comparison: "Comparison", solvers: Mapping[str, Solver], th
     for reason in comparison.declined.values():
         say(reason)
     say(_conclusion(comparison))
+    for name, result in comparison.results.items():
+        if result.unserved and result.allocation and result.status is Status.OPTIMAL:
+            say(f"{name}: {left_out(len(result.allocation.subframe), result.unserved)}")
+    if (proof := comparison.proof) and (proof.prices or proof.nodes):
+        nodes = f" in {counted(proof.nodes, 'node')}" if proof.nodes else ""
+        say(
+            f"The certificate has {counted(proof.prices, 'price')}{nodes}. It took "
+            f"{duration(proof.find)} to find and {duration(proof.check)} to check."
+        )
     say(f"\nSettings, each on {threads} thread:")
     for name, result in comparison.results.items():
         settings = [f"{key}={value}" for key, value in solvers[name].settings().items()]

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from enum import IntEnum
 from pathlib import Path
 from typing import Annotated, Any, TextIO
@@ -51,6 +52,10 @@ class GuardedStream:
             os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
+PartialFlag = Annotated[
+    bool,
+    typer.Option("--partial", help="Serve as many vehicles as possible, then take the best sum."),
+]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 out = Console(markup=False, highlight=False, emoji=False)
@@ -70,3 +75,10 @@ def note(text: str) -> None:
 def print_json(document: object) -> None:
     """Strict JSON on standard output."""
     print(json.dumps(document, allow_nan=False))
+
+
+def left_out(vehicles: int, unserved: Sequence[object]) -> str:
+    """A sentence on whom a partial allocation serves."""
+    names = ", ".join(map(repr, unserved[:12])) + ", …" * (len(unserved) > 12)
+    served = f"It serves {vehicles - len(unserved)} of {vehicles} vehicles"
+    return f"{served}, and leaves out {names}." if unserved else f"{served}."

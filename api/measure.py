@@ -3,7 +3,16 @@
 import typer
 
 from v2vmatch import solve
-from v2vmatch.bench.measure import junction, reading, roads, speed, stopping, stress, warm_start
+from v2vmatch.bench.measure import (
+    junction,
+    proofs,
+    reading,
+    roads,
+    speed,
+    stopping,
+    stress,
+    warm_start,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, help=__doc__)
 app.command("speed", help="Speed against other libraries.")(lambda: speed.main(solve))
@@ -11,6 +20,7 @@ app.command("warm-start", help="What a warm start saves.")(lambda: warm_start.ma
 app.command("stopping", help="How soon a long solve stops.")(stopping.main)
 app.command("stress", help="Prove the results of awkward instances.")(stress.main)
 app.command("junction", help="The fast solver on overlapping clusters.")(junction.main)
+app.command("proofs", help="Proofs for overlapping clusters.")(proofs.main)
 app.command("reading", help="Long tables against pandas.")(reading.main)
 app.command("roads", help="Time and memory of a simulation.")(roads.main)
 

@@ -7,15 +7,17 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
-from v2vmatch.formulations.certificate import InfeasibilityCertificate, MaxMinCertificate
-from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.certificate import (
+    InfeasibilityCertificate,
+    objective_of,
+)
 from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault, shortage
+from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, plain, show
 from v2vmatch.instances.files.solutions.solution import Solution
-from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.judging.verification import SEARCH_SECONDS, Verifier
-from v2vmatch.solvers.result import Options, Proof, Status
+from v2vmatch.solvers.judging.verification import Verifier
+from v2vmatch.solvers.result import Proof, Status
 
 
 @dataclass(frozen=True)
@@ -44,13 +46,13 @@ def check_solution(instance: Instance, solution: Solution, asked: str | None) ->
     """The first claim that fails, if any. A certificate that closes the gap needs no solver."""
     if fault := _mismatch(instance, solution):
         return SolutionCheck(False, fault)
-    max_min = isinstance(solution.certificate, MaxMinCertificate)
-    own = solution.criterion or ("max-min" if max_min else "sum")
+    proves = objective_of(solution.certificate)
+    own = solution.criterion or proves
     unchecked = solution.unchecked
     if asked not in (None, own) and (solution.certificate or solution.bound is not None):
         unchecked += (f"the certificate and the bound, which are for the objective {own}",)
         solution = replace(solution, certificate=None, bound=None)
-    elif solution.allocation and solution.certificate and max_min != (own == "max-min"):
+    elif solution.allocation and solution.certificate and proves != own:
         return SolutionCheck(False, f"The file says {own}, but its certificate is not for that.")
     verifier = Verifier(instance, asked or own)
     if solution.allocation is None:
@@ -82,7 +84,9 @@ def _check_allocation(
     instance, verdict = verifier.instance, verifier.verify(allocation, solution.certificate)
     if verdict.objective is None:
         found = tuple(conflicts(instance, allocation))
-        return SolutionCheck(False, verdict.reason, Proof.NONE, verdict, found)
+        missing = verdict.reason.startswith("A vehicle is missing")
+        advice = " If vehicles may be left out, pass --partial." * missing
+        return SolutionCheck(False, verdict.reason + advice, Proof.NONE, verdict, found)
     slack = _summing_error(allocation.pick(instance.weights))
     if not _same(solution.objective, verdict.objective, slack):
         fault: str | None = (
@@ -132,7 +136,7 @@ def _false_bound(
         same = _same(solution.bound, verdict.bound)
         return None if same else f"{said}, but its certificate gives {show(verdict.bound)}."
     best = verifier.reference.allocation
-    for reached in (verdict.objective, best and exact_sum(best.pick(instance.weights))):
+    for reached in (verdict.objective, exact_sum(best.pick(instance.weights)) if best else None):
         if _beyond(instance, reached, solution.bound, slack):
             return f"{said}, but an allocation reaches {show(reached or 0)}."
     return None
@@ -143,14 +147,10 @@ def _check_infeasibility(verifier: Verifier, solution: Solution) -> SolutionChec
     if solution.objective is not None:
         return SolutionCheck(False, "The file says infeasible, but states an objective.")
     if certificate is None:
-        found = pipeline.run(instance, "auto", Options(time_limit=SEARCH_SECONDS))
-        if found.allocation is not None:
+        if verifier.reference.allocation is not None:
             reason = "The file says infeasible, but there is a feasible allocation."
             return SolutionCheck(False, reason)
-        if found.proof is Proof.SEARCH:
-            reason = "Infeasible by a fresh search, not by certificate."
-            return SolutionCheck(True, reason, Proof.SEARCH)
-        certificate = found.certificate
+        certificate = verifier.reference.certificate
     if not isinstance(certificate, InfeasibilityCertificate):
         return SolutionCheck(False, "The file says infeasible, but no certificate confirms that.")
     if fault := infeasibility_fault(instance, certificate):

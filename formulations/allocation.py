@@ -36,9 +36,15 @@ class Allocation:
             and np.array_equal(self.subchannel, other.subchannel)
         )
 
+    @property
+    def unserved(self) -> Ints:
+        """The vehicles without a resource."""
+        return np.flatnonzero(self.subframe == UNALLOCATED)
+
     def pick(self, weights: Floats) -> Floats:
-        """Each vehicle's weight on its own resource."""
-        return weights[np.arange(len(self.subframe)), self.subframe, self.subchannel]
+        """The weight of each served vehicle on its own resource."""
+        served = np.flatnonzero(self.subframe != UNALLOCATED)
+        return weights[served, self.subframe[served], self.subchannel[served]]
 
 
 def _indices(given: ArrayLike, name: str) -> Ints:

@@ -1,4 +1,4 @@
-"""What proves an optimum, an infeasibility or a max-min optimum."""
+"""What proves an optimum, an infeasibility, a max-min optimum or a partial allocation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,17 +9,25 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.tree import Tree
 
 PriceRows = Sequence[Sequence[Fraction | int | float | str] | Floats] | Floats
 _CEILING = Fraction(1e300)
 
 
 class Certificate:
-    """A price for each cluster and subframe. Any prices >= 0 bound the optimum."""
+    """A price for each cluster and subframe. Any prices >= 0 bound the optimum.
 
-    def __init__(self, prices: PriceRows) -> None:
+    Where clusters overlap, each of ``trees`` tightens the bound for some of the vehicles.
+    """
+
+    trees: tuple[Tree, ...] = ()
+
+    def __init__(self, prices: PriceRows, trees: Sequence[Tree] = ()) -> None:
         # Making fractions costs more than a whole solve, so it waits until they are asked for.
         self._given = prices
+        if trees:
+            self.trees = tuple(trees)
 
     @cached_property
     def prices(self) -> tuple[tuple[Fraction, ...], ...]:
@@ -39,17 +47,24 @@ class Certificate:
         return np.array([[float(min(p, _CEILING)) for p in row] for row in self.prices])
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Certificate) and self.prices == other.prices
+        if not isinstance(other, Certificate):
+            return False
+        return (self.prices, self.trees) == (other.prices, other.trees)
 
     def __repr__(self) -> str:
-        return f"Certificate(prices for {len(self._given)} cluster(s))"
+        return f"Certificate(prices for {len(self._given)} cluster(s), {len(self.trees)} tree(s))"
 
 
 @dataclass(frozen=True)
 class InfeasibilityCertificate:
-    """Vehicles of one cluster that together may use fewer subframes than they number."""
+    """Vehicles that cannot all be served.
+
+    Either they are of one cluster, and may together use fewer subframes than they number.
+    Or ``tree`` bounds their sum below 0 where every allowed edge gains 0.
+    """
 
     vehicles: tuple[int, ...]
+    tree: Tree | None = None
 
 
 @dataclass(frozen=True)
@@ -71,4 +86,52 @@ class MaxMinCertificate:
     total: Certificate
 
 
-AnyCertificate = Certificate | InfeasibilityCertificate | MaxMinCertificate
+@dataclass(frozen=True)
+class PartialCertificate:
+    """Proves how few vehicles can be left out, and then the best sum.
+
+    Attributes
+    ----------
+    unserved
+        The least number of vehicles without a resource.
+    count
+        Bounds the sum by ``-unserved``, where an allowed edge gains 0 and being left out costs 1.
+    penalty, total
+        ``total`` bounds the sum where being left out costs ``penalty``, which may be any number.
+    """
+
+    unserved: int
+    count: Certificate
+    penalty: Fraction
+    total: Certificate
+
+
+AnyCertificate = Certificate | InfeasibilityCertificate | MaxMinCertificate | PartialCertificate
+
+
+def trees_of(certificate: AnyCertificate | None) -> tuple[Tree, ...]:
+    """All trees of a certificate of any kind."""
+    match certificate:
+        case Certificate():
+            return certificate.trees
+        case InfeasibilityCertificate(tree=Tree() as tree):
+            return (tree,)
+        case MaxMinCertificate():
+            return trees_of(certificate.blocked) + certificate.total.trees
+        case PartialCertificate():
+            return certificate.count.trees + certificate.total.trees
+    return ()
+
+
+def objective_of(certificate: AnyCertificate | None) -> str:
+    """The objective that a certificate speaks of."""
+    kinds: dict[type, str] = {MaxMinCertificate: "max-min", PartialCertificate: "partial"}
+    return kinds.get(type(certificate), "sum")
+
+
+def size_of(certificate: AnyCertificate | None) -> tuple[int, int]:
+    """How many nodes its trees have, and how many prices it holds in all."""
+    trees = trees_of(certificate)
+    parts = (certificate, getattr(certificate, "count", None), getattr(certificate, "total", None))
+    prices = sum(part.rounded().size for part in parts if isinstance(part, Certificate))
+    return sum(len(t.nodes) for t in trees), prices + sum(t.price_count for t in trees)

@@ -3,3 +3,11 @@
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the way out."""
+
+
+class InvalidCertificate(Exception):
+    """Ends a check. The message is a clause that says what is wrong."""
+
+    @property
+    def sentence(self) -> str:
+        return f"The certificate is invalid: {self}."

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 @dataclass(frozen=True)
 class Verdict:
-    """The exact judgement of one allocation.
+    """The exact check of one allocation.
 
     Attributes
     ----------
@@ -36,14 +36,23 @@ class Verdict:
         """The gap as a share of the larger of bound and objective."""
         if self.gap is None or self.bound is None or self.objective is None:
             return None
-        return float(self.gap / max(abs(self.bound), abs(self.objective), self.gap or 1))
+        return _share(self.objective, self.bound)
 
     @property
     def distance(self) -> str:
         """A sentence on how far the allocation may be from the optimum."""
-        if self.relative_gap is None:
+        if self.bound is None or self.objective is None:
             return self.reason
-        return f"Within {100 * self.relative_gap:.3g}% of a proven bound."
+        return distance(self.objective, self.bound)
+
+
+def distance(objective: Fraction, bound: Fraction) -> str:
+    return f"Within {100 * _share(objective, bound):.3g}% of a proven bound."
+
+
+def _share(objective: Fraction, bound: Fraction) -> float:
+    gap = abs(bound - objective)
+    return float(gap / max(abs(bound), abs(objective), gap or 1))
 
 
 def plain(value: Fraction) -> int | float:

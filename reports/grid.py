@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Axis
@@ -28,8 +28,9 @@ def draw(instance: Instance, allocation: Allocation, title: str) -> Figure:
     shown = min(len(instance.clusters), _MOST_PANELS)
     if shown < len(instance.clusters):
         title += f" (the first {shown} of {len(instance.clusters)} clusters)"
-    weights, unit = _in_units(allocation.pick(instance.weights))
-    shades = ScalarMappable(Normalize(weights.min(), weights.max()), _SHADES)
+    served, weights = allocation.subframe != UNALLOCATED, np.zeros(instance.vehicles)
+    weights[served], unit = _in_units(allocation.pick(instance.weights))
+    shades = ScalarMappable(Normalize(weights[served].min(), weights[served].max()), _SHADES)
     width = min(max(6.5, 2 + 0.75 * instance.subframes), 16)
     height = 0.9 + min(max(1.2, 0.48 * instance.subchannels), 5 if shown == 1 else 3.4)
     with style.canvas(shown, 1, (width, 0.4 + shown * height)) as (figure, panels):
@@ -40,7 +41,7 @@ def draw(instance: Instance, allocation: Allocation, title: str) -> Figure:
         cell_width = (width - 2) / instance.subframes
         for g, axes in enumerate(panels):
             _frame(axes, instance, cell_width)
-            vehicles = list(instance.clusters[g])
+            vehicles = [i for i in instance.clusters[g] if served[i]]
             _cells(axes, allocation, vehicles, shades.to_rgba(weights[vehicles]))
             if instance.subframes <= _MOST_NAMED and instance.subchannels <= 25:
                 darkness = np.asarray(shades.norm(weights))

@@ -10,6 +10,7 @@ from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.labels import Label
 
 
 class Status(StrEnum):
@@ -59,6 +60,8 @@ class Result:
         How far rounding in the back end may leave the allocation from the optimum.
     counts
         Operation counts and the like, by name.
+    unserved
+        The labels of the vehicles that a partial allocation leaves out.
     """
 
     status: Status
@@ -71,6 +74,7 @@ class Result:
     message: str = ""
     rounding_bound: float = 0.0
     counts: Mapping[str, int] = field(default_factory=dict)
+    unserved: tuple[Label, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,7 @@ class Options:
     threads: int | None = None
     seed: int = 0
     warm_start: Result | None = None
+    partial: bool = False
 
 
 Run = Callable[[Instance, Options], Result]
@@ -118,3 +123,14 @@ def check_objective(objective: str) -> None:
     """Refuse anything but the two objectives."""
     if objective not in ("sum", "max-min"):
         raise InputError(f'objective: found {objective!r}. Give "sum" or "max-min".')
+
+
+def chosen_objective(objective: str, partial: bool) -> str:
+    """The pipeline's objective for a caller's two arguments: sum, max-min or partial."""
+    check_objective(objective)
+    if partial and objective != "sum":
+        raise InputError(
+            "partial: it serves the most vehicles and then takes the best sum, so it does not go "
+            "with max-min. Leave one of them out."
+        )
+    return "partial" if partial else objective

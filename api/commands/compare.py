@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from v2vmatch.console import Exit, JsonFlag, note, print_json
+from v2vmatch.console import Exit, JsonFlag, PartialFlag, note, print_json
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instance_options import Reader, reads_instance
 from v2vmatch.instances.families import generation
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.result import Status
+from v2vmatch.solvers.result import Status, chosen_objective
 from v2vmatch.solvers.running import registry
 
 
@@ -29,9 +29,11 @@ def command(
         float | None, typer.Option(metavar="SECONDS", help="For each solver.")
     ] = None,
     objective: Annotated[str, typer.Option(help="sum or max-min.")] = "sum",
+    partial: PartialFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Run PuLP, CP-SAT and Hungarian on one instance, and judge each by a certificate."""
+    objective = chosen_objective(objective, partial)
     if file is None and read != Reader():
         raise InputError("The flags for reading a file need a FILE. Name one, or leave them out.")
     if file is None:

@@ -8,11 +8,11 @@ import typer
 from rich.cells import cell_len
 
 from v2vmatch import calls
-from v2vmatch.console import Exit, JsonFlag, note, print_json, say
+from v2vmatch.console import Exit, JsonFlag, PartialFlag, left_out, note, print_json, say
 from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.check.bottleneck import worst_weight
-from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.check.checker import conflicts
+from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import plain, show
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
@@ -20,7 +20,13 @@ from v2vmatch.instances.files.solutions import writing as solution_writing
 from v2vmatch.instances.files.solutions.solution import Solution
 from v2vmatch.instances.files.source import ending
 from v2vmatch.instances.files.tables.table_writing import check_output, writing
-from v2vmatch.solvers.result import Proof, Result, Status, check_objective, checked_options
+from v2vmatch.solvers.result import (
+    Proof,
+    Result,
+    Status,
+    checked_options,
+    chosen_objective,
+)
 from v2vmatch.solvers.running import registry
 
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
@@ -48,6 +54,7 @@ def command(
     ] = "sum",
     seed: Annotated[int, typer.Option(help="For the solver random.")] = 0,
     plot: Annotated[Path | None, typer.Option(help="Draw the grid: .png, .svg or .pdf.")] = None,
+    partial: PartialFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Find one allocation, with its certificate."""
@@ -55,11 +62,13 @@ def command(
         if path is not None:
             check_output(path, endings, file)
     registry.find(solver)
-    check_objective(objective)
+    criterion = chosen_objective(objective, partial)
     checked_options(time_limit, seed=seed)
     instance = read(file)
-    result = calls.solve(instance, solver, time_limit, exact=True, objective=objective, seed=seed)
-    solution, account = _as_solution(instance, result, objective)
+    result = calls.solve(
+        instance, solver, time_limit, exact=True, objective=objective, seed=seed, partial=partial
+    )
+    solution, account = _as_solution(instance, result, criterion)
     status = Status(solution.status or "")
     if output is not None and status not in (Status.TIMEOUT, Status.ERROR):
         solution_writing.write_solution(instance, solution, output)
@@ -101,11 +110,16 @@ def _as_solution(instance: Instance, result: Result, objective: str) -> tuple[So
         words = f"Objective {show(total)}."
     if objective == "max-min":
         words += f" The worst weight is {show(worst_weight(instance, allocation))}."
+    if objective == "partial":
+        words += f" {left_out(instance.vehicles, result.unserved)}"
     return known, f"{words} {result.message}".strip()
 
 
 def _print_allocation(instance: Instance, solution: Solution) -> None:
-    rows = [[*map(str, row)] for row in solution_writing.allocation_rows(instance, solution)]
+    rows = [
+        ["-" if cell is None else str(cell) for cell in row]
+        for row in solution_writing.allocation_rows(instance, solution)
+    ]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         padded = (" " * (w - cell_len(cell)) + cell for cell, w in zip(row, widths, strict=True))
@@ -113,7 +127,7 @@ def _print_allocation(instance: Instance, solution: Solution) -> None:
 
 
 def _plot(instance: Instance, solution: Solution, path: Path) -> None:
-    if solution.allocation is None:
+    if solution.allocation is None or len(solution.allocation.unserved) == instance.vehicles:
         note(f"There is no allocation to draw, so {path} was not written.")
         return
     from v2vmatch.reports import grid, style

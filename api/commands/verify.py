@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from v2vmatch.console import Exit, JsonFlag, note, print_json, say
+from v2vmatch.console import Exit, JsonFlag, PartialFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.verdict import Verdict, plain
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
-from v2vmatch.solvers.result import check_objective
+from v2vmatch.solvers.result import chosen_objective
 
 if TYPE_CHECKING:
     from v2vmatch.bench.solution_check import SolutionCheck
@@ -32,6 +32,7 @@ def command(
     objective: Annotated[
         str | None, typer.Option(help="sum or max-min; by default the solution's own, or sum.")
     ] = None,
+    partial: PartialFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Check a solution, ours or anyone's, in exact arithmetic."""
@@ -40,7 +41,8 @@ def command(
 
     if str(file) == str(solution) == "-":
         raise InputError("standard input: it can hold only one of the two files. Name the other.")
-    check_objective("sum" if objective is None else objective)
+    if objective is not None or partial:
+        objective = chosen_objective("sum" if objective is None else objective, partial)
     instance = read(file)
     claims, notes = read_solution(solution, instance, read.options.encoding)
     for line in notes:

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from v2vmatch.bench.paper.records import Claim
 from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.small_cases import Case
-from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.derivation.exact_algebra import totally_unimodular
 from v2vmatch.formulations.derivation.matrix_form import matrix_forms
 from v2vmatch.formulations.instance import Instance

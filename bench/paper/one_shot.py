@@ -9,7 +9,7 @@ from v2vmatch.bench.paper.family_samples import SMALL_SIZE
 from v2vmatch.bench.paper.records import BASELINES, EXACT, MAX_MIN, Claim, Shot
 from v2vmatch.bench.paper.rulings import holds
 from v2vmatch.bench.paper.sampling import MBIT, judged
-from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.verdict import show
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe

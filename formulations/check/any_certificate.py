@@ -6,10 +6,12 @@ from v2vmatch.formulations.certificate import (
     Certificate,
     InfeasibilityCertificate,
     MaxMinCertificate,
+    PartialCertificate,
 )
 from v2vmatch.formulations.check.bottleneck import check_max_min
-from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.check.checker import check
+from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.check.partial import check_partial
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 
@@ -22,6 +24,8 @@ def check_any(
         return check(instance, allocation, certificate)
     if isinstance(certificate, MaxMinCertificate):
         return check_max_min(instance, allocation, certificate)
+    if isinstance(certificate, PartialCertificate):
+        return check_partial(instance, allocation, certificate)
     reason = (
         "The certificate claims infeasibility, but this allocation is feasible."
         if isinstance(certificate, InfeasibilityCertificate)

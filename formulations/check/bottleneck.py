@@ -6,8 +6,8 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import MaxMinCertificate
-from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.check.checker import check, infeasibility_fault, violation
+from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
 from v2vmatch.formulations.weights import forbidden

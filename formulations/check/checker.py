@@ -7,19 +7,27 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
-from v2vmatch.formulations.check.bound import exact_sum, upper_bound
+from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.check.proven_bound import check_impossible, proven_bound
+from v2vmatch.formulations.errors import InvalidCertificate
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
 
 
 def check(instance: Instance, allocation: Allocation, certificate: Certificate) -> Verdict:
-    """Judge an allocation by the bound that the certificate's prices give."""
+    """Check an allocation against the bound that the certificate proves."""
     if fault := violation(instance, allocation):
         return Verdict(False, None, fault)
     objective = exact_sum(allocation.pick(instance.weights))
-    if fault := _price_fault(instance, certificate.prices):
-        return Verdict(True, None, fault, objective)
-    bound = instance.sign * upper_bound(instance, certificate.prices)
+    try:
+        return against_bound(instance, objective, proven_bound(instance, certificate))
+    except InvalidCertificate as invalid:
+        return Verdict(True, None, invalid.sentence, objective)
+
+
+def against_bound(instance: Instance, objective: Fraction, most_gain: Fraction) -> Verdict:
+    """The verdict on a feasible allocation's sum, given a proven bound on the gains."""
+    bound = instance.sign * most_gain
     gap = instance.sign * (bound - objective)
     reason = (
         f"The objective {show(objective)} misses the bound {show(bound)} by {show(gap)}."
@@ -29,21 +37,23 @@ def check(instance: Instance, allocation: Allocation, certificate: Certificate) 
     return Verdict(True, gap, reason, objective, bound)
 
 
-def violation(instance: Instance, allocation: Allocation) -> str | None:
-    """The first constraint of (3) that the allocation breaks, or None."""
+def violation(instance: Instance, allocation: Allocation, partial: bool = False) -> str | None:
+    """The first constraint of (3) that the allocation breaks. ``partial`` drops (3b)."""
     name = instance.labels.describe
     subframe, subchannel = allocation.subframe, allocation.subchannel
     if len(subframe) != instance.vehicles:
         return f"The allocation has {len(subframe)} vehicles, the instance {instance.vehicles}."
-    for i in np.flatnonzero(subframe == UNALLOCATED):  # (3b)
+    served = subframe != UNALLOCATED
+    for i in () if partial else np.flatnonzero(~served):  # (3b)
         return f"A vehicle is missing: {name('vehicle', i)} has no resource."
     outside = (subframe < 0) | (subframe >= instance.subframes)
-    for i in np.flatnonzero(outside | (subchannel < 0) | (subchannel >= instance.subchannels)):
+    outside |= (subchannel < 0) | (subchannel >= instance.subchannels)
+    for i in np.flatnonzero(served & outside):
         return (
             f"No such resource: {name('vehicle', i)} has subframe {subframe[i]}, subchannel "
             f"{subchannel[i]}, in a grid of {instance.subframes} × {instance.subchannels}."
         )
-    for i in np.flatnonzero(np.isinf(allocation.pick(instance.weights))):
+    for i in np.flatnonzero(served)[np.isinf(allocation.pick(instance.weights))]:
         return (
             f"A forbidden edge: {name('vehicle', i)} may not use "
             f"{name('subframe', subframe[i])}, {name('subchannel', subchannel[i])}."
@@ -73,6 +83,14 @@ def conflicts(instance: Instance, allocation: Allocation) -> list[str]:
 def infeasibility_fault(instance: Instance, certificate: InfeasibilityCertificate) -> str | None:
     """Why the certificate does not prove the instance infeasible, or None if it does."""
     vehicles = set(certificate.vehicles)
+    if certificate.tree is not None:
+        if vehicles != set(certificate.tree.vehicles):
+            return "The certificate's vehicles are not those of its tree."
+        try:
+            check_impossible(instance, certificate.tree)
+        except InvalidCertificate as invalid:
+            return invalid.sentence
+        return None
     if not any(vehicles <= set(cluster) for cluster in instance.clusters):
         return "The certificate's vehicles do not all belong to one cluster."
     if (usable := _usable_subframes(instance, sorted(vehicles))) >= len(vehicles):
@@ -86,10 +104,11 @@ def shortage(instance: Instance, certificate: InfeasibilityCertificate) -> str:
     names = ", ".join(repr(instance.labels.of("vehicle", i)) for i in vehicles[:8])
     if len(vehicles) == 1:
         return f"vehicle {names} has no allowed resource."
-    return (
-        f"{len(vehicles)} vehicles ({names}{', …' * (len(vehicles) > 8)}) of one cluster may "
-        f"together use only {_usable_subframes(instance, vehicles)} subframe(s)."
-    )
+    subject = f"{len(vehicles)} vehicles ({names}{', …' * (len(vehicles) > 8)})"
+    if certificate.tree is not None:
+        return f"{subject} of overlapping clusters cannot all be served without a conflict."
+    usable = _usable_subframes(instance, vehicles)
+    return f"{subject} of one cluster may together use only {usable} subframe(s)."
 
 
 def _usable_subframes(instance: Instance, vehicles: Sequence[int]) -> int:
@@ -98,16 +117,3 @@ def _usable_subframes(instance: Instance, vehicles: Sequence[int]) -> int:
     for i in vehicles:
         usable |= np.isfinite(instance.weights[i])
     return int(usable.any(axis=1).sum())
-
-
-def _price_fault(instance: Instance, prices: Sequence[Sequence[Fraction]]) -> str | None:
-    if [len(row) for row in prices] != [instance.subframes] * len(instance.clusters):
-        return (
-            f"The certificate does not fit: it needs {instance.subframes} prices for each of "
-            f"{len(instance.clusters)} cluster(s)."
-        )
-    for g, row in enumerate(prices):
-        for a, price in enumerate(row):
-            if price.numerator < 0:
-                return f"The certificate is invalid: prices[{g}][{a}] is negative."
-    return None

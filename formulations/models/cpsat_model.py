@@ -31,5 +31,7 @@ def build_cpsat(
     for _, _, macro_vertex in edges.by_macro_vertex():
         pulse()
         model.add_at_most_one([x[e] for e in macro_vertex])  # (3c); dummy vehicles take the rest
+    if unserved := edges.unserved():
+        model.add(cp_model.LinearExpr.sum([x[e] for e in unserved]) <= edges.most_unserved)
     model.minimize(cp_model.LinearExpr.weighted_sum(x, costs.costs.tolist()))  # (3a)
     return model

@@ -15,13 +15,17 @@ MAX_MODEL_EDGES = 2_000_000
 
 @dataclass(frozen=True)
 class Edges:
-    """Edge ``e`` joins ``vehicle[e]`` to ``(subframe[e], subchannel[e])``. Sorted by vehicle."""
+    """Edge ``e`` joins ``vehicle[e]`` to ``(subframe[e], subchannel[e])``. Sorted by vehicle.
+
+    An edge to the subframe -1 leaves its vehicle out. At most ``most_unserved`` of those are taken.
+    """
 
     instance: Instance
     vehicle: Ints
     subframe: Ints
     subchannel: Ints
     weight: Floats
+    most_unserved: int = 0
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -39,6 +43,7 @@ class Edges:
         starts = self.vehicle_starts()
         for g, cluster in enumerate(self.instance.clusters):
             edges = np.concatenate([np.arange(starts[i], starts[i + 1]) for i in cluster])
+            edges = edges[self.subframe[edges] != UNALLOCATED]
             edges = edges[np.argsort(self.subframe[edges], kind="stable")]
             subframes, firsts = np.unique(self.subframe[edges], return_index=True)
             for a, group in zip(subframes.tolist(), np.split(edges, firsts)[1:], strict=True):
@@ -47,7 +52,19 @@ class Edges:
     def only(self, keep: Bools) -> "Edges":
         columns = (self.vehicle, self.subframe, self.subchannel)
         vehicle, subframe, subchannel = (column[keep] for column in columns)
-        return Edges(self.instance, vehicle, subframe, subchannel, self.weight[keep])
+        weight = self.weight[keep]
+        return Edges(self.instance, vehicle, subframe, subchannel, weight, self.most_unserved)
+
+    def leaving_out(self, most: int) -> "Edges":
+        """With one more edge for each vehicle, of weight 0, that leaves it out."""
+        ends = self.vehicle_starts()[1:]
+        vehicle = np.insert(self.vehicle, ends, np.arange(len(ends)))
+        a, k = (np.insert(c, ends, UNALLOCATED) for c in (self.subframe, self.subchannel))
+        return Edges(self.instance, vehicle, a, k, np.insert(self.weight, ends, 0), most)
+
+    def unserved(self) -> list[int]:
+        """The edges that leave a vehicle out."""
+        return [*np.flatnonzero(self.subframe == UNALLOCATED).tolist()]
 
     def stranded(self) -> int | None:
         """A vehicle without any edge, if there is one. No model can be built for it."""

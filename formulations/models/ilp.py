@@ -20,13 +20,18 @@ def build_ilp(
     x: list[Any] = []
     for i, vehicle_edges in enumerate(edges.by_vehicle()):
         pulse()
-        names = (f"x_{i}_{subframe[e]}_{subchannel[e]}" for e in vehicle_edges)
+        names = (
+            f"x_{i}_{subframe[e]}_{subchannel[e]}" if subframe[e] >= 0 else f"unserved_{i}"
+            for e in vehicle_edges
+        )
         x += (problem.add_variable(name, 0, 1, pulp.LpInteger) for name in names)  # (3d)
         problem += _linear((x[e], 1) for e in vehicle_edges) == 1, f"vehicle_{i}"  # (3b)
     for g, a, macro_vertex in edges.by_macro_vertex():
         pulse()
         # (3c); dummy vehicles take the rest
         problem += _linear((x[e], 1) for e in macro_vertex) <= 1, f"subframe_{g}_{a}"
+    if unserved := edges.unserved():
+        problem += _linear((x[e], 1) for e in unserved) <= edges.most_unserved, "unserved"
     problem += _linear(zip(x, coefficients, strict=True))  # (3a)
     return problem, x
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.instance import Instance
 
@@ -32,4 +32,5 @@ def reduce(weights: Floats, sense: str) -> Floats:
 def recover(instance: Instance, subframe: Ints) -> Allocation:
     """Each vehicle's best subchannel in its subframe: from y of (6) back to x of (3)."""
     own = instance.weights[np.arange(len(subframe)), subframe]
-    return Allocation(subframe, (instance.sign * own).argmax(axis=1))
+    best = (instance.sign * own).argmax(axis=1)
+    return Allocation(subframe, np.where(subframe == UNALLOCATED, UNALLOCATED, best))

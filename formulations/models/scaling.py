@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.arrays import Floats, Ints, Whole
 
 
 @dataclass(frozen=True)
@@ -55,3 +55,20 @@ def lowest_bit(values: Floats) -> int:
     mantissa, exponent = np.frexp(values[values != 0])
     whole = np.ldexp(mantissa, 53).astype(np.int64)
     return int((exponent - 54 + np.frexp(whole & -whole)[1]).min(initial=1024))
+
+
+def whole_multiples(values: Floats, exponent: int) -> Whole:
+    """``values / 2**exponent``, which must be whole."""
+    if math.frexp(np.abs(values).max(initial=0))[1] - exponent <= 60:
+        return np.ldexp(values, -exponent).astype(np.int64)
+    distinct, position = np.unique(values.ravel(), return_inverse=True)
+    ratios = map(float.as_integer_ratio, distinct.tolist())
+    up, down = max(-exponent, 0), max(exponent, 0)
+    whole = np.array([(n << up) // (d << down) for n, d in ratios], dtype=object)
+    return whole[position].reshape(values.shape)
+
+
+def compact(values: Whole, headroom: int = 1) -> Whole:
+    """As int64 if ``headroom`` times each value stays below 2^60, and else as Python's integers."""
+    fits = int(np.abs(values).max(initial=1)) * headroom < 2**60
+    return values.astype(np.int64 if fits else object, copy=False)

@@ -55,17 +55,16 @@ def load_json(source: Source, encoding: str) -> Any:
         ) from None
 
 
-def check_format(name: str, version: object) -> None:
+def check_format(name: str, version: object, newest: int = FORMAT) -> None:
     """Refuse a version that this release does not know."""
     number = whole(str(version))
-    if number == FORMAT:
-        return
-    if number is not None and number > FORMAT:
+    if number is None or number < 1:
+        raise InputError(f'{name}: "format" is {quote(version)}. Give {newest}, or leave it out.')
+    if number > newest:
         raise InputError(
-            f"{name}: the file has format {version}, and this v2vmatch reads format {FORMAT}. "
-            "Upgrade v2vmatch."
+            f"{name}: the file has format {version}, and this v2vmatch reads up to format "
+            f"{newest}. Upgrade v2vmatch."
         )
-    raise InputError(f'{name}: "format" is {quote(version)}. Give {FORMAT}, or leave it out.')
 
 
 def read_sense(name: str, stated: object) -> str | None:

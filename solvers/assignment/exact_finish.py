@@ -6,27 +6,23 @@ slacks can be cut off. What remains is a problem in small integers, which the fl
 without rounding. Each pass gains 40 − log2(columns) bits, and one pass is the rule.
 """
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 from time import perf_counter
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.arrays import Floats, Ints, Whole
 from v2vmatch.formulations.certificate import Certificate
-from v2vmatch.formulations.check.bound import rounded_sum
+from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import HEADROOM, recover
-from v2vmatch.formulations.models.scaling import lowest_bit
+from v2vmatch.formulations.models.scaling import compact, lowest_bit, whole_multiples
 from v2vmatch.solvers.assignment.matching import cluster_gains, match, members
 from v2vmatch.solvers.kernels.assignment import AUTO, HUNGARIAN
 from v2vmatch.solvers.kernels.tightness import exactly_tight
 from v2vmatch.solvers.result import Proof, Result, Status
 
-Whole = NDArray[Any]  # int64 where that is enough, else Python's integers
 _BITS = 40
 
 
@@ -63,7 +59,7 @@ def _finish(
     rough = gains if ordinary else gains / HEADROOM
     rough_unit = Fraction(1 if ordinary else HEADROOM)
     exponent = min(lowest_bit(price), lowest_bit(_own(gains, column)), 1023)
-    whole = _whole(price, exponent).astype(object)
+    whole = whole_multiples(price, exponent).astype(object)
     reach = Fraction(0)
     while True:
         unit = Fraction(2) ** exponent
@@ -73,7 +69,7 @@ def _finish(
         near = gains[rows, columns]
         finer = min(exponent, lowest_bit(near))
         whole, exponent, unit = whole << (exponent - finer), finer, Fraction(2) ** finer
-        slack = _slacks(_whole(near, exponent), _compact(whole)[columns], rows)
+        slack = _slacks(whole_multiples(near, exponent), compact(whole)[columns], rows)
         gap = sum(slack[columns == column[rows]].tolist()) + whole.sum() - whole[column].sum()
         if gap == 0:
             return column, [p * unit for p in whole]
@@ -123,20 +119,6 @@ def _slacks(gains: Whole, prices: Whole, rows: Ints) -> Whole:
 
 def _own(gains: Floats, column: Ints) -> Floats:
     return gains[np.arange(len(column)), column]
-
-
-def _whole(values: Floats, exponent: int) -> Whole:
-    """``values / 2**exponent``, which must be whole."""
-    if math.frexp(np.abs(values).max())[1] - exponent <= 60:
-        return np.ldexp(values, -exponent).astype(np.int64)
-    distinct, position = np.unique(values, return_inverse=True)
-    ratios = map(float.as_integer_ratio, distinct.tolist())
-    up, down = max(-exponent, 0), max(exponent, 0)
-    return np.array([(n << up) // (d << down) for n, d in ratios], dtype=object)[position]
-
-
-def _compact(values: Whole) -> Whole:
-    return values.astype(np.int64) if values.max() < 2**60 else values
 
 
 def _floats(values: Whole, unit: Fraction) -> Floats:

@@ -7,13 +7,17 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.certificate import InfeasibilityCertificate, MaxMinCertificate
+from v2vmatch.formulations.certificate import (
+    InfeasibilityCertificate,
+    MaxMinCertificate,
+    PartialCertificate,
+)
 from v2vmatch.formulations.check.any_certificate import check_any
-from v2vmatch.formulations.check.bound import exact_sum
 from v2vmatch.formulations.check.checker import infeasibility_fault, violation
+from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
-from v2vmatch.solvers.result import Result, Status
+from v2vmatch.solvers.result import Proof, Result, Status
 from v2vmatch.solvers.running import registry
 
 
@@ -43,9 +47,9 @@ class Judgement:
 
 
 class Merit(NamedTuple):
-    """Orders allocations: the worst gain (0 unless the objective is max-min), then their sum."""
+    """Orders allocations: by the number served (for max-min, the worst gain), then by the sum."""
 
-    worst: float
+    first: float
     total: Fraction
 
 
@@ -98,7 +102,8 @@ def _judge_alone(instance: Instance, result: Result, reference: Result) -> Judge
         return _judge_infeasible(instance, result, reference)
     if result.allocation is None:
         return Judgement(Standing.NO_ANSWER, result.message)
-    if fault := violation(instance, result.allocation):
+    partial = isinstance(reference.certificate, PartialCertificate)
+    if fault := violation(instance, result.allocation, partial):
         return Judgement(Standing.WRONG, fault)
     verdict = check_any(instance, result.allocation, reference.certificate)
     standing, reason = _standing(instance, result, reference, verdict)
@@ -108,7 +113,7 @@ def _judge_alone(instance: Instance, result: Result, reference: Result) -> Judge
 def merit(instance: Instance, allocation: Allocation, reference: Result) -> Merit:
     gains = instance.sign * allocation.pick(instance.weights)
     max_min = isinstance(reference.certificate, MaxMinCertificate)
-    return Merit(float(gains.min()) if max_min else 0.0, exact_sum(gains))
+    return Merit(float(gains.min()) if max_min else len(gains), exact_sum(gains))
 
 
 def _judge_infeasible(instance: Instance, result: Result, reference: Result) -> Judgement:
@@ -132,21 +137,28 @@ def _standing(
         return Standing.WRONG, verdict.reason
     if verdict.optimal:
         return Standing.EXACT, "Exactly optimal, proven by certificate."
-    proven = reference.status is Status.OPTIMAL
-    if result.status is Status.OPTIMAL and result.allocation and reference.allocation:
-        own, known = (
-            merit(instance, a, reference) for a in (result.allocation, reference.allocation)
-        )
-        if own < known:
-            return _shortfall(result, own, known, "the optimum" if proven else "a known allocation")
+    if result.proof is Proof.CERTIFICATE and result.certificate is reference.certificate:
+        return Standing.WRONG, f"Its proof fails. {verdict.reason}"
+    known = reference.allocation
+    best = None if known is None else exact_sum(known.pick(instance.weights))
+    proven = reference.status is Status.OPTIMAL and verdict.bound in (None, best)
+    if result.status is Status.OPTIMAL and result.allocation and known:
+        own, better = (merit(instance, a, reference) for a in (result.allocation, known))
+        if own < better:
+            return _shortfall(
+                result, own, better, "the optimum" if proven else "a known allocation"
+            )
     if proven:
         return Standing.SUBOPTIMAL, f"Feasible, {show(verdict.gap)} from the optimum."
     return Standing.BOUNDED, verdict.distance
 
 
 def _shortfall(result: Result, own: Merit, better: Merit, of: str) -> tuple[Standing, str]:
-    if own.worst < better.worst:
-        return Standing.WRONG, f"It says optimal, but its worst weight falls short of {of}."
+    if own.first < better.first:
+        return (
+            Standing.WRONG,
+            f"It says optimal, but its worst-served vehicle fares worse than in {of}.",
+        )
     gap, allowed = better.total - own.total, result.rounding_bound
     if gap <= allowed:
         return Standing.ROUNDING, f"{show(gap)} from {of}, within its rounding bound {allowed:.3g}."

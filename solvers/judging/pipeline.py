@@ -7,13 +7,17 @@ another process than the second and third.
 from dataclasses import replace
 from time import perf_counter
 
+from v2vmatch.formulations.certificate import PartialCertificate, trees_of
 from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge
-from v2vmatch.solvers.result import Options, Proof, Result, Status, check_objective
-from v2vmatch.solvers.running import dispatch, max_min
+from v2vmatch.solvers.result import Options, Proof, Result, Status
+from v2vmatch.solvers.running import dispatch, max_min, partial
 
 __all__ = ["finish", "judge", "reference", "run", "solve"]
+
+SEARCH_SECONDS = 60.0  # for a proof that nobody asked for
+_OBJECTIVES = {"sum": dispatch.run, "max-min": max_min.run, "partial": partial.run}
 
 
 def solve(
@@ -23,21 +27,22 @@ def solve(
     raw = run(instance, solver, options, objective)
     exact |= objective != "sum"
     unanswered = raw.status in (Status.TIMEOUT, Status.ERROR, Status.BOUND)
-    if unanswered or not (exact or raw.proof is Proof.SEARCH):
+    branched = raw.proof is Proof.CERTIFICATE and instance.overlapping
+    if unanswered or not (exact or branched or raw.proof is Proof.SEARCH):
         return raw
     started = perf_counter()
-    # An answer that brings its own bound, and claims no more, needs no search for the optimum.
-    best = reference(instance, objective, options.time_limit, raw, quick=raw.proof is Proof.BOUND)
+    # An answer that claims no optimum needs no search for it, and neither does one that has
+    # branched in vain, unless the caller insists.
+    quick = raw.status is Status.FEASIBLE or (not exact and bool(trees_of(raw.certificate)))
+    limit = options.time_limit or (None if exact else SEARCH_SECONDS)
+    best = reference(instance, objective, limit, raw, quick)
     result = finish(instance, raw, judge(instance, {solver: raw}, best)[solver], best, exact)
     return replace(result, timings=raw.timings._replace(prove=perf_counter() - started))
 
 
 def run(instance: Instance, solver: str, options: Options, objective: str = "sum") -> Result:
     """Step 1: the solver's own answer. Only this step is timed as the solver's."""
-    check_objective(objective)
-    if objective == "max-min":
-        return max_min.run(instance, solver, options)
-    return dispatch.run(instance, solver, options)
+    return _OBJECTIVES[objective](instance, solver, options)
 
 
 def reference(
@@ -52,17 +57,22 @@ def reference(
     Parameters
     ----------
     start
-        An answer whose prices may save work. Nothing in it is taken on trust.
+        An answer whose prices or proof may save work. Step 3 checks whatever is taken from it.
     time_limit, quick
-        These apply where clusters overlap, and may leave a gap. ``quick`` solves no LP.
+        These apply where clusters overlap, and may leave a gap. ``quick`` does not branch.
     """
-    from v2vmatch.solvers.judging import (
-        reference,  # it loads the kernels, which step 1 may not need
-    )
+    from v2vmatch.solvers.judging.reference import reference  # step 1 may need no kernels
 
-    if objective == "max-min":
-        return reference.for_max_min(instance, time_limit, start, quick)
-    return reference.for_sum(instance, time_limit, start, quick)
+    load_reference(instance)
+    return reference(instance, objective, time_limit, start, quick)
+
+
+def load_reference(instance: Instance) -> None:
+    """Import what step 2 needs, so that neither its time nor its limit includes that."""
+    import v2vmatch.solvers.judging.reference
+
+    if instance.overlapping:
+        import v2vmatch.solvers.overlap.search  # noqa: F401
 
 
 def finish(
@@ -72,6 +82,16 @@ def finish(
 
     With ``exact``, a miss within the rounding bound is replaced by the optimum.
     """
+    result = _by_standing(instance, raw, judgement, best, exact)
+    if result.allocation is None or not isinstance(best.certificate, PartialCertificate):
+        return result
+    names = (instance.labels.of("vehicle", i) for i in result.allocation.unserved.tolist())
+    return replace(result, unserved=tuple(names))
+
+
+def _by_standing(
+    instance: Instance, raw: Result, judgement: Judgement, best: Result, exact: bool
+) -> Result:
     standing, reason = judgement.standing, judgement.reason
     if standing in (Standing.NO_ANSWER, Standing.RELAXATION):
         return raw

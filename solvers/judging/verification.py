@@ -6,7 +6,7 @@ from functools import cached_property
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     AnyCertificate,
-    MaxMinCertificate,
+    objective_of,
 )
 from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.check.checker import violation
@@ -15,9 +15,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.judgement import merit
-from v2vmatch.solvers.result import Result, check_objective
-
-SEARCH_SECONDS = 60.0
+from v2vmatch.solvers.result import Result
 
 
 class Verifier:
@@ -28,7 +26,7 @@ class Verifier:
 
     @cached_property
     def reference(self) -> Result:
-        return pipeline.reference(self.instance, self.objective, SEARCH_SECONDS)
+        return pipeline.reference(self.instance, self.objective, pipeline.SEARCH_SECONDS)
 
     def knows_better(self, allocation: Allocation) -> bool:
         """Whether the reference's allocation is better than this feasible one."""
@@ -39,7 +37,7 @@ class Verifier:
     def verify(self, allocation: Allocation, certificate: AnyCertificate | None) -> Verdict:
         """The checker's verdict, and where a gap remains, whose fault it is."""
         instance = self.instance
-        if fault := violation(instance, allocation):
+        if fault := violation(instance, allocation, self.objective == "partial"):
             return Verdict(False, None, fault)
         verdict = None if certificate is None else check_any(instance, allocation, certificate)
         if verdict is not None and (verdict.gap is None or verdict.optimal):
@@ -59,15 +57,14 @@ def verify(
     instance: Instance, allocation: Allocation, certificate: AnyCertificate | None, objective: str
 ) -> Verdict:
     """``Verifier.verify`` on a caller's arguments."""
-    check_objective(objective)
     if not isinstance(allocation, Allocation):
         raise InputError("allocation: give an Allocation(subframe, subchannel).")
     if certificate is not None and not isinstance(certificate, AnyCertificate):
         raise InputError("certificate: give a result's certificate, Certificate(prices) or None.")
-    if isinstance(certificate, MaxMinCertificate):
-        objective = "max-min"
-    elif objective == "max-min" and certificate is not None:
-        raise InputError("certificate: this one is for the sum. Leave it out to check max-min.")
+    if (own := objective_of(certificate)) != "sum" and objective == "sum":
+        objective = own
+    elif certificate is not None and own != objective:
+        raise InputError(f"certificate: this one is not for {objective}. Leave it out.")
     return Verifier(instance, objective).verify(allocation, certificate)
 
 

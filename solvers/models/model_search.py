@@ -39,14 +39,39 @@ def search_model(
 ) -> Result:
     """Build, search and recover, and time the three apart."""
     started, deadline = perf_counter(), deadline_after(options.time_limit)
-    edges = allowed_edges(instance, reduced)
+    edges, threads = allowed_edges(instance, reduced), options.threads or 1
+    if options.partial:
+        return _most_then_best(back_end, edges, started, deadline, threads)
     if (stranded := edges.stranded()) is not None:
         certificate = InfeasibilityCertificate((stranded,))
         return Result(Status.INFEASIBLE, certificate=certificate, proof=Proof.CERTIFICATE)
-    result = _search_once(back_end, edges, started, deadline, options.threads or 1)
+    return _search(back_end, edges, started, deadline, threads)
+
+
+def _most_then_best(
+    back_end: BackEnd, edges: Edges, started: float, deadline: float, threads: int
+) -> Result:
+    """One model finds how few vehicles must be left out, and a second the best sum with so few."""
+    counting = replace(edges, weight=np.full(len(edges), float(edges.instance.sign)))
+    everyone = counting.leaving_out(edges.instance.vehicles)
+    most = _search_once(back_end, everyone, started, deadline, threads)
+    if most.status is not Status.OPTIMAL or most.allocation is None:
+        return most
+    fewest = edges.leaving_out(len(most.allocation.unserved))
+    best = _search(back_end, fewest, perf_counter(), deadline, threads)
+    timings = Timings(*map(operator.add, most.timings, best.timings))
+    if best.status is Status.TIMEOUT:
+        best = replace(most, status=Status.FEASIBLE, proof=Proof.NONE)
+    return replace(best, timings=timings)
+
+
+def _search(
+    back_end: BackEnd, edges: Edges, started: float, deadline: float, threads: int
+) -> Result:
+    result = _search_once(back_end, edges, started, deadline, threads)
     while (fewer := _worth_a_finer_search(edges, result)) is not None:
         edges = fewer
-        finer = _search_once(back_end, edges, perf_counter(), deadline, options.threads or 1)
+        finer = _search_once(back_end, edges, perf_counter(), deadline, threads)
         timings = Timings(*map(operator.add, result.timings, finer.timings))
         if finer.status is not Status.OPTIMAL:
             return replace(result, timings=timings)
@@ -82,10 +107,11 @@ def _worth_a_finer_search(edges: Edges, result: Result) -> Edges | None:
     instance, allocation = edges.instance, result.allocation
     if result.status is not Status.OPTIMAL or not result.rounding_bound or allocation is None:
         return None
-    gains = instance.sign * edges.weight
+    gains, own = instance.sign * edges.weight, np.zeros(instance.vehicles)
+    own[allocation.subframe >= 0] = allocation.pick(instance.weights)
     best = np.maximum.reduceat(gains, edges.vehicle_starts()[:-1])
     with np.errstate(over="ignore"):
         loss = best[edges.vehicle] - gains
-        total = (best - instance.sign * allocation.pick(instance.weights)).sum()
+        total = (best - instance.sign * own).sum()
         keep = loss <= 2 * total
     return edges.only(keep) if loss[keep].max() < loss.max() / 2**10 else None

@@ -1,6 +1,7 @@
 """Overlapping clusters by Lagrangian relaxation with repair: fast, and with a proven bound."""
 
 import math
+from fractions import Fraction
 from time import perf_counter
 
 import numpy as np
@@ -10,8 +11,9 @@ from v2vmatch.formulations.certificate import InfeasibilityCertificate
 from v2vmatch.formulations.check.checker import check
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover
+from v2vmatch.formulations.verdict import distance
 from v2vmatch.solvers.assignment.exact_finish import finish_exactly
-from v2vmatch.solvers.assignment.matching import solve_clusters
+from v2vmatch.solvers.assignment.matching import Matched, solve_clusters
 from v2vmatch.solvers.kernels.assignment import AUTO, INFEASIBLE
 from v2vmatch.solvers.kernels.paths import BLOCKED
 from v2vmatch.solvers.overlap import pricing
@@ -28,29 +30,41 @@ SETTINGS = {"run": {"stages": pricing.STAGES, "sweeps": pricing.SWEEPS, "repairs
 def run(instance: Instance, options: Options) -> Result:
     if not instance.overlapping:
         return finish_exactly(instance, solve_clusters(instance, options, AUTO))
-    started, deadline = perf_counter(), deadline_after(options.time_limit)
+    return with_smooth_prices(instance, deadline_after(options.time_limit))[0]
+
+
+def with_smooth_prices(instance: Instance, deadline: float) -> tuple[Result, Floats]:
+    """The result, and prices under which few vehicles have two best subframes."""
+    started = perf_counter()
     overlap = reduce_overlap(instance)
     built = perf_counter()
-    result = _solve(instance, overlap, deadline)
-    result.timings = Timings(built - started, perf_counter() - built)
-    return result
-
-
-def _solve(instance: Instance, overlap: Overlap, deadline: float) -> Result:
     prices = np.zeros((len(overlap.clusters), instance.subframes))
-    if failure := pricing.match_in_turn(overlap, prices, deadline):
-        g, matched = failure
-        if matched.status != INFEASIBLE:
-            return Result(Status.TIMEOUT)
-        blocked = tuple(overlap.clusters[g][matched.column == BLOCKED].tolist())
-        return Result(
-            Status.INFEASIBLE, None, InfeasibilityCertificate(blocked), proof=Proof.CERTIFICATE
-        )
-    # The last third of a time limit is kept for the repair.
-    smooth = _smooth_prices(overlap, prices, (perf_counter() + 2 * deadline) / 3)
-    subframe = _best_repair(overlap, smooth, deadline)
-    pricing.match_in_turn(overlap, smooth, deadline)
-    prices = min(prices, smooth, key=overlap.bound)
+    if (stranded := np.isinf(overlap.gains).all(axis=1)).any():
+        result, smooth = _infeasible(np.flatnonzero(stranded)[:1]), prices
+    elif failure := pricing.match_in_turn(overlap, prices, deadline):
+        result, smooth = _failed(overlap, *failure), prices
+    else:
+        # The repair gets two thirds of a time limit.
+        smooth = _smooth_prices(overlap, prices, (2 * perf_counter() + deadline) / 3)
+        subframe, matched = _best_repair(overlap, smooth, deadline), smooth.copy()
+        pricing.match_in_turn(overlap, matched, deadline)
+        result = _result(instance, overlap, subframe, min(prices, matched, key=overlap.bound))
+    result.timings = Timings(built - started, perf_counter() - built)
+    return result, smooth * (overlap.scale == 1)
+
+
+def _failed(overlap: Overlap, g: int, matched: Matched) -> Result:
+    if matched.status != INFEASIBLE:
+        return Result(Status.TIMEOUT)
+    return _infeasible(overlap.clusters[g][matched.column == BLOCKED])
+
+
+def _infeasible(vehicles: Ints) -> Result:
+    blocked = InfeasibilityCertificate(tuple(vehicles.tolist()))
+    return Result(Status.INFEASIBLE, None, blocked, proof=Proof.CERTIFICATE)
+
+
+def _result(instance: Instance, overlap: Overlap, subframe: Ints | None, prices: Floats) -> Result:
     certificate = overlap.certificate(prices)
     if subframe is None:
         message = "The repair found no allocation. One may still exist: try --solver auto."
@@ -59,8 +73,7 @@ def _solve(instance: Instance, overlap: Overlap, deadline: float) -> Result:
     bound, value = overlap.bound(prices), overlap.value(subframe)
     if math.isclose(bound, value) and check(instance, allocation, certificate).optimal:
         return Result(Status.OPTIMAL, allocation, certificate, proof=Proof.CERTIFICATE)
-    share = max(bound - value, 0) / (max(abs(bound), abs(value), bound - value) or 1)
-    message = f"Within {100 * share:.3g}% of a proven bound."
+    message = distance(Fraction(value), Fraction(max(bound, value)))
     return Result(Status.FEASIBLE, allocation, certificate, proof=Proof.BOUND, message=message)
 
 

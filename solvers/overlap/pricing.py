@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from time import perf_counter
 
 import numpy as np
 
@@ -24,6 +25,8 @@ def match_in_turn(overlap: Overlap, prices: Floats, deadline: float) -> tuple[in
     """
     profits = overlap.profits(prices)
     for g, vehicles in enumerate(overlap.clusters):
+        if g and perf_counter() > deadline:
+            break
         own = profits[vehicles] + prices[g]
         matched = match(own, AUTO, deadline)
         if matched.status != SOLVED:

@@ -1,5 +1,8 @@
 """From prices to a conflict-free allocation on overlapping clusters."""
 
+from collections import defaultdict
+from time import perf_counter
+
 import numpy as np
 
 from v2vmatch.formulations.allocation import UNALLOCATED
@@ -14,18 +17,16 @@ class Repair:
 
     def __init__(self, overlap: Overlap, deadline: float) -> None:
         self._overlap, self._deadline = overlap, deadline
-        member = np.zeros((len(overlap.clusters), len(overlap.gains)), dtype=bool)
-        for g, vehicles in enumerate(overlap.clusters):
-            member[g, vehicles] = True
+        starts, flat = overlap.member.indptr.tolist(), overlap.member.indices.tolist()
         # For each cluster, the other clusters that it meets, and where their vehicles are in it.
-        self._meets = [
-            [
-                (h, np.flatnonzero(member[h, vehicles]))
-                for h in np.flatnonzero(member[:, vehicles].any(axis=1))
-                if h != g
-            ]
-            for g, vehicles in enumerate(overlap.clusters)
-        ]
+        self._meets: list[dict[int, list[int]]] = []
+        for g, vehicles in enumerate(overlap.clusters):
+            meets = defaultdict(list)
+            for row, i in enumerate(vehicles.tolist()):
+                for h in flat[starts[i] : starts[i + 1]]:
+                    meets[h].append(row)
+            del meets[g]
+            self._meets.append(meets)
 
     def order(self, first: int) -> list[int]:
         """The clusters outwards from ``first``: in a chain, each then meets one earlier one."""
@@ -35,7 +36,7 @@ class Repair:
             for g in queue:
                 if g not in reached:
                     reached[g] = None
-                    queue += (int(h) for h, _ in self._meets[g])
+                    queue += self._meets[g]
         return list(reached)
 
     def build(self, prices: Floats, order: list[int]) -> Ints | int:
@@ -49,17 +50,18 @@ class Repair:
     def improve(self, subframe: Ints) -> Ints:
         """Match each cluster anew while all other vehicles stay. The sum cannot fall."""
         for g, vehicles in enumerate(self._overlap.clusters):
-            trial = subframe.copy()
-            trial[vehicles] = UNALLOCATED
-            if self._place(g, trial, None):
-                subframe = trial
+            if perf_counter() > self._deadline:
+                break
+            before, subframe[vehicles] = subframe[vehicles], UNALLOCATED
+            if not self._place(g, subframe, None):
+                subframe[vehicles] = before
         return subframe
 
     def _place(self, g: int, subframe: Ints, prices: Floats | None) -> bool:
         clusters = self._overlap.clusters
         vehicles = clusters[g]
         gains = self._overlap.gains[vehicles]
-        for h, rows in self._meets[g]:
+        for h, rows in self._meets[g].items():
             toll = np.zeros(gains.shape[1]) if prices is None else prices[h].copy()
             taken = subframe[clusters[h]]
             toll[taken[taken != UNALLOCATED]] = np.inf

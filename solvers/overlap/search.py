@@ -1,71 +1,125 @@
-"""``auto`` on overlapping clusters: a bound first, then CP-SAT on the edges that it leaves."""
+"""The optimum of overlapping clusters with its certificate, or the best that a budget allows."""
 
+import math
 from dataclasses import replace
+from fractions import Fraction
 from time import perf_counter
 
 import numpy as np
 
-from v2vmatch.formulations.certificate import Certificate
-from v2vmatch.formulations.check.checker import check
-from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
+from v2vmatch.formulations.arrays import Floats, Ints
+from v2vmatch.formulations.certificate import (
+    InfeasibilityCertificate,
+    PartialCertificate,
+    size_of,
+)
+from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.check.proven_bound import without_weights
+from v2vmatch.formulations.instance import Instance, memberships
 from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES
-from v2vmatch.formulations.weights import forbidden
-from v2vmatch.solvers.models import cpsat
+from v2vmatch.formulations.models.reduced import recover
+from v2vmatch.formulations.tree import Tree
+from v2vmatch.formulations.verdict import distance
 from v2vmatch.solvers.overlap import lagrangian
-from v2vmatch.solvers.overlap.bound import sharpen
-from v2vmatch.solvers.overlap.problem import reduce_overlap
+from v2vmatch.solvers.overlap.budget import Budget
+from v2vmatch.solvers.overlap.splitting import Splitting
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import deadline_after, time_left
 
+BRANCHES = 2_500  # after which ``auto`` asks CP-SAT, which learns from conflicts as we do not
+
 
 def solve_overlapping(instance: Instance, options: Options) -> Result:
-    """The optimum; or, at the time limit, the best allocation found and its bound."""
+    """``auto`` where clusters overlap."""
     started, deadline = perf_counter(), deadline_after(options.time_limit)
-    result = sharpen(instance, lagrangian.run(instance, options), deadline)
-    if result.status is not Status.OPTIMAL and isinstance(result.certificate, Certificate):
-        result = _search(instance, result, result.certificate, deadline, options.threads)
-    result.timings = Timings(solve=perf_counter() - started)
-    return result
+    search = best_partial if options.partial else best_sum
+    result = search(instance, Budget(deadline, BRANCHES))
+    gave_up = result.proof is not Proof.CERTIFICATE and perf_counter() < deadline
+    if gave_up and instance.vehicles * instance.subframes <= MAX_MODEL_EDGES:
+        from v2vmatch.solvers.models import cpsat
+
+        searched = cpsat.reduced(instance, replace(options, time_limit=time_left(deadline)))
+        if searched.proof is Proof.SEARCH or result.allocation is None:
+            bound = None if searched.status is Status.INFEASIBLE else result.certificate
+            result = replace(searched, certificate=bound)
+    counts = {"nodes": size_of(result.certificate)[0]}
+    return replace(result, timings=Timings(solve=perf_counter() - started), counts=counts)
 
 
-def _search(
-    instance: Instance,
-    known: Result,
-    certificate: Certificate,
-    deadline: float,
-    threads: int | None,
-) -> Result:
-    narrowed = _without_hopeless_edges(instance, known, certificate)
-    if np.isfinite(narrowed.weights).any(axis=2).sum() > MAX_MODEL_EDGES:
-        return replace(known, message=f"{known.message} It is too large for an exact search.")
-    searched = cpsat.reduced(narrowed, Options(time_left(deadline), threads))
-    if searched.allocation is None:
-        return known if known.allocation else searched
-    verdict = check(instance, searched.allocation, certificate)
-    if known.allocation is not None:
-        before = check(instance, known.allocation, certificate)
-        if (before.gap or 0) < (verdict.gap or 0):
-            searched.allocation, verdict = known.allocation, before
-    searched.certificate, searched.message = certificate, verdict.distance
-    if verdict.optimal:
-        return replace(searched, status=Status.OPTIMAL, proof=Proof.CERTIFICATE, message="")
-    return searched if searched.status is Status.OPTIMAL else replace(searched, proof=Proof.BOUND)
-
-
-def _without_hopeless_edges(
-    instance: Instance, known: Result, certificate: Certificate
-) -> Instance:
-    """An edge whose slack exceeds the gap is in no allocation as good as the known one."""
-    overlap = reduce_overlap(instance)
-    if known.allocation is None or overlap.scale != 1:
-        return instance
-    prices = certificate.rounded()
-    profits = overlap.profits(prices)
-    best = profits.max(axis=1, keepdims=True)
-    gap = overlap.bound(prices) - overlap.value(known.allocation.subframe)
-    own = np.abs(known.allocation.pick(instance.weights))
-    margin = 1e-9 * (np.abs(best).sum() + len(best) * prices.sum() + own.sum())  # for rounding
-    keep = best - profits <= gap + margin
-    return instance.with_weights(
-        np.where(keep[:, :, None], instance.weights, forbidden(instance.sense))
+def best_sum(instance: Instance, budget: Budget, hint: Allocation | None = None) -> Result:
+    """Start from the Lagrangian solver's answer, or from the feasible ``hint`` if it is better."""
+    start, prices = lagrangian.with_smooth_prices(instance, budget.deadline)
+    if start.proof is Proof.CERTIFICATE or start.certificate is None:
+        return start
+    found = [allocation for allocation in (start.allocation, hint) if allocation]
+    best = max(
+        found, key=lambda a: instance.sign * exact_sum(a.pick(instance.weights)), default=None
     )
+    try:
+        budget.spend(0, 0)
+        known = best.subframe if best else _any_allocation(instance, budget)
+    except TimeoutError:
+        if best is start.allocation:
+            return start if best else replace(start, message="")
+        return Result(Status.FEASIBLE, best, start.certificate, proof=Proof.BOUND)
+    if isinstance(known, Tree):
+        blocked = InfeasibilityCertificate(known.vehicles, known)
+        return Result(Status.INFEASIBLE, None, blocked, proof=Proof.CERTIFICATE)
+    proven = Splitting(instance, prices).best_sum(known, budget)
+    result = Result(Status.OPTIMAL, recover(instance, proven.subframe), proven.certificate)
+    return _by_its_gap(result, proven.value, proven.bound)
+
+
+def best_partial(instance: Instance, budget: Budget, hint: Allocation | None = None) -> Result:
+    """First the count. Then the sum, under a penalty that grows until the count holds."""
+    out, free = instance.subframes, _no_prices(instance)
+    known = _first_come(instance) if hint is None else hint.subframe % (out + 1)
+    count = Splitting(without_weights(instance), free, Fraction(1)).best_sum(known, budget)
+    largest = np.abs(instance.weights[np.isfinite(instance.weights)]).max(initial=0)
+    penalty, known = Fraction(2) ** math.frexp(largest)[1], count.subframe
+    while True:
+        total = Splitting(instance, free, penalty).best_sum(known, budget)
+        if (total.subframe == out).sum() <= (known == out).sum():
+            known = total.subframe
+        if known is total.subframe or total.value < total.bound:
+            break
+        penalty *= 4
+    unserved = -math.floor(count.bound)
+    certificate = PartialCertificate(unserved, count.certificate, penalty, total.certificate)
+    allocation = recover(instance, np.where(known == out, UNALLOCATED, known))
+    result = Result(Status.OPTIMAL, allocation, certificate)
+    if len(allocation.unserved) > unserved:
+        message = f"At most {len(allocation.unserved) - unserved} more vehicle(s) can be served."
+        return replace(result, status=Status.FEASIBLE, proof=Proof.BOUND, message=message)
+    value = instance.sign * exact_sum(allocation.pick(instance.weights))
+    return _by_its_gap(result, value, total.bound + penalty * unserved)
+
+
+def _by_its_gap(result: Result, value: Fraction, bound: Fraction) -> Result:
+    if value == bound:
+        return replace(result, proof=Proof.CERTIFICATE)
+    return replace(
+        result, status=Status.FEASIBLE, proof=Proof.BOUND, message=distance(value, bound)
+    )
+
+
+def _no_prices(instance: Instance) -> Floats:
+    return np.zeros((len(instance.clusters), instance.subframes))
+
+
+def _any_allocation(instance: Instance, budget: Budget) -> Ints | Tree:
+    return Splitting(without_weights(instance), _no_prices(instance)).any_allocation(budget)
+
+
+def _first_come(instance: Instance) -> Ints:
+    """Each vehicle's best subframe that is still free, or one past the last if none is."""
+    gains = instance.gains().max(axis=2)
+    taken = np.zeros((len(instance.clusters), instance.subframes), dtype=bool)
+    subframe = np.full(instance.vehicles, instance.subframes)
+    for i, clusters in enumerate(memberships(instance)):
+        open_gains = np.where(taken[clusters].any(axis=0), -np.inf, gains[i])
+        if open_gains.max() > -np.inf:
+            subframe[i] = open_gains.argmax()
+            taken[clusters, subframe[i]] = True
+    return subframe

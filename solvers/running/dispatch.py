@@ -8,8 +8,8 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import InfeasibilityCertificate
-from v2vmatch.formulations.check.bound import rounded_sum
 from v2vmatch.formulations.check.checker import shortage, violation
+from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers.result import Options, Proof, Result, Run, Status
@@ -37,11 +37,20 @@ def run(instance: Instance, name: str, options: Options) -> Result:
 
 def checked(instance: Instance, function: Run, options: Options) -> Result:
     """Call a solver and recompute its objective. An allocation that breaks a rule is an error."""
-    return _completed(instance, _overloaded(instance) or function(instance, options))
+    found = None if options.partial else _overloaded(instance)
+    return _completed(instance, found or function(instance, options), options.partial)
 
 
-def declining(instance: Instance, solver: Solver) -> str | None:
+def declining(instance: Instance, solver: Solver, objective: str = "sum") -> str | None:
     """Why the solver does not take the instance, or None."""
+    if objective == "partial" and not solver.exact:
+        return f"{solver.name} is no exact solver, so it makes no partial allocation. Use auto."
+    general = solver.has_model or solver.name == "auto"
+    if objective == "partial" and instance.overlapping and not general:
+        return (
+            f"{solver.name} declines: the clusters overlap. For a partial allocation use auto, "
+            "pulp or cpsat."
+        )
     if solver.overlap or not instance.overlapping:
         return None
     return (
@@ -59,15 +68,16 @@ def _overloaded(instance: Instance) -> Result | None:
                 certificate=InfeasibilityCertificate(cluster),
                 proof=Proof.CERTIFICATE,
                 message=f"Infeasible: {instance.labels.describe('cluster', g)} has "
-                f"{len(cluster)} vehicles but only {instance.subframes} subframes.",
+                f"{len(cluster)} vehicles but only {instance.subframes} subframes. "
+                "To serve as many as possible, pass --partial (in Python, partial=True).",
             )
     return None
 
 
-def _completed(instance: Instance, result: Result) -> Result:
+def _completed(instance: Instance, result: Result, partial: bool = False) -> Result:
     if result.allocation is None:
         result.message = result.message or _explain(instance, result)
-    elif fault := violation(instance, result.allocation):
+    elif fault := violation(instance, result.allocation, partial):
         result.status, result.proof, result.objective = Status.ERROR, Proof.NONE, None
         result.message = f"The solver returned an infeasible allocation. {fault}"
     else:

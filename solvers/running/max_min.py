@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from v2vmatch.formulations.certificate import (
     MaxMinCertificate,
 )
 from v2vmatch.formulations.check.bottleneck import no_worse_than, worst_weight
+from v2vmatch.formulations.check.integers import rounded_sum
+from v2vmatch.formulations.check.proven_bound import without_weights
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover, reduce
@@ -18,6 +21,8 @@ from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.running import dispatch, registry
 from v2vmatch.solvers.running.registry import Kind
 from v2vmatch.solvers.stopping import deadline_after, time_left
+
+Ask = Callable[[Instance], Result]
 
 
 def run(instance: Instance, name: str, options: Options) -> Result:
@@ -29,32 +34,46 @@ def run(instance: Instance, name: str, options: Options) -> Result:
     def ask(restricted: Instance) -> Result:
         return dispatch.run(restricted, name, replace(options, time_limit=time_left(deadline)))
 
-    return best_worst(instance, ask, on_reduced_form=solver.kind is Kind.REDUCED)
+    feasible = partial(any_allocation, ask) if name == "auto" and instance.overlapping else None
+    return best_worst(instance, ask, solver.kind is Kind.REDUCED, feasible)
+
+
+def any_allocation(ask: Ask, instance: Instance) -> Result:
+    """Without weights any allocation is the best, which spares the search for a better one."""
+    return ask(without_weights(instance))
 
 
 def best_worst(
-    instance: Instance, ask: Callable[[Instance], Result], on_reduced_form: bool
+    instance: Instance, ask: Ask, on_reduced_form: bool, feasible: Ask | None = None
 ) -> Result:
-    """Max-min from a function that finds the best sum."""
+    """Max-min from a function that finds the best sum.
+
+    On the reduced form, ``feasible`` may try the thresholds in its place.
+    """
     stated, spent = _reduced(instance) if on_reduced_form else instance, [Timings()]
 
-    def timed(restricted: Instance) -> Result:
-        spent.append((answer := ask(restricted)).timings)
+    def timed(function: Ask, restricted: Instance) -> Result:
+        spent.append((answer := function(restricted)).timings)
         return answer
 
-    result, blocked = _highest_threshold(stated, timed)
+    result, limit, blocked = _highest_threshold(stated, partial(timed, feasible or ask))
+    if feasible and result.status is Status.OPTIMAL:
+        best = timed(ask, no_worse_than(stated, limit))
+        result = best if best.allocation else replace(result, status=Status.FEASIBLE)
     result = replace(result, timings=Timings(*map(sum, zip(*spent, strict=True))))
-    if result.allocation is None or result.status is Status.ERROR:
+    if result.status in (Status.INFEASIBLE, Status.ERROR):
         return result
-    if blocked and isinstance(result.certificate, Certificate) and not instance.overlapping:
-        worst = worst_weight(stated, result.allocation)
-        result.certificate = MaxMinCertificate(worst, blocked, result.certificate)
+    if blocked and isinstance(result.certificate, Certificate):
+        result.certificate = MaxMinCertificate(limit, blocked, result.certificate)
     else:
-        claimed = Proof.SEARCH if instance.overlapping else result.proof
-        result.proof = claimed if result.status is Status.OPTIMAL else Proof.NONE
-        result.certificate, result.message = None, ""
-    if on_reduced_form:
-        result.allocation = recover(instance, result.allocation.subframe)
+        result.certificate = None
+        result.proof = Proof.SEARCH if result.proof is Proof.CERTIFICATE else result.proof
+    if result.status is not Status.OPTIMAL:
+        result.proof = Proof.BOUND if result.certificate and result.allocation else Proof.NONE
+    if result.allocation is not None:
+        if on_reduced_form:
+            result.allocation = recover(instance, result.allocation.subframe)
+        result.objective, result.message = rounded_sum(result.allocation.pick(instance.weights)), ""
     return result
 
 
@@ -66,28 +85,37 @@ def _reduced(instance: Instance) -> Instance:
 
 
 def _highest_threshold(
-    instance: Instance, ask: Callable[[Instance], Result]
-) -> tuple[Result, InfeasibilityCertificate | None]:
-    """The best sum at the highest feasible threshold, and what blocks the next one, if known."""
+    instance: Instance, ask: Ask
+) -> tuple[Result, float, InfeasibilityCertificate | None]:
+    """The answer at the highest threshold that was found feasible.
+
+    With it come the highest threshold that is not ruled out, and what rules out the next one.
+    """
     gains = instance.gains().reshape(instance.vehicles, -1)
     weakest = int(gains.max(axis=1).argmin())
     levels = np.unique(gains[np.isfinite(gains) & (gains <= gains[weakest].max())])
     blocked: InfeasibilityCertificate | None = InfeasibilityCertificate((weakest,))
-    # Levels up to ``low`` are feasible, those from ``high`` are not. Steps grow from the top,
-    # where the models are small and the answer usually lies.
-    low, high, stride, best = -1, len(levels), 1, None
-    while high - low > 1:
-        trial = max(high - stride, (low + high) // 2)
+    # Levels up to ``low`` are feasible, those from ``high`` are not, and those from ``top`` are
+    # not worth trying. Steps grow from the top, where the models are small and the answer lies.
+    low, high, top, stride, best = -1, len(levels), len(levels), 1, None
+    while top - low > 1:
+        trial = max(top - stride, (low + top) // 2)
         result = ask(no_worse_than(instance, instance.sign * levels[trial]))
-        if result.status is Status.INFEASIBLE:
-            found = result.certificate
-            blocked = found if isinstance(found, InfeasibilityCertificate) else None
-            high, stride = trial, 8 * stride
-        elif result.status is Status.OPTIMAL and result.allocation:
+        if result.status is Status.ERROR:
+            return result, 0.0, None
+        if result.allocation:
             reached = instance.sign * worst_weight(instance, result.allocation)
             low, best = int(np.searchsorted(levels, reached)), result
-        elif best is None or result.allocation or result.status is Status.ERROR:
-            return result, None
-        else:
-            return replace(best, status=Status.FEASIBLE), None
-    return (best, blocked) if best else (ask(instance), None)
+            continue
+        top, stride = trial, 8 * stride
+        if result.status is Status.INFEASIBLE:
+            found = result.certificate
+            high, blocked = trial, found if isinstance(found, InfeasibilityCertificate) else None
+    if best is None and high == 0:
+        return ask(instance), 0.0, None
+    best = best or Result(Status.TIMEOUT, certificate=result.certificate, message=result.message)
+    if low < high - 1 and best.certificate is not None:  # that one is for another threshold
+        best.certificate = Certificate(np.zeros((len(instance.clusters), instance.subframes)))
+    if low < high - 1 and best.allocation is not None:
+        best.status = Status.FEASIBLE
+    return best, float(instance.sign * levels[high - 1]), blocked

@@ -54,6 +54,11 @@ class Solver:
         return self.kind in (Kind.REDUCED, Kind.SEARCH)
 
     @property
+    def has_model(self) -> bool:
+        """Whether it states the problem with a binary for each edge, in PuLP or CP-SAT."""
+        return not self.plugin and self.target.startswith("models.")
+
+    @property
     def back_end(self) -> str:
         """The code that does its search. Two solvers with one back end are one opinion."""
         return self.target if self.plugin else back_end(self.name)
@@ -83,7 +88,7 @@ _CBC = 'pip install "pulp[cbc]", or put cbc on the PATH'
 # fmt: off
 _BUILT_IN = (
     Solver("auto", "running.auto:run", Kind.REDUCED,
-           "Form (6) by paths or auction, as the data suggest; CP-SAT if clusters overlap",
+           "Form (6) by paths or auction, as the data suggest; branching if clusters overlap",
            _NUMBA, overlap=True),
     Solver("hungarian", "assignment.hungarian:run", Kind.REDUCED,
            "Form (6) by the plain O(N³) Hungarian method", _NUMBA),

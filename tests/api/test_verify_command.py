@@ -147,10 +147,44 @@ def test_infeasibility_is_verified_too(verify, root):
     assert "there is a feasible allocation" in verify({"status": "infeasible"}).out
 
 
-def test_infeasibility_that_only_the_overlap_causes_is_searched_again(verify, solved):
+def test_infeasibility_that_only_the_overlap_causes_has_a_certificate(verify, solved):
     fields = TRIANGLE | {"weights": [[2, 1]] * 3}
-    run = verify(solved(fields), fields, "--json")
-    assert (run.code, run.json["proof"]) == (0, "search")
+    for solution in (solved(fields), {"status": "infeasible", "proof": "search"}):
+        run = verify(solution, fields, "--json")
+        assert (run.code, run.json["proof"]) == (0, "certificate")
+
+
+@pytest.mark.parametrize("kind", ["", "-max-min", "-partial"])
+def test_the_stored_samples_of_format_2_still_pass(cli, root, kind):
+    samples = root / "tests" / "samples"
+    files = samples / "instance-1-overlapping.json", samples / f"solution-2{kind}.json"
+    assert cli("verify", *files, "--json").json["optimal"]
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "words"),
+    [
+        (lambda tree: tree["nodes"].pop(), 1, "a case is missing"),
+        (lambda tree: tree["cliques"].append([0, 2]), 1, "share no cluster"),
+        (lambda tree: tree.update(prices=["0 0 -1"]), 1, "negative"),
+        (lambda tree: tree.update(unit="2"), 1, "unit"),
+        (lambda tree: tree.update(prices=["0 0 1.5"]), 2, "trees[0].prices[0]"),
+        (lambda tree: tree.update(nodes=[{}]), 2, "trees[0].nodes[0]"),
+        (lambda tree: tree.pop("steps"), 2, "needs"),
+        (lambda tree: tree.update(nodes=[{"prices": []}] * 200_001), 2, "limits of 200,000 nodes"),
+        (
+            lambda tree: tree.update(nodes=[{"subframe": 0, "vehicles": [0]}] * 2002),
+            2,
+            "deeper than the limit of 2,000",
+        ),
+    ],
+)
+def test_a_stored_tree_that_was_altered_fails(verify, solved, change, code, words):
+    fields = {"weights": [[1, 1, 0]] * 5, "clusters": [[i, (i + 1) % 5] for i in range(5)]}
+    solution = solved(fields)
+    change(solution["certificate"]["trees"][0])
+    run = verify(solution, fields)
+    assert (run.code, words in run.out + run.err) == (code, True)
 
 
 def test_max_min_is_judged_by_its_own_criterion(verify, solved):
@@ -163,12 +197,15 @@ def test_max_min_is_judged_by_its_own_criterion(verify, solved):
     assert verify(solution, fields).code == 1
 
 
-def test_a_gap_on_overlapping_clusters_passes_unless_a_certificate_is_claimed(verify, solved):
-    solution = solved(TRIANGLE, "--solver", "exhaustive")
+def test_prices_that_leave_a_gap_on_overlapping_clusters_refute_nothing(verify, solved):
+    solution = solved(TRIANGLE, "--solver", "lagrangian")
     run = verify(solution, TRIANGLE)
     assert (solution["objective"], run.code) == (3, 0)
     assert "of a proven bound" in run.out
     assert "proven by certificate" not in run.out
+    # Files of the first release say this where no prices closed the gap.
+    searched = verify(solution | {"status": "optimal", "proof": "search"}, TRIANGLE)
+    assert (searched.code, "proven by certificate" in searched.out) == (0, True)
     assert verify(solution | {"proof": "certificate"}, TRIANGLE).code == 1
     solution["certificate"]["prices"][0][0] = "50"
     assert verify(solution, TRIANGLE).code == 1
@@ -177,7 +214,7 @@ def test_a_gap_on_overlapping_clusters_passes_unless_a_certificate_is_claimed(ve
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format": 2}, "Upgrade"),
+        ({"format": 3}, "Upgrade"),
         ({"objective": "many"}, "finite number"),
         ({"status": "best"}, "Give one of"),
         ({"allocation": [[0, 0, 0]]}, "allocation[0]"),
@@ -193,14 +230,17 @@ def test_a_malformed_solution_exits_2(verify, solved, change, words):
     assert words in run.err
 
 
-def test_a_valid_certificate_is_checked_without_loading_a_solver(root):
-    samples = root / "tests" / "samples"
+@pytest.mark.parametrize(
+    "names",
+    [("instance-1.json", "solution-1.json"), ("instance-1-overlapping.json", "solution-2.json")],
+)
+def test_a_valid_certificate_is_checked_without_loading_a_solver(root, names):
     script = (
         "import sys\nfrom v2vmatch.cli import main\n"
         "try: main(sys.argv[1:])\n"
         "finally: print({'numba', 'scipy', 'pulp', 'ortools', 'highspy'} & set(sys.modules))"
     )
-    files = [samples / "instance-1.json", samples / "solution-1.json"]
+    files = [root / "tests" / "samples" / name for name in names]
     run = subprocess.run([sys.executable, "-c", script, "verify", *files], capture_output=True)
     assert (run.returncode, run.stdout.splitlines()[-1]) == (0, b"set()")
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import v2vmatch as vm
-from v2vmatch.formulations.check.bound import upper_bound
 from v2vmatch.formulations.check.checker import check, infeasibility_fault
+from v2vmatch.formulations.check.proven_bound import proven_bound
 
 X = -np.inf
 INSTANCE = vm.Instance([[[9, 8], [1, X]], [[8, 9], [3, 1]]])
@@ -103,4 +103,4 @@ def test_the_filtered_bound_equals_the_formula_in_plain_fractions(weights, price
         max(sign * Fraction(w) - tolls[i][a] for a in range(2) for w in grid[i, a])
         for i in range(3)
     ]
-    assert upper_bound(instance, rows) == sum(profits) + sum(prices)
+    assert proven_bound(instance, vm.Certificate(rows)) == sum(profits) + sum(prices)

@@ -12,19 +12,13 @@ TRIANGLE = [[0, 1], [1, 2], [2, 0]]
 LOOSE = vm.Instance([[1, 1, 0]] * 3, clusters=TRIANGLE)
 
 
-def test_where_the_lp_is_loose_two_solvers_agree_and_nothing_is_called_proven():
+def test_where_the_lp_is_loose_pulp_and_cpsat_are_judged_by_a_tree():
     comparison = vm.compare(LOOSE)
     assert comparison.agree
     assert "clusters overlap" in comparison.declined["hungarian"]
-    standings = {
-        name: (j.standing, j.objective, j.gap) for name, j in comparison.judgements.items()
-    }
-    assert standings == {
-        "pulp": ("agrees", 2, 1),
-        "cpsat": ("agrees", 2, 1),
-        "lagrangian": ("bounded", 2, 1),
-    }
-    assert vm.solve(LOOSE, exact=True).proof == "search"
+    standings = {(j.standing, j.objective, j.gap) for j in comparison.judgements.values()}
+    assert standings == {("exact", 2, 0)}
+    assert vm.solve(LOOSE, exact=True).proof == "certificate"
     assert vm.solve(LOOSE, "lagrangian", exact=True).status == "feasible"
 
 
@@ -52,7 +46,7 @@ def test_without_a_closing_certificate_one_solver_still_exposes_another():
     )
     results = {"best": best, "worse": worse, "denier": vm.Result(vm.Status.INFEASIBLE)}
     judged = pipeline.judge(
-        instance, results, replace(pipeline.reference(instance), allocation=None)
+        instance, results, replace(pipeline.reference(instance, quick=True), allocation=None)
     )
     assert [j.standing for j in judged.values()] == ["bounded", "wrong", "wrong"]
 
@@ -71,13 +65,9 @@ def test_the_fast_solver_ends_within_half_a_percent_on_the_large_junction():
     assert vm.verify(instance, result.allocation, result.certificate).relative_gap < 0.005
 
 
-def test_a_tight_lp_gives_a_certificate_on_float_weights_too():
-    proofs = {}
-    for whole in (True, False):
-        instances = [vm.generate("chain", 20, 3, seed, whole=whole) for seed in range(8)]
-        proofs[whole] = [vm.solve(instance).proof for instance in instances]
-    assert proofs[False] == proofs[True]
-    assert "certificate" in proofs[False]
+def test_float_weights_get_their_certificate_too():
+    instances = [vm.generate("chain", 20, 3, seed, whole=False) for seed in range(8)]
+    assert {vm.solve(instance).proof for instance in instances} == {"certificate"}
 
 
 def test_a_proof_cut_short_by_the_time_limit_still_gives_a_sound_bound():
@@ -86,4 +76,4 @@ def test_a_proof_cut_short_by_the_time_limit_still_gives_a_sound_bound():
     short = vm.verify(
         instance, result.allocation, pipeline.reference(instance, "sum", 1e-9).certificate
     )
-    assert short.gap > vm.verify(instance, result.allocation, result.certificate).gap > 0
+    assert short.gap > vm.verify(instance, result.allocation, result.certificate).gap == 0

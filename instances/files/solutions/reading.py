@@ -15,7 +15,8 @@ from v2vmatch.instances.files.names import SPELLINGS, key, quote, unguard, whole
 from v2vmatch.instances.files.numerals import is_number
 from v2vmatch.instances.files.solutions.certificates import read_certificate
 from v2vmatch.instances.files.solutions.lookup import Entry, Lookup, resolve
-from v2vmatch.instances.files.solutions.solution import Solution
+from v2vmatch.instances.files.solutions.solution import NEWEST_FORMAT, Solution
+from v2vmatch.instances.files.solutions.trees import vehicle_labels
 from v2vmatch.instances.files.source import PathLike, Source, opened
 from v2vmatch.instances.files.tables import headings, workbook
 from v2vmatch.instances.files.tables.delimited import text_table
@@ -27,7 +28,7 @@ _SPELLINGS = {axis: SPELLINGS[axis] for axis in AXES[:3]} | {"weight": ("weight"
 _WORDS = {
     "status": ("optimal", "feasible", "infeasible", "timeout", "error", "bound"),
     "proof": ("certificate", "rounding", "search", "bound", "none"),
-    "criterion": ("sum", "max-min"),
+    "criterion": ("sum", "max-min", "partial"),
 }
 
 
@@ -62,7 +63,13 @@ def _from_json(source: Source, document: Any, instance: Instance) -> Solution:
         raise InputError(f'{source.name}: there is no list "allocation".{swapped or " Add it."}')
     entries = [_entry(f"{source.name}, allocation[{n}]", item) for n, item in enumerate(listed)]
     certificate = read_certificate(source.name, instance, fields.get("certificate"))
-    return _allocated(replace(claims, certificate=certificate), source, entries, instance)
+    solution = _allocated(replace(claims, certificate=certificate), source, entries, instance)
+    if (named := fields.get("unserved")) is not None and solution.allocation is not None:
+        true = vehicle_labels(instance, solution.allocation.unserved.tolist())
+        if not isinstance(named, list) or sorted(map(str, named)) != sorted(map(str, true)):
+            fault = 'The list "unserved" does not name the vehicles that the allocation leaves out.'
+            return replace(solution, faults=(*solution.faults, fault))
+    return solution
 
 
 def _entry(place: str, item: Any) -> Entry:
@@ -76,7 +83,7 @@ def _entry(place: str, item: Any) -> Entry:
 
 
 def _claims(name: str, fields: Mapping[str, Any]) -> Solution:
-    stored.check_format(name, fields.get("format", stored.FORMAT))
+    stored.check_format(name, fields.get("format", 1), NEWEST_FORMAT)
     claims: dict[str, Any] = {}
     for field, choices in _WORDS.items():
         if (word := fields.get(field)) is not None:
@@ -90,7 +97,7 @@ def _claims(name: str, fields: Mapping[str, Any]) -> Solution:
         if not (type(number) in (int, type(None)) or _is_finite_float(number)):
             raise InputError(f'{name}: "{field}" is {quote(number)}. Give a finite number.')
     claims["sense"] = stored.read_sense(name, fields.get("sense"))
-    known = {*claims, "format", "instance", "allocation", "certificate"}
+    known = {*claims, "format", "instance", "allocation", "certificate", "unserved"}
     others = [field for field, value in fields.items() if field not in known and value is not None]
     claims["unchecked"] = tuple(f"the field {quote(field)}" for field in others)
     digest = fields.get("instance")

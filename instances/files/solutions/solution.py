@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import AnyCertificate
 
+NEWEST_FORMAT = 2  # it adds trees and partial allocations; a file without those is format 1
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -15,7 +17,7 @@ class Solution:
     bound
         What the certificate's prices give.
     criterion
-        ``"sum"`` or ``"max-min"``.
+        The objective: ``"sum"``, ``"max-min"`` or ``"partial"``.
     digest
         That of the instance which was solved.
     faults

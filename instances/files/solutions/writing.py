@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+from v2vmatch.formulations.allocation import UNALLOCATED
+from v2vmatch.formulations.certificate import trees_of
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.labels import AXES, Label
+from v2vmatch.formulations.labels import AXES
 from v2vmatch.formulations.verdict import plain
 from v2vmatch.instances.files import stored
 from v2vmatch.instances.files.solutions.certificates import certificate_fields
-from v2vmatch.instances.files.solutions.solution import Solution
+from v2vmatch.instances.files.solutions.solution import NEWEST_FORMAT, Solution
 from v2vmatch.instances.files.source import PathLike
 from v2vmatch.instances.files.tables import table_writing
 
@@ -20,17 +22,23 @@ SOLUTION_ENDINGS = (".json", *table_writing.TABLE_ENDINGS)
 def solution_document(instance: Instance, solution: Solution) -> dict[str, Any]:
     """The solution as JSON values."""
     _, *rows = allocation_rows(instance, solution)
-    return _summary(instance, solution) | {
+    document = _summary(instance, solution)
+    if solution.criterion == "partial":
+        document["unserved"] = [row[0] for row in rows if row[1] is None]
+    return document | {
         "allocation": [dict(zip(AXES[:3], row[:3], strict=True)) for row in rows],
         "certificate": certificate_fields(instance, solution.certificate),
     }
 
 
-def allocation_rows(instance: Instance, solution: Solution) -> Iterator[tuple[Label | float, ...]]:
-    """A header, and then each vehicle with its resource and its weight."""
+def allocation_rows(instance: Instance, solution: Solution) -> Iterator[tuple[Any, ...]]:
+    """A header, and then each vehicle with its resource and its weight, or with None."""
     yield *AXES[:3], "weight"
     if (allocation := solution.allocation) is not None:
         for i, edge in enumerate(zip(allocation.subframe, allocation.subchannel, strict=True)):
+            if edge[0] == UNALLOCATED:
+                yield instance.labels.of("vehicle", i), None, None, None
+                continue
             weight = float(instance.weights[i, *edge])
             names = (instance.labels.of(*named) for named in zip(AXES, (i, *edge), strict=False))
             yield *names, plain(Fraction(weight)) if abs(weight) < 1e15 else weight
@@ -52,8 +60,9 @@ def write_solution(instance: Instance, solution: Solution, path: PathLike) -> No
 
 
 def _summary(instance: Instance, solution: Solution) -> dict[str, Any]:
+    newer = solution.criterion == "partial" or trees_of(solution.certificate)
     return {
-        "format": stored.FORMAT,
+        "format": NEWEST_FORMAT if newer else 1,
         "status": solution.status,
         "objective": solution.objective,
         "bound": solution.bound,

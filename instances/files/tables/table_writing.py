@@ -71,7 +71,7 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
         for column in "ABCDE":
             sheet.column_dimensions[column].width = 18
         for row in rows:
-            sheet.append([_cell(sheet, value) for value in row])
+            sheet.append([None if value is None else _cell(sheet, value) for value in row])
     content = io.BytesIO()
     book.save(content)
     with writing(path) as file:
