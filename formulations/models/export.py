@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from v2vmatch.formulations.check.bound import exact_sum
+from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES
@@ -31,23 +31,23 @@ class Model:
     warning: str = ""
 
 
-def export(instance: Instance, ending: str) -> Model:
-    """The model in the format that a file's ending names."""
+def edges_to_export(instance: Instance) -> Edges:
+    """All allowed edges, unless there are none or too many."""
     count = int(np.count_nonzero(np.isfinite(instance.weights)))
     if not 0 < count <= MAX_MODEL_EDGES:
         raise InputError(
             f"The model would have {count:,} binaries; export writes from 1 to "
             f"{MAX_MODEL_EDGES:,}. Use solve, which builds no such model."
         )
-    return FORMATS[ending](allowed_edges(instance))
+    return allowed_edges(instance)
 
 
-def _names(edges: Edges) -> list[str]:
+def variable_names(edges: Edges) -> list[str]:
     indices = (edges.vehicle.tolist(), edges.subframe.tolist(), edges.subchannel.tolist())
     return [f"x_{i}_{a}_{k}" for i, a, k in zip(*indices, strict=True)]
 
 
-def _legend(instance: Instance, mark: str) -> Iterator[str]:
+def legend(instance: Instance, mark: str) -> Iterator[str]:
     """The user's labels stand only in comments, where no character can change the model."""
     yield f"{mark} x_i_a_k = 1 puts vehicle i on subchannel k of subframe a, all counted from 0."
     for axis in AXES:
@@ -69,8 +69,8 @@ def _wrapped(terms: Sequence[str]) -> Iterator[str]:
 
 
 def _lp_lines(edges: Edges) -> Iterator[str]:
-    names = _names(edges)
-    yield from _legend(edges.instance, "\\")
+    names = variable_names(edges)
+    yield from legend(edges.instance, "\\")
     yield "Maximize" if edges.instance.sense == "max" else "Minimize"
     yield " total:"
     weights = zip(edges.weight.tolist(), names, strict=True)
@@ -86,9 +86,9 @@ def _lp_lines(edges: Edges) -> Iterator[str]:
 
 
 def _mps_lines(edges: Edges) -> Iterator[str]:
-    names, constraints = _names(edges), list(_constraints(edges))
+    names, constraints = variable_names(edges), list(_constraints(edges))
     rows_of: list[list[str]] = [[] for _ in names]
-    yield from _legend(edges.instance, "*")
+    yield from legend(edges.instance, "*")
     yield "NAME v2vmatch"
     yield from ("OBJSENSE", "    MAX") if edges.instance.sense == "max" else ()
     yield from ("ROWS", " N  total")
@@ -136,7 +136,7 @@ def _cpsat(edges: Edges) -> Model:
     served = bool(np.diff(starts).all())
     costs = integer_costs(edges) if served else Scaled(np.zeros(len(edges), np.int64), 0, 0.0)
     proto = build_cpsat(edges, costs).proto
-    for variable, name in zip(proto.variables, _names(edges), strict=True):
+    for variable, name in zip(proto.variables, variable_names(edges), strict=True):
         variable.name = name
     caution = _report_weights(edges, costs, proto.objective) if served else ""
     warnings = [caution] if caution else []
@@ -146,7 +146,7 @@ def _cpsat(edges: Edges) -> Model:
             f"{costs.rounding_bound:.3g} from the true one."
         )
     lines = [
-        *_legend(edges.instance, "#"),
+        *legend(edges.instance, "#"),
         *(f"# {text}" for text in warnings),
         str(proto).rstrip(),
     ]

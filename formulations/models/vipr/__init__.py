@@ -1,0 +1,1 @@
+"""A certificate as a proof in VIPR, the format of exact MIP solvers."""
