@@ -9,7 +9,7 @@ from typing import NamedTuple
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.options import ReadOptions
 
-LONGEST_LEG = 60.0  # s: across a longer gap, a straight line says nothing about the road
+LONGEST_SEGMENT = 60.0  # s: across a longer gap, a straight line says nothing about the road
 LATEST = 1e11  # s: after the year 5000, so a Unix time in milliseconds
 _CLOCK = re.compile(r"(?:([0-9]{1,5}):)?([0-9]{1,5}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)")
 _COORDINATES = {"metres": False, "meters": False, "degrees": True}
@@ -51,7 +51,7 @@ class Trace:
         return stated if marked is None else marked
 
 
-class Fix(NamedTuple):
+class Position(NamedTuple):
     """A position at a time in seconds. With degrees, x is the longitude."""
 
     time: float
@@ -59,8 +59,8 @@ class Fix(NamedTuple):
     y: float
 
 
-class Leg(NamedTuple):
-    """A vehicle's way from one fix to its next. Where it leaves the road, both are the same.
+class Segment(NamedTuple):
+    """A vehicle's way from one position to its next. Where it leaves the road, both are the same.
 
     Attributes
     ----------
@@ -71,8 +71,8 @@ class Leg(NamedTuple):
     """
 
     vehicle: str
-    start: Fix
-    end: Fix
+    start: Position
+    end: Position
     line: int
     degrees: bool | None
 

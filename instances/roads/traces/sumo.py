@@ -16,9 +16,9 @@ from v2vmatch.instances.files.names import quote, tidy
 from v2vmatch.instances.roads.snapshot import check_crowd
 from v2vmatch.instances.roads.traces.positions import (
     LATEST,
-    LONGEST_LEG,
-    Fix,
-    Leg,
+    LONGEST_SEGMENT,
+    Position,
+    Segment,
     Trace,
     clock_seconds,
 )
@@ -31,21 +31,25 @@ _GEO = re.compile(r"""<fcd-output\.geo\s+value=["'](?:true|1|yes|on)["']""", re.
 class _Step:
     time: float
     degrees: bool | None
-    fixes: dict[str, tuple[Fix, int]] = field(default_factory=dict)
+    positions: dict[str, tuple[Position, int]] = field(default_factory=dict)
 
 
-def sumo_legs(trace: Trace, blocks: Iterable[bytes]) -> Iterator[Leg]:
-    """Each vehicle's legs from step to step. One that misses a step is off the road."""
+def sumo_segments(trace: Trace, blocks: Iterable[bytes]) -> Iterator[Segment]:
+    """Each vehicle's segments from step to step. One that misses a step is off the road."""
     step = _Step(-math.inf, None)
     for following in _steps(trace, blocks):
-        yield from _legs(step, following.fixes if following.time - step.time <= LONGEST_LEG else {})
+        yield from _segments(
+            step, following.positions if following.time - step.time <= LONGEST_SEGMENT else {}
+        )
         step = following
-    yield from _legs(step, {})
+    yield from _segments(step, {})
 
 
-def _legs(step: _Step, following: dict[str, tuple[Fix, int]]) -> Iterator[Leg]:
-    for vehicle, (fix, line) in step.fixes.items():
-        yield Leg(vehicle, fix, following.get(vehicle, (fix, line))[0], line, step.degrees)
+def _segments(step: _Step, following: dict[str, tuple[Position, int]]) -> Iterator[Segment]:
+    for vehicle, (position, line) in step.positions.items():
+        yield Segment(
+            vehicle, position, following.get(vehicle, (position, line))[0], line, step.degrees
+        )
 
 
 def _steps(trace: Trace, blocks: Iterable[bytes]) -> Iterator[_Step]:
@@ -131,12 +135,12 @@ class _Reader(ContentHandler, LexicalHandler):
     def _add_vehicle(self, attrs: AttributesImpl) -> None:
         if self._step is None:
             raise self._fault("a vehicle stands outside any timestep. Move it into one.")
-        vehicle, fixes = tidy(self._text(attrs, "id")), self._step.fixes
-        if vehicle in fixes:
+        vehicle, positions = tidy(self._text(attrs, "id")), self._step.positions
+        if vehicle in positions:
             raise self._fault(f"vehicle {quote(vehicle)} is in this timestep twice. Keep one.")
-        fix = Fix(self._time, self._number(attrs, "x"), self._number(attrs, "y"))
-        fixes[vehicle] = fix, self._parser.getLineNumber()
-        check_crowd(len(fixes), str(self._trace.path))
+        position = Position(self._time, self._number(attrs, "x"), self._number(attrs, "y"))
+        positions[vehicle] = position, self._parser.getLineNumber()
+        check_crowd(len(positions), str(self._trace.path))
 
     def _text(self, attrs: AttributesImpl, name: str) -> str:
         if text := attrs.get(name, "").strip():

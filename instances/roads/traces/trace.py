@@ -13,8 +13,8 @@ from v2vmatch.instances.roads.snapshot import Snapshot
 from v2vmatch.instances.roads.traces.positions import Trace
 from v2vmatch.instances.roads.traces.projection import in_metres
 from v2vmatch.instances.roads.traces.resampling import resample
-from v2vmatch.instances.roads.traces.sumo import sumo_legs
-from v2vmatch.instances.roads.traces.trace_table import table_fixes
+from v2vmatch.instances.roads.traces.sumo import sumo_segments
+from v2vmatch.instances.roads.traces.trace_table import table_positions
 from v2vmatch.instances.roads.traces.tracks import joined
 
 _BLOCK = 2**16
@@ -24,10 +24,10 @@ _XML = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")  # after any byte-order ma
 def read_trace(trace: Trace) -> Iterator[Snapshot]:
     """The vehicles every 100 ms, from SUMO's floating-car XML or a ``time,id,x,y`` table."""
     if _is_xml(trace.path):
-        legs = sumo_legs(trace, _blocks(trace.path))
+        segments = sumo_segments(trace, _blocks(trace.path))
     else:
-        legs = joined(table_fixes(trace), trace)
-    return resample(in_metres(legs, trace), str(trace.path))
+        segments = joined(table_positions(trace), trace)
+    return resample(in_metres(segments, trace), str(trace.path))
 
 
 def _is_xml(path: Path) -> bool:

@@ -7,7 +7,13 @@ from dataclasses import dataclass
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import key, quote, unguard, whole
 from v2vmatch.instances.files.tables.table_stream import Row, stream_rows
-from v2vmatch.instances.roads.traces.positions import LATEST, Fix, Leg, Trace, clock_seconds
+from v2vmatch.instances.roads.traces.positions import (
+    LATEST,
+    Position,
+    Segment,
+    Trace,
+    clock_seconds,
+)
 
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0, "days": 86400.0}
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "cm": 0.01, "ft": 0.3048}
@@ -39,8 +45,8 @@ class _Layout:
     degrees: bool | None
 
 
-def table_fixes(trace: Trace) -> Iterator[Leg]:
-    """Each row as a leg that ends where it starts, in the order of the file."""
+def table_positions(trace: Trace) -> Iterator[Segment]:
+    """Each row as a segment that ends where it starts, in the order of the file."""
     layout = None
     optional = ("x", "y", "longitude", "latitude")
     rows = stream_rows(
@@ -53,10 +59,10 @@ def table_fixes(trace: Trace) -> Iterator[Leg]:
         if not any(name in row for name in ("id", *layout.axes)):
             continue  # SUMO's tables have such a row for each step without a vehicle
         x, y = (row.number(axis) * layout.to_metres for axis in layout.axes)
-        fix, name = Fix(_seconds(row, layout.to_seconds), x, y), unguard(row.text("id"))
+        position, name = Position(_seconds(row, layout.to_seconds), x, y), unguard(row.text("id"))
         # A spreadsheet may write the same id as 7 and as 7.0.
         vehicle = name if (number := whole(name)) is None else str(number)
-        yield Leg(vehicle, fix, fix, row.line, layout.degrees)
+        yield Segment(vehicle, position, position, row.line, layout.degrees)
 
 
 def _layout(row: Row, trace: Trace) -> _Layout:

@@ -4,7 +4,7 @@ import pytest
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.roads.traces.positions import Trace
-from v2vmatch.instances.roads.traces.sumo import sumo_legs
+from v2vmatch.instances.roads.traces.sumo import sumo_segments
 from v2vmatch.instances.roads.traces.trace import read_trace
 
 XML = """<?xml version="1.0" encoding="UTF-8"?>
@@ -86,10 +86,10 @@ def test_a_missing_file_is_refused(tmp_path):
         next(read_trace(Trace(tmp_path / "gone.xml")))
 
 
-def test_the_first_leg_comes_before_the_rest_of_the_file_is_read(tmp_path):
+def test_the_first_segment_comes_before_the_rest_of_the_file_is_read(tmp_path):
     steps = (f'<timestep time="{t}"><vehicle id="a" x="{t}" y="0"/></timestep>' for t in range(99))
     blocks = iter([b"<fcd-export>", *map(str.encode, steps)])
-    assert next(sumo_legs(Trace(tmp_path), blocks)).end.x == 1
+    assert next(sumo_segments(Trace(tmp_path), blocks)).end.x == 1
     assert len(list(blocks)) > 90
 
 
