@@ -45,6 +45,9 @@ def command(
     ] = None,
     decimal: Annotated[str | None, _for_trace("A trace's decimal mark: . or ,", "MARK")] = None,
     encoding: Annotated[str | None, _for_trace("A trace's, such as cp1252.", "NAME")] = None,
+    columns: Annotated[
+        str | None, _for_trace("A trace's, as in time=1,id=2,x=3,y=4.", "NAMES")
+    ] = None,
     overlapping: Annotated[
         bool, typer.Option("--overlapping", help="Let clusters overlap.", rich_help_panel=_ROAD)
     ] = False,
@@ -52,8 +55,10 @@ def command(
 ) -> None:
     """Write a seeded instance of a family."""
     check_output(output, INSTANCE_ENDINGS, trace)
-    if trace is None and (coordinates or decimal or encoding):
-        raise InputError("--coordinates, --decimal and --encoding describe a trace. Give --trace.")
+    if trace is None and (coordinates or decimal or encoding or columns):
+        raise InputError(
+            "--columns, --coordinates, --decimal and --encoding describe a trace. Give --trace."
+        )
     recipe = Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, not floats)
     if not (period or trace or overlapping):
         instance = generation.generate(recipe)
@@ -61,7 +66,7 @@ def command(
         from v2vmatch.instances.families.road import period_instance
         from v2vmatch.instances.roads.traces.positions import Trace
 
-        source = None if trace is None else Trace(trace, coordinates, decimal, encoding)
+        source = None if trace is None else Trace(trace, coordinates, decimal, encoding, columns)
         instance = period_instance(source, period, recipe, overlapping)
         for line in source.notes if source else ():
             note(line)

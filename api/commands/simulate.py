@@ -50,6 +50,9 @@ def command(
     ] = None,
     decimal: Annotated[str | None, _option(_ROAD, "A table's decimal mark: . or ,", "MARK")] = None,
     encoding: Annotated[str | None, _option(_ROAD, "A table's, such as cp1252.", "NAME")] = None,
+    columns: Annotated[
+        str | None, _option(_ROAD, "A table's, as in time=1,id=2,x=3,y=4.", "NAMES")
+    ] = None,
     subframes: Annotated[int, _option(_GRID, "In each period.", "N")] = 100,
     subchannels: Annotated[int, _option(_GRID, "In each subframe.", "K")] = 7,
     cluster_size: Annotated[
@@ -80,9 +83,11 @@ def command(
     from v2vmatch.instances.roads.scenario import Scenario
     from v2vmatch.instances.roads.traces.positions import Trace
 
-    if trace is None and (coordinates or decimal or encoding):
-        raise InputError("--coordinates, --decimal and --encoding describe a trace. Name one.")
-    source = None if trace is None else Trace(trace, coordinates, decimal, encoding)
+    if trace is None and (coordinates or decimal or encoding or columns):
+        raise InputError(
+            "--columns, --coordinates, --decimal and --encoding describe a trace. Name one."
+        )
+    source = None if trace is None else Trace(trace, coordinates, decimal, encoding, columns)
     road, size = Road(source, periods, speed), subframes if cluster_size is None else cluster_size
     decodes = THRESHOLD_DB if threshold is None else threshold
     model = find_model(path_loss)

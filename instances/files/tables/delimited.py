@@ -1,6 +1,7 @@
 """Text tables: finding the delimiter, and splitting lines by it."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -38,9 +39,13 @@ def lines(source: Source, encoding: str) -> Iterator[str]:
             yield line
 
 
-def text_table(source: Source, encoding: str, decimal: str | None) -> Table:
-    """The table in a text file."""
-    delimiter = _delimiter(_sample(lines(source, encoding)))
+def text_table(source: Source, encoding: str, decimal: str | None, skip: int = 0) -> Table:
+    """The table in a text file, whose first ``skip`` lines count as empty."""
+
+    def text() -> Iterator[str]:
+        return itertools.chain(["\n"] * skip, itertools.islice(lines(source, encoding), skip, None))
+
+    delimiter = _delimiter(_sample(text()))
 
     def in_bulk(table: Table, after: int, labels: Sequence[int], value: int) -> RawColumns | None:
         from v2vmatch.instances.files.tables.bulk import read_columns
@@ -50,7 +55,7 @@ def text_table(source: Source, encoding: str, decimal: str | None) -> Table:
     return Table(
         source.name,
         source.notes,
-        lambda: _records(source.name, lines(source, encoding), delimiter),
+        lambda: _records(source.name, text(), delimiter),
         Numerals(decimal, point_is_usual=delimiter != ";"),
         delimiter,
         in_bulk if source.size > BULK_BYTES else None,

@@ -17,26 +17,28 @@ from v2vmatch.instances.roads.snapshot import check_crowd
 from v2vmatch.instances.roads.traces.positions import (
     LATEST,
     LONGEST_SEGMENT,
+    CutOff,
     Position,
     Segment,
     Trace,
+    Unit,
     clock_seconds,
 )
 
-# SUMO copies its options into the opening comment. With this one, x and y are degrees.
+# SUMO copies its options into the opening comment. This one asks for degrees.
 _GEO = re.compile(r"""<fcd-output\.geo\s+value=["'](?:true|1|yes|on)["']""", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class _Step:
     time: float
-    degrees: bool | None
+    unit: Unit
     positions: dict[str, tuple[Position, int]] = field(default_factory=dict)
 
 
 def sumo_segments(trace: Trace, blocks: Iterable[bytes]) -> Iterator[Segment]:
     """Each vehicle's segments from step to step. One that misses a step is off the road."""
-    step = _Step(-math.inf, None)
+    step = _Step(-math.inf, "unknown")
     for following in _steps(trace, blocks):
         yield from _segments(
             step, following.positions if following.time - step.time <= LONGEST_SEGMENT else {}
@@ -48,7 +50,7 @@ def sumo_segments(trace: Trace, blocks: Iterable[bytes]) -> Iterator[Segment]:
 def _segments(step: _Step, following: dict[str, tuple[Position, int]]) -> Iterator[Segment]:
     for vehicle, (position, line) in step.positions.items():
         yield Segment(
-            vehicle, position, following.get(vehicle, (position, line))[0], line, step.degrees
+            vehicle, position, following.get(vehicle, (position, line))[0], line, step.unit
         )
 
 
@@ -71,7 +73,7 @@ class _Reader(ContentHandler, LexicalHandler):
         self._parser.setProperty(property_lexical_handler, self)
         self._complete: list[_Step] = []
         self._step: _Step | None = None
-        self._geo: bool | None = None
+        self._unit: Unit = trace.unit or "unknown"
         self._rooted, self._time = False, -math.inf
 
     def feed(self, block: bytes) -> None:
@@ -92,22 +94,26 @@ class _Reader(ContentHandler, LexicalHandler):
         try:
             self._parser.close()
         except SAXParseException:
-            raise self._fault(
-                "the XML is cut off. Let SUMO finish, or use only the periods before."
-            ) from None
+            raise CutOff(str(self._fault("the XML is cut off. Let SUMO finish."))) from None
 
     def take(self) -> list[_Step]:
         steps, self._complete = self._complete, []
         return steps
 
     def comment(self, content: str) -> None:
-        if _GEO.search(content):
-            self._geo = True
+        if self._unit == "unknown" and _GEO.search(content):
+            self._unit = "geo"
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         if not self._rooted and name != "fcd-export":
             raise self._fault(
                 f"this is {quote(name)}, not floating-car data. Write it with sumo --fcd-output."
+            )
+        if not self._rooted:
+            unit = {"unknown": "metres", "geo": "the unit named below"}.get(self._unit, self._unit)
+            self._trace.notes.append(
+                "Read as SUMO's floating-car XML: time from each timestep in seconds, id from each "
+                f"vehicle, position in {unit} from its x and y."
             )
         self._rooted = True
         if name == "timestep":
@@ -130,7 +136,7 @@ class _Reader(ContentHandler, LexicalHandler):
             raise self._fault(f"time {quote(text)} is too large. Give seconds.")
         if time <= self._time:
             raise self._fault(f"time {quote(text)} is not after the step before. Sort the steps.")
-        self._step, self._time = _Step(time, self._trace.in_degrees(self._geo)), time
+        self._step, self._time = _Step(time, self._unit), time
 
     def _add_vehicle(self, attrs: AttributesImpl) -> None:
         if self._step is None:

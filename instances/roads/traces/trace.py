@@ -9,25 +9,53 @@ from functools import partial
 from pathlib import Path
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.files.source import opened
 from v2vmatch.instances.roads.snapshot import Snapshot
-from v2vmatch.instances.roads.traces.positions import Trace
+from v2vmatch.instances.roads.traces.ns2 import MOVEMENT, ns2_segments
+from v2vmatch.instances.roads.traces.positions import CutOff, Segment, Trace
 from v2vmatch.instances.roads.traces.projection import in_metres
 from v2vmatch.instances.roads.traces.resampling import resample
 from v2vmatch.instances.roads.traces.sumo import sumo_segments
-from v2vmatch.instances.roads.traces.trace_table import table_positions
-from v2vmatch.instances.roads.traces.tracks import joined
+from v2vmatch.instances.roads.traces.trace_table import table_segments
+from v2vmatch.instances.roads.traces.tracks import noting_gaps
 
 _BLOCK = 2**16
 _XML = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")  # after any byte-order mark
 
 
 def read_trace(trace: Trace) -> Iterator[Snapshot]:
-    """The vehicles every 100 ms, from SUMO's floating-car XML or a ``time,id,x,y`` table."""
+    """The vehicles every 100 ms. What was assumed on the way goes to ``trace.notes``."""
+    trace.notes.clear()
+    segments, periods = noting_gaps(in_metres(_segments(trace), trace), trace), 0
+    try:
+        for snapshot in resample(segments, str(trace.path)):
+            periods += 1
+            yield snapshot
+    except CutOff as error:
+        advice = f" To simulate what is there, pass --periods {periods}" if periods else ""
+        raise InputError(f"{error}{advice}") from None
+
+
+def _segments(trace: Trace) -> Iterator[Segment]:
     if _is_xml(trace.path):
-        segments = sumo_segments(trace, _blocks(trace.path))
-    else:
-        segments = joined(table_positions(trace), trace)
-    return resample(in_metres(segments, trace), str(trace.path))
+        _refuse_columns(trace, "XML")
+        yield from sumo_segments(trace, _blocks(trace.path))
+        return
+    with opened(trace.path) as source:
+        with source.path.open("rb") as file:
+            start = file.read(_BLOCK).replace(b"\0", b"")  # so that UTF-16 reads like ASCII
+        if MOVEMENT.search(start.decode("latin-1")):
+            _refuse_columns(trace, "an ns-2 file")
+            yield from ns2_segments(source, trace)
+        else:
+            yield from table_segments(source, trace)
+
+
+def _refuse_columns(trace: Trace, kind: str) -> None:
+    if trace.columns is not None:
+        raise InputError(
+            f"{trace.path}: this is {kind}, which has no columns. Leave out --columns."
+        )
 
 
 def _is_xml(path: Path) -> bool:

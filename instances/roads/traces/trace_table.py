@@ -1,122 +1,150 @@
-"""The rows of a ``time,id,x,y`` table, in seconds and in metres or degrees."""
+"""A table of positions as segments."""
 
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.files.names import key, quote, unguard, whole
-from v2vmatch.instances.files.tables.table_stream import Row, stream_rows
-from v2vmatch.instances.roads.traces.positions import (
-    LATEST,
-    Position,
-    Segment,
-    Trace,
-    clock_seconds,
-)
+from v2vmatch.instances.files.names import quote
+from v2vmatch.instances.files.source import Source
+from v2vmatch.instances.files.tables.table_stream import Row
+from v2vmatch.instances.roads.traces.cells import RowReader, vehicle_of
+from v2vmatch.instances.roads.traces.columns import parse_columns, spelt
+from v2vmatch.instances.roads.traces.dialects import Entry
+from v2vmatch.instances.roads.traces.guessing import guess_layout
+from v2vmatch.instances.roads.traces.layout import Layout, layout_by_headings
+from v2vmatch.instances.roads.traces.positions import LONGEST_SEGMENT, Segment, Trace
+from v2vmatch.instances.roads.traces.road_users import others, with_frame_rate
+from v2vmatch.instances.roads.traces.table_file import table_file
+from v2vmatch.instances.roads.traces.tracks import Gaps, Tracks, scratch
 
-_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0, "days": 86400.0}
-_METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "cm": 0.01, "ft": 0.3048}
-_DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0}
-_UNIT = re.compile(r"[(\[]\s*(.*?)\s*[)\]]\s*$")
-
-
-def _spelt(names: str, units: Mapping[str, float]) -> list[str]:
-    return [f"{name} {unit}" for name in names.split() for unit in ("", *units)]
+_SHORTEST_STEP = 0.0009  # s: no simulator or receiver records more often than every millisecond
 
 
-_COLUMNS = {
-    "time": _spelt("time t timestamp timestep timestep_time datetime", _SECONDS),
-    "id": ("vehicle", "vehicle_id", "vehicle_name", "veh", "veh_id", "car", "car_id", "track_id"),
-    "x": _spelt("x vehicle_x pos_x x_pos position_x easting", _METRES | _DEGREES),
-    "y": _spelt("y vehicle_y pos_y y_pos position_y northing", _METRES | _DEGREES),
-    "longitude": _spelt("longitude lon long lng", _DEGREES),
-    "latitude": _spelt("latitude lat", _DEGREES),
-}
+def table_segments(source: Source, trace: Trace) -> Iterator[Segment]:
+    """Each row's segment to its vehicle's next row, in the order of time."""
+    with scratch(source.name) as database:
+        tracks = Tracks(database)
+        with _layout(source, trace) as layout:
+            reader = RowReader(layout)
+            trace.notes.insert(len(source.notes), _description(layout, reader))
+            _load(layout, reader, tracks, trace)
+        _check_ids(layout, tracks, trace)
+        _check_step(layout, tracks, trace)
+        unit = "degrees" if reader.unit == "degrees" else "metres" if layout.unit else "unknown"
+        yield from tracks.segments(Gaps.ANY_STEP if layout.dialect.sumo else Gaps.UNUSUAL, unit)
 
 
-@dataclass(frozen=True)
-class _Layout:
-    """The two columns that hold the position, and the factors that their units need."""
+@contextmanager
+def _layout(source: Source, trace: Trace) -> Iterator[Layout]:
+    named = parse_columns(trace.columns)
+    with table_file(source, trace, named) as file:
+        trace.notes.extend(source.notes)
+        find = layout_by_headings if file.headed else guess_layout
+        yield with_frame_rate(find(file, trace, named), trace)
 
-    axes: tuple[str, str]
-    to_seconds: float
-    to_metres: float
-    degrees: bool | None
 
-
-def table_positions(trace: Trace) -> Iterator[Segment]:
-    """Each row as a segment that ends where it starts, in the order of the file."""
-    layout = None
-    optional = ("x", "y", "longitude", "latitude")
-    rows = stream_rows(
-        trace.path, _COLUMNS, optional, decimal=trace.decimal, encoding=trace.encoding
+def _description(layout: Layout, reader: RowReader) -> str:
+    """What was taken for time, id, position and unit."""
+    file, columns = layout.file, layout.header.columns
+    shown = {
+        r: quote(file.cells[j]) if file.headed else f"column {j + 1}" for r, j in columns.items()
+    }
+    unit = "as a clock time" if _has_clock(layout) else f"in {reader.time_unit}"
+    x, y = ("longitude", "latitude") if reader.unit == "degrees" else ("x", "y")
+    axes = [{"x": x, "y": y}[role] for role in columns if role in ("x", "y")]
+    place = (
+        f"{axes[0]} and then {axes[1]} from {shown['x']}"
+        if columns["x"] == columns["y"]
+        else f"{x} from {shown['x']} and {y} from {shown['y']}"
     )
-    for row in rows:
-        if layout is None:
-            layout = _layout(row, trace)
-            trace.notes.extend(row.table.notes)
-        if not any(name in row for name in ("id", *layout.axes)):
-            continue  # SUMO's tables have such a row for each step without a vehicle
-        x, y = (row.number(axis) * layout.to_metres for axis in layout.axes)
-        position, name = Position(_seconds(row, layout.to_seconds), x, y), unguard(row.text("id"))
-        # A spreadsheet may write the same id as 7 and as 7.0.
-        vehicle = name if (number := whole(name)) is None else str(number)
-        yield Segment(vehicle, position, position, row.line, layout.degrees)
+    vehicle = f"id from {shown['id']}" if "id" in columns else "no id, so one vehicle"
+    return (
+        f"Read as {layout.dialect.name}: time from {shown['time']} {unit}, {vehicle}, "
+        f"position in {reader.unit} with {place}."
+        + ("" if layout.named else " If that is wrong, pass --columns.")
+    )
 
 
-def _layout(row: Row, trace: Trace) -> _Layout:
-    present = row.header.columns.keys()
-    plane, globe = {"x", "y"} <= present, {"longitude", "latitude"} <= present
-    if not plane and not globe:
+def _has_clock(layout: Layout) -> bool:
+    j = layout.header.columns["time"]
+    return any(":" in cell for record in layout.file.sample[:1] for cell in record.cells[j : j + 1])
+
+
+def _load(layout: Layout, reader: RowReader, tracks: Tracks, trace: Trace) -> None:
+    who, is_other = others(layout, reader, trace)
+    dialect, left_out, recording = layout.dialect, Counter[str](), None
+    for row in reader.rows():
+        if reader.is_empty(row):
+            if "time" in row:
+                tracks.add_step(reader.time(row))
+            continue
+        if "recording" in row:
+            recording = _same_recording(row, recording)
+        if is_other(row):
+            left_out[f"of {who}"] += 1
+            if dialect.sumo:
+                tracks.add_step(reader.time(row))
+            continue
+        vehicle = vehicle_of(row) if "id" in row.header.columns else trace.path.stem
+        position = reader.position(row)
+        if dialect.gps and position[1:] == (0, 0) and reader.unit == "degrees":
+            left_out["at 0, 0, which receivers write without a signal"] += 1
+        elif (earlier := tracks.add(vehicle, position, row.line)) is not None:
+            if not dialect.gps:
+                raise InputError(_in_two_places(row, vehicle, earlier))
+            left_out["with a second position for a vehicle at one time"] += 1
+    for reason, count in left_out.items():
+        trace.notes.append(f"Left out {count:,} row{'s' * (count > 1)} {reason}.")
+
+
+def _same_recording(row: Row, before: str | None) -> str:
+    recording = row.text("recording")
+    if before not in (None, recording):
         raise InputError(
-            f"{row.table.place(row.header.line)}: there are no columns x and y, nor longitude "
-            "and latitude. Add them, or rename two."
+            f"{row.place('recording')}: {quote(recording)} is another recording than "
+            f"{quote(before)}. Keep the rows of one."
         )
-    seconds = _SECONDS[_unit(row, "time", _SECONDS) or "s"]
-    if globe and (not plane or trace.coordinates == "degrees"):
-        for axis in ("longitude", "latitude"):
-            _unit(row, axis, _DEGREES)
-        return _Layout(("longitude", "latitude"), seconds, 1.0, trace.in_degrees(True))
-    known = _METRES | _DEGREES
-    x, y = _unit(row, "x", known), _unit(row, "y", known)
-    factor = known[x or "m"]
-    if factor != known[y or "m"] or (x in _DEGREES) != (y in _DEGREES):
+    return recording
+
+
+def _in_two_places(row: Row, vehicle: str, earlier: int) -> str:
+    return (
+        f"{row.table.place(row.line)}: vehicle {quote(vehicle)} is somewhere else at the same time "
+        f"in {row.table.place(earlier).rpartition(', ')[2]}. Keep one row, give the times more "
+        "digits, or name the right id and time with --columns."
+    )
+
+
+def _check_ids(layout: Layout, tracks: Tracks, trace: Trace) -> None:
+    """Catch a column that numbers the rows: time passes, and no id comes again."""
+    rows, ids, numbers, seconds = tracks.counts()
+    if not (3 < rows == ids and seconds > 0):
+        return
+    if numbers < rows or layout.is_named("id"):
+        trace.notes.append("No id is in two rows, so no vehicle moves.")
+        return
+    index = layout.header.columns["id"]
+    place = layout.file.table.place(0, index, layout.header.cells[index])
+    raise InputError(
+        f"{place}: no value comes twice, so this seems to number the rows. Put in the vehicles' "
+        f"COLUMN in {spelt([*layout.named, Entry('id', '', 'COLUMN')])} or, if each vehicle does "
+        f"have one row, pass {layout.flag('id')}"
+    )
+
+
+def _check_step(layout: Layout, tracks: Tracks, trace: Trace) -> None:
+    """Catch times that are not seconds, by the mean step of the vehicle with the most rows."""
+    step = tracks.mean_step()
+    if step is None or layout.time_unit or _has_clock(layout):
+        return
+    if step < _SHORTEST_STEP:
         raise InputError(
-            f"{row.table.place(row.header.line)}: x and y differ in their units. Give both one."
+            f"{trace.path}: a vehicle's rows are {step:.2g} s apart, so the times are hardly "
+            f"seconds. If they are a spreadsheet's dates, pass {layout.flag('time', 'days')}"
         )
-    degrees = trace.in_degrees(x in _DEGREES if x or y else None)
-    return _Layout(("x", "y"), seconds, factor, degrees)
-
-
-def _unit(row: Row, name: str, units: Mapping[str, float]) -> str | None:
-    """The unit in a heading such as ``x (km)`` or ``time_ms``."""
-    column = row.header.columns[name]
-    heading = row.header.cells[column]
-    if bracketed := _UNIT.search(heading):
-        if (unit := bracketed[1].lower()) not in units:
-            raise InputError(
-                f"{row.table.place(row.header.line, column, heading)}: the unit {quote(unit)} is "
-                f"not known. Use {', '.join(units)}, or none."
-            )
-        return unit
-    spelt = next((s for s in _COLUMNS[name] if key(s) == key(heading)), "")
-    return spelt.partition(" ")[2] or None
-
-
-def _seconds(row: Row, factor: float) -> float:
-    text = row.text("time")
-    if ":" not in text:
-        seconds = row.number("time") * factor
-        if abs(seconds) >= LATEST:
-            raise InputError(
-                f"{row.place('time')}: {quote(text)} is too large for seconds. "
-                'If these are milliseconds, name the column "time (ms)".'
-            )
-        return seconds
-    if (moment := clock_seconds(text)) is None:
-        raise InputError(
-            f"{row.place('time')}: {quote(text)} is not a time. "
-            "Give seconds, 08:15:00.1 or 2024-05-31 08:15:00.1."
+    if step > LONGEST_SEGMENT:
+        trace.notes.append(
+            f"A vehicle's rows are {step:,.0f} s apart, too far to fill in the periods between. "
+            f"If the times are milliseconds, pass {layout.flag('time', 'ms')}"
         )
-    return moment

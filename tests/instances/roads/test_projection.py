@@ -3,6 +3,7 @@ import math
 import pytest
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.roads.traces.trace import read_trace
 
 # On WGS 84 at 45° north, a degree is 111,132 m northward and 78,847 m eastward.
 ROWS = "0,a,11,45\n0,east,11.01,45\n0,north,11,45.01\n"
@@ -56,6 +57,19 @@ def test_the_user_may_insist_on_metres(read):
     assert read("time,id,x,y\n" + ROWS, coordinates="metres")[0]["east"] == (11.01, 45)
 
 
+def test_the_users_word_beats_the_files(read):
+    for marked in ("time,id,lon,lat\n" + ROWS, "time,id,x (ft),y (ft)\n" + ROWS, GEO + XML):
+        assert read(marked, coordinates="metres")[0]["east"] == (11.01, 45)
+    road = read("time,id,x (m),y (m)\n" + ROWS, coordinates="degrees")[0]
+    assert road["east"] == pytest.approx((788.47, 0), abs=0.06)
+
+
+def test_sumos_geo_output_of_a_network_without_a_projection_is_metres(saved):
+    trace = saved(GEO + XML.replace("11.01", "51").replace("45.01", "49"))
+    assert next(read_trace(trace)).xy.tolist() == [[11, 45], [51, 45], [11, 49]]
+    assert "taken as metres" in trace.notes[1]
+
+
 def test_the_date_line_is_no_gap(read):
     road = read("time,id,lon,lat\n0,a,179.9995,0\n0,b,-179.9995,0\n")[0]
     assert math.dist(road["a"], road["b"]) == pytest.approx(111.32, abs=0.01)
@@ -64,9 +78,6 @@ def test_the_date_line_is_no_gap(read):
 @pytest.mark.parametrize(
     ("content", "coordinates", "message"),
     [
-        ("time,id,lon,lat\n" + ROWS, "metres", "says that it holds degrees"),
-        (GEO + XML, "metres", "says that it holds degrees"),
-        ("time,id,x (m),y (m)\n" + ROWS, "degrees", "says that it holds lengths"),
         ("time,id,lon,lat\n0,a,34,-118\n", None, "line 2: 34, -118 is no longitude and latitude"),
         ("time,id,lon,lat\n" + ROWS + "1,a,0,0\n", None, "line 5: this is .* km from the first"),
         ("time,id,x,y\n" + ROWS, "feet", "Give metres or degrees"),

@@ -1,6 +1,7 @@
 import pytest
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.instances.roads.traces.trace import read_trace
 
 
 def table(**times):
@@ -31,6 +32,31 @@ def test_vehicles_recorded_at_different_rates_do_not_flicker(read):
 def test_a_vehicle_that_leaves_and_returns_is_absent_in_between(read):
     road = read(table(stays=[t / 10 for t in range(32)], returns=[0, 0.1, 3, 3.1]))
     assert periods_of("returns", road) == [0, 1, 30, 31]
+
+
+STEP = '<timestep time="{0}"><vehicle id="a" x="50{0}" y="0"/></timestep>'
+XML = STEP.format(1) + STEP.format(2) + '<timestep time="3"/>' + STEP.format(4)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"<fcd-export>{XML}</fcd-export>",
+        "time,id,x,y\n1,a,501,0\n2,a,502,0\n3,,,\n4,a,504,0\n",
+    ],
+    ids=["xml", "table"],
+)
+def test_an_empty_step_takes_a_vehicle_off_the_road_with_a_note(saved, content):
+    trace = saved(content)
+    assert [step.period for step in read_trace(trace)] == [*range(11), 30]
+    assert '"a" was taken off the road' in trace.notes[-1]
+    assert "from 1 s to 3 s" in trace.notes[-1]
+
+
+def test_leaving_for_good_is_no_gap(saved):
+    trace = saved(table(a=[0, 1], b=[0, 1, 2]))
+    assert len(list(read_trace(trace))) == 21
+    assert len(trace.notes) == 1
 
 
 def test_a_lost_row_is_not_an_absence(read):

@@ -29,7 +29,13 @@ FORMS = {
     "tabs under a title": "Run 3\n\n" + TABLE.replace(",", "\t"),
     "other headings": TABLE.replace("time,id,x,y", "Time (s),Vehicle ID,pos_x [m],Y"),
     "rows in any order": "y,x,id,t\n11,1502.5,Zoë,0.2\n20,1600,7,0\n10,1500.5,Zoë,0\n",
-    "a repeated row": TABLE + "0.0,7.0,1600,20\n",
+    "a repeated row": TABLE + "0.0,7,1600,20\n",
+    "a repeated header": TABLE + "time,id,x,y\n",
+    "a row of units": retimed("time", 0, 200).replace("y\n", "y\nms,-,[m],[m]\n"),
+    "numbers above the header": "Run,3,5\nSeed,1,2\n" + TABLE,
+    "points": "t,id,geometry\n0,Zoë,POINT (1500.5 10)\n0,7,1600 20\n0.2,Zoë,(1502.5 11 0)\n",
+    "dates apart": retimed("date,time", "2024-05-31,23:59:59.9", "2024-06-01,0:00:00.1"),
+    "one date, in any spelling": retimed("date,time", "31/05/24,8:00:00", "31/05/24,8:00:00.2"),
     "kilometres": "t,id,x_km,y (km)\n0,Zoë,1.5005,0.01\n0,7,1.6,0.02\n0.2,Zoë,1.5025,0.011\n",
     "sumo": TABLE.replace("time,id,x,y", "timestep_time,vehicle_id,vehicle_x,vehicle_y\n-1,,,"),
     "epoch": retimed("time", 1717143300.1, 1717143300.3),
@@ -55,7 +61,7 @@ def test_a_workbook_is_a_table_too(read):
 FAULTS = {
     "": "the file is empty",
     "time,id,x,y\n": "there is no vehicle",
-    "0,a,1,2\n": "there is no header",
+    "0,1\n": "there is no header",
     "time,x,y\n0,1,2\n": 'no column "id"',
     "time,id,x\n0,a,1\n": "no columns x and y, nor longitude and latitude",
     TABLE.replace("1600", ""): 'line 3, column "x": .*empty',
@@ -66,8 +72,9 @@ FAULTS = {
     TABLE.replace("x,y", "x (yd),y (yd)"): 'the unit "yd" is not known',
     TABLE.replace("x,y", "x (km),y"): "x and y differ in their units",
     retimed("time", "31/05/2024 08:15:00", "1"): "line 2.* is not a time",
-    retimed("time", 1717143300100, 1717143300300): r'name the column "time \(ms\)"',
-    retimed("time", 45443.34375, 45443.3437616): r'name the column "time \(days\)"',
+    retimed("date,time", "1/5/24,8:00:00", "2/5/24,8:00:01"): 'line 4, column "date": write dates',
+    "time,id,x,y,x\n0,a,1,2,3\n": 'two columns are named "x"',
+    "time,id,point\n0,a,here\n": 'line 2, column "point": "here" is not a point',
 }
 
 
@@ -77,11 +84,15 @@ def test_a_fault_in_the_table_is_named_with_its_place(read, table, message):
         read(table)
 
 
+def test_ids_are_text(read):
+    assert list(read("time,id,x,y\n0,3,0,0\n0,3.0,30,0\n0,03,60,0\n")[0]) == ["03", "3", "3.0"]
+
+
 def test_what_the_reader_assumed_is_noted(saved):
     trace = saved(retimed("time", 0, 200).encode("cp1252"))
     assert [step.period for step in read_trace(trace)] == [0, 2000]
     assert "cp1252" in trace.notes[0]
-    assert "time (ms)" in trace.notes[1]
+    assert "--columns time_ms=1" in trace.notes[2]
 
 
 def test_the_user_settles_an_ambiguous_decimal_mark(read):
