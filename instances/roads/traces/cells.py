@@ -34,8 +34,15 @@ class RowReader:
         self._one_cell = columns["x"] == columns["y"]
         self._boxed = {"width", "height"} <= columns.keys() and not layout.is_named("x")
         self._who_and_where = [columns[role] for role in ("id", "x", "y") if role in columns]
-        if self._table.numerals.learn(self._numerals(layout.file.sample)):
-            self._table.numerals.learn(self._numerals(self._table.rows(layout.header.line)))
+        self._learn_mark()
+
+    def _learn_mark(self) -> None:
+        """Look for the decimal mark in the first positions, then beside them, then below."""
+        learn, sample = self._table.numerals.learn, self._layout.file.sample
+        if learn(self._numerals(sample)):
+            name = self._layout.header.columns.get("id")
+            learn(cell for r in sample for j, cell in enumerate(r.cells) if j != name)
+            learn(self._numerals(self._table.rows(self._layout.header.line)))
 
     def _numerals(self, records: Iterable[Record]) -> Iterator[str]:
         columns = self._layout.header.columns

@@ -45,7 +45,7 @@ class Dialect:
     sumo: bool = False
     drone: bool = False
     gps: bool = False
-    advice: str = "Add it"
+    advice: str = "Add what is missing"
 
     @cached_property
     def entries(self) -> list[Entry]:

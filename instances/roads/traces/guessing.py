@@ -13,11 +13,12 @@ from v2vmatch.instances.files.numerals import is_missing, is_number, rough
 from v2vmatch.instances.roads.traces.cells import RowReader, vehicle_of
 from v2vmatch.instances.roads.traces.dialects import WITHOUT_HEADER, Dialect, Entry
 from v2vmatch.instances.roads.traces.layout import Layout, layout_in
-from v2vmatch.instances.roads.traces.positions import Position, Trace, clock_seconds, point_parts
+from v2vmatch.instances.roads.traces.positions import Position, Trace, point_parts
 from v2vmatch.instances.roads.traces.projection import CRAWL, FASTEST, is_on_the_globe
 from v2vmatch.instances.roads.traces.table_file import TableFile
 
 _SLOWEST = 0.5  # m/s: slower traffic is more likely to be the wrong columns
+_CLOCK = re.compile(r"(?:^|[ T])[0-9]{1,5}:[0-5][0-9]")  # in any spelling, so that it is no id
 _AS_NAMED = Dialect("a table", "")
 
 
@@ -77,7 +78,7 @@ def _letter(cells: set[str]) -> str:
         if not all(number.is_integer() for number in numbers):
             return "f"
         return "i" if all(cell.lstrip("+-").isdigit() for cell in cells) else "w"
-    if all(":" in cell and clock_seconds(cell) is not None for cell in cells):
+    if all(map(_CLOCK.search, cells)):
         return "d"
     return "p" if all(map(point_parts, cells)) else "t"
 
@@ -104,7 +105,8 @@ def _fit(layout: Layout) -> _Fit | None:
         later = sum(position.time > start for _, position in places)
         sound = len(speeds) == len(steps) >= later / 2
     moving = statistics.median([speed for speed in speeds if speed] or [0.0])
-    if not sound or (moving >= CRAWL and (degrees or not _SLOWEST <= moving <= FASTEST)):
+    slowest = 0 if layout.unit or layout.dialect.sumo else _SLOWEST  # their form is proof enough
+    if not sound or (moving >= CRAWL and (degrees or not slowest <= moving <= FASTEST)):
         return None
     if stated and speeds and not _agrees(statistics.median(speeds), statistics.median(stated)):
         return None

@@ -42,6 +42,9 @@ class Layout:
     def is_named(self, role: str) -> bool:
         return any(entry.role == role for entry in self.named)
 
+    def names_unit(self, role: str) -> bool:
+        return any(entry.role == role and entry.unit for entry in self.named)
+
     def flag(self, role: str = "", unit: str = "") -> str:
         """The ``--columns`` that gives this layout, but with another unit for one role."""
         units = {"time": self.time_unit, "x": self.unit, "y": self.unit, role: unit}
@@ -110,7 +113,7 @@ def layout_in(dialect: Dialect, file: TableFile, trace: Trace, named: Sequence[E
             choices.sort(key=lambda choice: _is_degrees(choice[1]) != degrees)
         if choices:
             chosen[role] = choices[0]
-    if {"time", "id", "x"} <= chosen.keys():
+    if {"time", "id", "x"} <= chosen.keys() and not dialect.sumo:
         chosen |= _telling_apart(file, chosen, free)
     header = Header(file.after, file.cells, {role: index for role, (index, _) in chosen.items()})
     time_unit, unit = _units(file, chosen, trace, named)

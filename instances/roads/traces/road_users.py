@@ -66,8 +66,11 @@ def _sumo_persons(layout: Layout, reader: RowReader, trace: Trace) -> Test:
 
 def with_frame_rate(layout: Layout, trace: Trace) -> Layout:
     """The layout with the rate of its recording, unless the user has given one."""
-    given = any(entry.role == "time" and entry.unit for entry in layout.named)
-    if not layout.dialect.drone or given or not layout.time_unit.endswith("fps"):
+    if (
+        not layout.dialect.drone
+        or layout.names_unit("time")
+        or not layout.time_unit.endswith("fps")
+    ):
         return layout
     if (path := _beside(trace.path, "recordingMeta")) is None:
         trace.notes.append(

@@ -133,9 +133,9 @@ def _with_units(table: Table, header: Record, above: Sequence[str]) -> TableFile
     below = next(table.rows(header.line), None)
     if below is not None and not _values(below.cells):
         row = {j: cell.strip(" ()[]").lower() for j, cell in enumerate(below.cells)}
-        if any(unit_named("time", unit) or unit_named("x", unit) for unit in row.values()):
-            given = {j: unit for j, unit in row.items() if unit.strip("-")}
-            return TableFile(table, below.line, header.cells, True, given)
+        given = {j: unit for j, unit in row.items() if unit.strip("-")}
+        if not given or any(unit_named("time", u) or unit_named("x", u) for u in given.values()):
+            return TableFile(table, below.line, header.cells, True, units | given)
     return TableFile(table, header.line, header.cells, True, units)
 
 

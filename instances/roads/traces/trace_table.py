@@ -13,7 +13,7 @@ from v2vmatch.instances.roads.traces.columns import parse_columns, spelt
 from v2vmatch.instances.roads.traces.dialects import Entry
 from v2vmatch.instances.roads.traces.guessing import guess_layout
 from v2vmatch.instances.roads.traces.layout import Layout, layout_by_headings
-from v2vmatch.instances.roads.traces.positions import LONGEST_SEGMENT, Segment, Trace
+from v2vmatch.instances.roads.traces.positions import LONGEST_SEGMENT, Segment, Trace, Unit
 from v2vmatch.instances.roads.traces.road_users import others, with_frame_rate
 from v2vmatch.instances.roads.traces.table_file import table_file
 from v2vmatch.instances.roads.traces.tracks import Gaps, Tracks, scratch
@@ -31,7 +31,8 @@ def table_segments(source: Source, trace: Trace) -> Iterator[Segment]:
             _load(layout, reader, tracks, trace)
         _check_ids(layout, tracks, trace)
         _check_step(layout, tracks, trace)
-        unit = "degrees" if reader.unit == "degrees" else "metres" if layout.unit else "unknown"
+        stated: Unit = "degrees" if reader.unit == "degrees" else "metres"
+        unit = stated if layout.unit else "unknown"
         yield from tracks.segments(Gaps.ANY_STEP if layout.dialect.sumo else Gaps.UNUSUAL, unit)
 
 
@@ -136,14 +137,15 @@ def _check_ids(layout: Layout, tracks: Tracks, trace: Trace) -> None:
 def _check_step(layout: Layout, tracks: Tracks, trace: Trace) -> None:
     """Catch times that are not seconds, by the mean step of the vehicle with the most rows."""
     step = tracks.mean_step()
-    if step is None or layout.time_unit or _has_clock(layout):
+    if step is None or layout.names_unit("time") or _has_clock(layout):
         return
     if step < _SHORTEST_STEP:
+        other, unit = ("seconds", "s") if layout.time_unit else ("a spreadsheet's dates", "days")
         raise InputError(
-            f"{trace.path}: a vehicle's rows are {step:.2g} s apart, so the times are hardly "
-            f"seconds. If they are a spreadsheet's dates, pass {layout.flag('time', 'days')}"
+            f"{trace.path}: a vehicle's rows are {step:.2g} s apart, so the times are in another "
+            f"unit. If they are {other}, pass {layout.flag('time', unit)}"
         )
-    if step > LONGEST_SEGMENT:
+    if step > LONGEST_SEGMENT and not layout.time_unit:
         trace.notes.append(
             f"A vehicle's rows are {step:,.0f} s apart, too far to fill in the periods between. "
             f"If the times are milliseconds, pass {layout.flag('time', 'ms')}"

@@ -110,6 +110,14 @@ FORMS = {
     "a lone x beside degrees": written("t,id,x,lat,lon", "{t},{n},0,{lat},{lon}"),
     "pedestrians by class": written("t,id,x,y,class", "{t},{n},{x},{y},car\n{t},p,0,0,Pedestrian"),
     "ngsim": written(NGSIM, "{n},{frame},21,{ms},{xft},{yft},0,0", 10),
+    "ngsim, semicolons": written(
+        NGSIM, "{n},{frame},21,{ms},{xft:.3f},{yft:.3f},0.5,0", 10
+    ).replace(",", ";"),
+    "sumo, xml2csv with a long walk first": written(
+        "timestep_time;person_id;person_x;person_y;vehicle_id;vehicle_x;vehicle_y"
+        + "".join(f"\n{-t};p;0;0;;;" for t in range(1001, 0, -1)),
+        "{t};;;;{n};{x};{y}",
+    ),
     "ngsim, digits grouped": written(NGSIM, '{n},{frame},21,"{ms:,}",{xft},{yft},0,0', 10),
     "ngsim, times rounded": written(NGSIM, "{n},{frame},21,1.11885E+12,{xft},{yft},0,0", 10),
     "ngsim, global only": written(
@@ -191,6 +199,18 @@ def test_rows_and_columns_in_any_order_below_a_header_give_the_road(read, form):
     assert_is_the_road(read("\n".join(";".join(r[j] for j in order) for r in (header, *rows))))
 
 
+def test_ngsim_text_may_begin_in_a_queue(read):
+    row = NGSIM_TEXT.replace("{xft:.3f}  {yft:.3f}", "{n}0.000 {t:.3f}") + "1.0 0.00 2 0 13 0.0 0.0"
+    assert read(written("", row, 10))[20]["1"] == (3.048, 0.61)
+
+
+def test_ngsim_in_seconds_is_refused_with_a_flag_that_reads_it(read):
+    content = written(NGSIM, "{n},{frame},21,{t},{xft},{yft},0,0", 10)
+    with pytest.raises(InputError, match=r"If they are seconds, pass --columns time_s=4$"):
+        read(content)
+    assert_is_the_road(read(content, columns="time_s=4"))
+
+
 def test_the_files_beside_a_drone_recording_give_its_rate_and_its_classes(saved, read):
     saved("recordingId,frameRate,duration\n7,30.0,2\n", name="07_recordingMeta.csv")
     saved("trackId,class\n1,car\n2,van\n3,bus\n8,bicycle\n9,pedestrian\n", name="07_tracksMeta.csv")
@@ -255,6 +275,7 @@ def test_the_users_columns_beat_the_file(read, content, columns):
         (written("$VEHICLE:SIMSEC;NO;POS", "{t};{n};{x}"), None, "Record the attribute CoordFront"),
         (written("VehNr;t;x;y", "{n};{t};{x};0.5"), None, "Record the world coordinates"),
         (written("$PEDESTRIAN:SIMSEC;NO;COORDFRONT", "{t};{n};{x} {y}"), None, "no columns x"),
+        (T_DRIVE.replace("2020-05-04", "04/05/2020"), None, "is not a time"),
         (written("", "{lat} {lon} 0 {unix}"), None, "fit no known layout"),
         (FORMS["sumo, parquet"][:-20], None, "this Parquet file is damaged"),
     ],
