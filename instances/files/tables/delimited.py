@@ -39,13 +39,18 @@ def lines(source: Source, encoding: str) -> Iterator[str]:
             yield line
 
 
-def text_table(source: Source, encoding: str, decimal: str | None, skip: int = 0) -> Table:
-    """The table in a text file, whose first ``skip`` lines count as empty."""
+def text_table(
+    source: Source, encoding: str, decimal: str | None, skip: int = 0, known: str = ""
+) -> Table:
+    """The table in a text file, whose first ``skip`` lines count as empty.
+
+    ``known`` is the delimiter, if the caller has recognised the header.
+    """
 
     def text() -> Iterator[str]:
         return itertools.chain(["\n"] * skip, itertools.islice(lines(source, encoding), skip, None))
 
-    delimiter = _delimiter(_sample(text()))
+    delimiter = known or _delimiter(_sample(text()))
 
     def in_bulk(table: Table, after: int, labels: Sequence[int], value: int) -> RawColumns | None:
         from v2vmatch.instances.files.tables.bulk import read_columns

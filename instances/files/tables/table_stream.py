@@ -51,26 +51,14 @@ class Row:
         return number
 
 
-def stream_rows(
-    path: PathLike,
-    columns: Spellings,
-    optional: Collection[str] = (),
-    *,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Iterator[Row]:
+def stream_rows(path: PathLike, columns: Spellings) -> Iterator[Row]:
     """The rows below the header of a text table or workbook.
 
-    Parameters
-    ----------
-    columns
-        For each name, the headings that mean it, besides the name itself.
-    optional
-        The names of ``columns`` that may be absent.
+    ``columns`` gives for each name the headings that mean it, besides the name itself.
     """
     spellings = {name: (name, *others) for name, others in columns.items()}
-    required = [name for name in columns if name not in optional]
-    with opened(path) as source, tables(source, decimal, encoding) as found:
+    required = list(columns)
+    with opened(path) as source, tables(source, None, None) as found:
         table, header = best_table(found.values(), spellings)
         if header is None:
             raise InputError(

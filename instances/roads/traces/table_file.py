@@ -64,18 +64,22 @@ def table_file(source: Source, trace: Trace, named: Sequence[Entry]) -> Iterator
             yield max(found, key=lambda file: (_known(file.cells, named), len(file.sample)))
     else:
         encoding = find_encoding(source, trace.encoding)
-        above = _preamble(list(itertools.islice(lines(source, encoding), MAX_PREAMBLE)))
-        yield _below_header(text_table(source, encoding, trace.decimal, len(above)), named, above)
+        above, delimiter = _preamble(list(itertools.islice(lines(source, encoding), MAX_PREAMBLE)))
+        table = text_table(source, encoding, trace.decimal, len(above), delimiter)
+        yield _below_header(table, named, above)
 
 
-def _preamble(start: list[str]) -> list[str]:
-    """The lines above a known header, if they are enough to mislead the search for a delimiter."""
-    for number, line in enumerate(start):
-        if not line.lstrip('"').startswith(("*", "#")) and line[:2000].strip():
-            headings = Headings(re.split("[\t;,|]", line[:2000]))
+def _preamble(start: list[str]) -> tuple[list[str], str]:
+    """The lines above a known header, and its delimiter.
+
+    The rows are a worse guide: VISSIM's legend outnumbers them, and exiD has lists in its cells.
+    """
+    for (number, line), delimiter in itertools.product(enumerate(start), "\t;,|"):
+        if delimiter in line and not line.lstrip('"').startswith(("*", "#")):
+            headings = Headings(line[:5000].split(delimiter))
             if any(headings.has(dialect.marks) for dialect in WITH_HEADER):
-                return start[:number] if number > 1 else []
-    return []
+                return start[:number], delimiter
+    return [], ""
 
 
 def _known(cells: Sequence[str], named: Sequence[Entry]) -> int:

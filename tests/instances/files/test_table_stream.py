@@ -3,11 +3,11 @@ import pytest
 from v2vmatch import InputError
 from v2vmatch.instances.files.tables.table_stream import stream_rows
 
-COLUMNS = {"time": ("t",), "x": (), "lane": ()}
+COLUMNS = {"time": ("t",), "x": ()}
 
 
 def test_columns_are_found_by_any_spelling_below_a_title(saved):
-    rows = stream_rows(saved("Trace\nX (m);T\n1,5;0\n2,5;0,1\n"), COLUMNS, ["lane"])
+    rows = stream_rows(saved("Trace\nX (m);T\n1,5;0\n2,5;0,1\n"), COLUMNS)
     found = [(row.number("time"), row.number("x"), "lane" in row) for row in rows]
     assert found == [(0, 1.5, False), (0.1, 2.5, False)]
 
@@ -23,4 +23,4 @@ def test_columns_are_found_by_any_spelling_below_a_title(saved):
 )
 def test_a_fault_names_its_place(saved, text, words):
     with pytest.raises(InputError, match=words):
-        [row.number("x") for row in stream_rows(saved(text), COLUMNS, ["lane"])]
+        [row.number("x") for row in stream_rows(saved(text), COLUMNS)]

@@ -130,6 +130,7 @@ FORMS = {
     "ngsim, arterial text": written("", NGSIM_TEXT + "32.8 0.0 2 101 208 1 0 2 1 0 0 0.0 0.0", 10),
     "highd": written(*HIGHD, 25),
     "ind": written(IND[0], IND[1] + "\n7,9,{frame},0,0,0,0", 25),
+    "exid": written(IND[0] + ",laneletId,offset", IND[1] + ",1500;1501,0.2;3.1", 25),
     "vissim": written(
         VISSIM + "$VEHICLE:SIMSEC;NO;COORDFRONT", "{t:.2f};{n};{x:.3f} {y:.3f} 0.000"
     ),
