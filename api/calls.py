@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.array_kinds import is_frame
 from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
@@ -99,7 +100,7 @@ def solve_batch(weights: ArrayLike, sense: str = "max", *, threads: int | None =
     """Solve instances × vehicles × subframes × subchannels, on all cores by default."""
     from v2vmatch.solvers.running import batch
 
-    return batch.solve_batch(weights, sense, threads)
+    return batch.solve_batch(weights, sense, threads, _as_instance)
 
 
 def generate(
@@ -123,7 +124,7 @@ def generate(
 
 
 def read_instance(
-    path: "str | os.PathLike[str] | DataFrame",
+    path: "str | os.PathLike[str] | DataFrame | ArrayLike",
     subchannels: int | None = None,
     sense: str | None = None,
     *,
@@ -137,14 +138,15 @@ def read_instance(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """Read a table, an array file, JSON, OR-Library or DIMACS text, or a DataFrame.
+    """Read a table, an array file, JSON, OR-Library or DIMACS text, a DataFrame or an array.
 
     Each keyword is also a flag of the commands, and messages name it as one.
 
     Parameters
     ----------
     path
-        A file, perhaps gzipped; ``"-"`` for standard input; or a pandas DataFrame.
+        A file, perhaps gzipped; ``"-"`` for standard input; a pandas or Polars
+        DataFrame; or any array that ``Instance`` takes.
     subchannels
         K, where column ``a*K + k`` of a matrix is subchannel ``k`` of subframe ``a``.
     sense
@@ -182,9 +184,9 @@ def read_instance(
     )
 
 
-def _as_instance(given: Any) -> Instance:
+def _as_instance(given: Any, sense: str = "max") -> Instance:
     if isinstance(given, Instance):
         return given
-    if hasattr(given, "columns"):
-        return read_instance(given)
-    return Instance(given)
+    if is_frame(given):
+        return read_instance(given, sense=None if sense == "max" else sense)  # it may hold costs
+    return Instance(given, sense)

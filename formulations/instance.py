@@ -4,12 +4,13 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Literal
 
 import numpy as np
 
+from v2vmatch.formulations.array_kinds import is_xarray, own_labels
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.labels import AXES, Labels
@@ -28,7 +29,8 @@ class Instance:
     weights
         ``weights[i, a, k]`` is what vehicle ``i`` gains on subchannel ``k`` of subframe ``a``.
         Two dimensions mean one subchannel. ``-inf`` (``+inf`` when minimizing), ``None`` or a
-        mask forbids an edge. A C-ordered float64 array is viewed, not copied.
+        mask forbids an edge, and so does an entry that a sparse array lacks. An xarray is read
+        by the names of its dimensions. A C-ordered float64 array is viewed, not copied.
     sense
         ``"max"`` or ``"min"``.
     clusters
@@ -52,6 +54,12 @@ class Instance:
         check_sense(sense)
         object.__setattr__(self, "weights", as_weights(weights, sense))
         object.__setattr__(self, "sense", sense)
+        if is_xarray(weights):
+            own, groups = own_labels(weights)
+            own, clusters = (
+                (own, groups) if clusters is None else (replace(own, cluster=None), clusters)
+            )
+            labels = Labels(*(getattr(labels, axis, None) or getattr(own, axis) for axis in AXES))
         object.__setattr__(self, "clusters", _as_clusters(clusters, self.vehicles))
         object.__setattr__(self, "labels", labels or Labels())
         _check_labels(self.labels, (*self.weights.shape, len(self.clusters)))
@@ -123,7 +131,7 @@ def _as_clusters(given: Iterable[Iterable[int]] | None, vehicles: int) -> Cluste
     except TypeError:
         raise InputError("clusters: give a list of vehicle indices for each cluster.") from None
     for g, cluster in enumerate(clusters):
-        if not cluster:
+        if not cluster and (vehicles or g):
             raise InputError(f"clusters[{g}] is empty. Remove it.")
         for i in cluster:
             whole = type(i) is int or (isinstance(i, Integral) and not isinstance(i, bool))
@@ -139,7 +147,7 @@ def _as_clusters(given: Iterable[Iterable[int]] | None, vehicles: int) -> Cluste
             f"clusters: vehicle {min(left_out)} is in no cluster. "
             "Add it to one, or give it a cluster of its own."
         )
-    return tuple(tuple(map(int, cluster)) for cluster in clusters)
+    return tuple(tuple(map(int, cluster)) for cluster in clusters) or ((),)
 
 
 def _check_labels(labels: Labels, sizes: tuple[int, ...]) -> None:

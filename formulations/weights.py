@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from v2vmatch.formulations.array_kinds import as_numpy, is_sparse, is_xarray
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 
@@ -17,21 +18,27 @@ _EVERY_INTEGER_FITS = 2**53
 
 def as_weights(given: object, sense: str) -> Floats:
     """Return a checked, read-only, C-ordered vehicles × subframes × subchannels array."""
-    array = _as_array(given, sense)
-    if array.ndim and len(array) == 0:
-        raise InputError("weights: there are no vehicles. Give a row for each vehicle.")
+    weights = as_floats(given, sense)
+    if len(weights):
+        _refuse_nan_and_unbounded(weights, sense)
+    view = weights.reshape(*weights.shape[:2], math.prod(weights.shape[2:]))
+    view.flags.writeable = False
+    return view
+
+
+def as_floats(given: object, sense: str) -> Floats:
+    """Two or three dimensions of float64, with masks applied. NaN is left as it is."""
+    array = given if type(given) is np.ndarray else _as_array(given, sense, ())
+    if array.shape == (0,):
+        array = array.reshape(0, 0)
     if array.ndim not in (2, 3):
         raise InputError(
             f"weights: found {array.ndim} dimension(s). Give vehicles × subframes, "
             "or vehicles × subframes × subchannels."
         )
-    if array.size == 0:
+    if array.size == 0 and len(array):
         raise InputError(f"weights: the shape {array.shape} leaves no resource to allocate.")
-    weights = _as_floats(array, sense)
-    _refuse_nan_and_unbounded(weights, sense)
-    view = weights.reshape(*weights.shape[:2], -1)
-    view.flags.writeable = False
-    return view
+    return _exactly(array, sense, ())
 
 
 def forbidden(sense: str) -> float:
@@ -43,30 +50,47 @@ def _place(index: Any) -> str:
     return f"weights[{', '.join(str(i) for i in index)}]"
 
 
-def _as_array(given: Any, sense: str) -> NDArray[Any]:
-    if isinstance(given, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(given), forbidden(sense), given.data.astype(object))
-    if hasattr(given, "columns"):
-        raise InputError("weights: a table may hold labels. Pass it to read_instance instead.")
+def _as_array(given: Any, sense: str, at: tuple[int, ...]) -> NDArray[Any]:
+    if not isinstance(given, list | tuple):
+        return as_numpy(given)
     try:
+        if _holds_masks(given, len(at)):
+            parts = ((_as_array(part, sense, (*at, i)), (*at, i)) for i, part in enumerate(given))
+            return np.stack([_exactly(part, sense, index) for part, index in parts])
         array = np.asarray(given)
+    except InputError:
+        raise
     except ValueError:
-        raise InputError(_ragged(given)) from None
-    if isinstance(given, list | tuple):
-        # NumPy turns a mixed list into text, or rounds its large integers, without a word.
-        rounded = array.dtype.kind == "f" and np.any(
-            np.isfinite(array) & (np.abs(array) >= _EVERY_INTEGER_FITS)
-        )
-        if rounded or array.dtype.kind in "US":
-            return np.array(given, dtype=object)
-    return array
+        raise InputError(_ragged(given, at)) from None
+    # NumPy turns a mixed list into text, or rounds its large integers, without a word.
+    rounded = array.dtype.kind == "f" and np.any(
+        np.isfinite(array) & (np.abs(array) >= _EVERY_INTEGER_FITS)
+    )
+    return np.array(given, dtype=object) if rounded or array.dtype.kind in "US" else array
 
 
-def _ragged(given: Any) -> str:
+def _holds_masks(items: list[Any] | tuple[Any, ...], depth: int) -> bool:
+    """Whether some part says more than its numbers, which ``np.asarray`` would lose."""
+    kinds = set(map(type, items))
+    if any(map(is_xarray, kinds)) and any(is_xarray(item) and item.ndim > 1 for item in items):
+        raise InputError('weights: this is a list of xarrays. Give xarray.concat(it, "vehicle").')
+    if any(issubclass(kind, np.ma.MaskedArray) or is_sparse(kind) for kind in kinds):
+        return True
+    nested = depth < 2 and any(issubclass(kind, list | tuple) for kind in kinds)
+    return nested and any(
+        _holds_masks(item, depth + 1) for item in items if isinstance(item, list | tuple)
+    )
+
+
+def _ragged(given: Any, at: tuple[int, ...]) -> str:
+    def entries(item: Any) -> Any:
+        item = item.toarray() if is_sparse(item) else item
+        return item if isinstance(item, Sized) and getattr(item, "shape", None) != () else None
+
     def size(item: object) -> str:
-        return f"{len(item)} entries" if isinstance(item, Sized) else "a number"
+        return "a number" if (found := entries(item)) is None else f"{len(found)} entries"
 
-    level: list[tuple[tuple[int, ...], Any]] = [((i,), row) for i, row in enumerate(given)]
+    level: list[tuple[tuple[int, ...], Any]] = [((*at, i), row) for i, row in enumerate(given)]
     while level and len(level[0][0]) <= 3:
         first_index, first = level[0]
         for index, item in level:
@@ -75,32 +99,39 @@ def _ragged(given: Any) -> str:
                     f"{_place(index)} holds {size(item)}, but {_place(first_index)} holds "
                     f"{size(first)}. Make the rows equally long."
                 )
-        level = [((*index, i), part) for index, item in level for i, part in enumerate(item)]
+        rows = ((index, entries(item)) for index, item in level if entries(item) is not None)
+        level = [((*index, i), part) for index, row in rows for i, part in enumerate(row)]
     return "weights: the lists are nested too deeply. Give vehicles × subframes × subchannels."
 
 
-def _as_floats(array: NDArray[Any], sense: str) -> Floats:
+def _exactly(array: NDArray[Any], sense: str, at: tuple[int, ...]) -> Floats:
     kind = array.dtype.kind
     if kind not in "biufO":
         raise InputError(f"weights: found values of type {array.dtype}. Give real numbers.")
+    if isinstance(array, np.ma.MaskedArray):
+        weights = _exactly(np.asarray(array.filled(0)), sense, at)
+        if array.mask.any():  # then filling has made a copy
+            weights[np.ma.getmaskarray(array)] = forbidden(sense)
+        return weights
     may_round = (kind == "f" and array.itemsize > 8) or (
-        kind in "iu" and max(int(array.max()), -int(array.min())) > _EVERY_INTEGER_FITS
+        kind in "iu"
+        and max(int(array.max(initial=0)), -int(array.min(initial=0))) > _EVERY_INTEGER_FITS
     )
     if kind != "O" and not may_round:
-        return np.ascontiguousarray(array, dtype=np.float64)
+        return np.asarray(array, dtype=np.float64, order="C")
     weights = np.empty(array.shape)
     flat = weights.reshape(-1)
     for position, value in enumerate(array.ravel().tolist()):
         try:
             flat[position] = value if type(value) is float else _as_float(value, sense)
         except InputError as error:
-            place = _place(np.unravel_index(position, array.shape))
+            place = _place((*at, *np.unravel_index(position, array.shape)))
             raise InputError(f"{place}: {error}") from None
     return weights
 
 
 def _as_float(value: Any, sense: str) -> float:
-    if value is None:
+    if value is None or value is np.ma.masked:
         return forbidden(sense)
     if not isinstance(value, Real | Decimal):
         raise InputError(f"{repr(value)[:40]} is not a number.")

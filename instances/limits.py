@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from v2vmatch.formulations import arrays
 from v2vmatch.formulations.errors import InputError
 
-MAX_EDGES = 250_000_000
+MAX_EDGES = arrays.MAX_EDGES
 MAX_VEHICLES = 1_000_000
 MAX_BYTES = 2**31
 MAX_DOCUMENT_BYTES = 2**29  # JSON and workbooks, which take many times their size to parse

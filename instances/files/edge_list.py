@@ -1,6 +1,7 @@
 """From a list of edges to an array of weights, in linear time."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,8 @@ from v2vmatch.instances.files.names import (
     whole,
 )
 from v2vmatch.instances.files.numerals import is_missing
+
+_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # a spreadsheet's, such as #REF!
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,8 @@ def _refuse_blanks(edges: EdgeList) -> None:
         others = [
             label for label in column.labels if isinstance(label, str) and whole(label) is None
         ]
-        gaps = others if len(others) == 1 < len(column.labels) and is_missing(others[0]) else [""]
+        lone = len(others) == 1 < len(column.labels)
+        gaps = others if lone and (is_missing(others[0]) or _ERROR.fullmatch(others[0])) else [""]
         if gaps[0] in others:
             row = int((column.codes == column.labels.index(gaps[0])).argmax())
             raise InputError(f"{edges.place([row])}: the {axis} is empty. Fill it in.")

@@ -63,7 +63,7 @@ def verify(
         raise InputError("certificate: give a result's certificate, Certificate(prices) or None.")
     if (own := objective_of(certificate)) != "sum" and objective == "sum":
         objective = own
-    elif certificate is not None and own != objective:
+    elif certificate is not None and own != objective and instance.vehicles:
         raise InputError(f"certificate: this one is not for {objective}. Leave it out.")
     return Verifier(instance, objective).verify(allocation, certificate)
 

@@ -1,5 +1,6 @@
 """Many instances of one shape, on all cores."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from v2vmatch.formulations.allocation import UNALLOCATED
+from v2vmatch.formulations.array_kinds import as_numpy, is_frame, is_xarray
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance, check_sense
@@ -16,6 +18,7 @@ from v2vmatch.solvers.running import dispatch
 from v2vmatch.solvers.stopping import cores, map_stoppably
 
 _CHUNK = 2**22  # edges in one call: a few milliseconds, and 32 MB if they must be converted
+Convert = Callable[[Any, str], Instance]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +34,18 @@ class Batch:
         return ~np.isnan(self.objective)
 
 
-def solve_batch(weights: ArrayLike, sense: str, threads: int | None) -> Batch:
+def solve_batch(
+    weights: ArrayLike, sense: str, threads: int | None, convert: Convert = Instance
+) -> Batch:
+    """``convert`` makes an instance of each item of a list."""
     check_sense(sense)
     workers = checked_options(threads=threads).threads or cores()
-    stack = _as_stack(weights, sense)
+    stack = _as_stack(weights, sense, convert)
     count, n, m, k = stack.shape
     batch = Batch(np.full(count, np.nan), *np.full((2, count, n), UNALLOCATED))
+    if not n:
+        batch.objective[:] = 0.0
+        return batch
     size = max(1, min(_CHUNK // (n * m * k), -(-count // workers)))
     sign, everyone = 1.0 if sense == "max" else -1.0, np.arange(n)
 
@@ -57,20 +66,25 @@ def solve_batch(weights: ArrayLike, sense: str, threads: int | None) -> Batch:
     return batch
 
 
-def _as_stack(given: Any, sense: str) -> NDArray[Any]:
+def _as_stack(given: Any, sense: str, convert: Convert) -> NDArray[Any]:
     """Four dimensions of values that float64 holds exactly."""
-    if isinstance(given, np.ndarray) and given.ndim not in (3, 4):
-        raise InputError(
-            f"weights: found {given.ndim} dimension(s). Give instances × vehicles × subframes, "
-            "or instances × vehicles × subframes × subchannels."
-        )
-    if isinstance(given, np.ndarray) and 0 in given.shape[1:]:
-        raise InputError(f"weights: the shape {given.shape} leaves nothing to allocate.")
-    if isinstance(given, np.ndarray) and not np.ma.isMaskedArray(given) and _fits(given):
-        return np.asarray(given if given.ndim == 4 else given[..., None])
-    if not isinstance(given, list | tuple | np.ndarray) or not len(given):
+    listed = isinstance(given, list | tuple)
+    if is_frame(given) or isinstance(given, Instance) or (listed and not given):
         raise InputError("weights: give an array, or a list with the weights of each instance.")
-    each = [_instance(weights, sense, b).weights for b, weights in enumerate(given)]
+    if is_xarray(given) and "cluster" in given.coords and given.coords["cluster"].ndim:
+        raise InputError("weights: a batch has no clusters. Call solve for each instance.")
+    if not listed:
+        given = as_numpy(given, batch=True)
+        if given.ndim not in (3, 4):
+            raise InputError(
+                f"weights: found {given.ndim} dimension(s). Give instances × vehicles × subframes, "
+                "or instances × vehicles × subframes × subchannels."
+            )
+        if given.shape[1] and 0 in given.shape[2:]:
+            raise InputError(f"weights: the shape {given.shape} leaves nothing to allocate.")
+        if not given.size or (not np.ma.isMaskedArray(given) and _fits(given)):
+            return np.asarray(given if given.ndim == 4 else given[..., None])
+    each = [_instance(weights, sense, b, convert).weights for b, weights in enumerate(given)]
     for b, weights in enumerate(each):
         if weights.shape != each[0].shape:
             raise InputError(
@@ -86,11 +100,16 @@ def _fits(array: NDArray[Any]) -> bool:
     return array.dtype.kind in "biuf" and array.itemsize <= 8
 
 
-def _instance(weights: object, sense: str, index: int) -> Instance:
+def _instance(weights: object, sense: str, index: int, convert: Convert = Instance) -> Instance:
     try:
-        return Instance(weights, sense)
+        instance = convert(weights, sense)
     except InputError as error:
         raise InputError(f"instance {index}: {error}") from None
+    if instance.sense != sense:
+        raise InputError(f'instance {index} has another sense. Pass sense="{instance.sense}".')
+    if len(instance.clusters) > 1:
+        raise InputError(f"instance {index} has clusters, which a batch has not. Call solve.")
+    return instance
 
 
 def _solve_alone(instance: Instance, batch: Batch, b: int) -> None:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
-from v2vmatch.formulations.certificate import InfeasibilityCertificate
+from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
 from v2vmatch.formulations.check.checker import shortage, violation
 from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.errors import InputError
@@ -25,7 +26,7 @@ def run(instance: Instance, name: str, options: Options) -> Result:
     function = registry.load(solver)
     if reason := declining(instance, solver):
         raise InputError(reason)
-    if solver.kind is Kind.RELAXATION:
+    if solver.kind is Kind.RELAXATION and instance.vehicles:
         result = function(instance, options)
         if result.allocation is not None:
             result.objective = rounded_sum(result.allocation.pick(instance.weights))
@@ -37,6 +38,9 @@ def run(instance: Instance, name: str, options: Options) -> Result:
 
 def checked(instance: Instance, function: Run, options: Options) -> Result:
     """Call a solver and recompute its objective. An allocation that breaks a rule is an error."""
+    if not instance.vehicles:
+        nobody, free = Allocation([], []), Certificate(np.zeros((1, instance.subframes)))
+        return Result(Status.OPTIMAL, nobody, free, objective=0.0, proof=Proof.CERTIFICATE)
     found = None if options.partial else _overloaded(instance)
     return _completed(instance, found or function(instance, options), options.partial)
 

@@ -50,6 +50,8 @@ def best_worst(
 
     On the reduced form, ``feasible`` may try the thresholds in its place.
     """
+    if not instance.vehicles:
+        return ask(instance)  # there is no worst weight
     stated, spent = _reduced(instance) if on_reduced_form else instance, [Timings()]
 
     def timed(function: Ask, restricted: Instance) -> Result:

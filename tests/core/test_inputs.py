@@ -13,7 +13,7 @@ GRID = np.random.default_rng(0).integers(0, 100, (9, 11, 5))
         (np.array([[1, np.inf]]), r"weights\[0, 1\] is \+inf"),
         ([[1, 2], [3]], r"weights\[1\] holds 1 entries"),
         ([range(2), range(3)], "holds 3 entries"),
-        ([], "no vehicles"),
+        ([[], []], "no resource"),
         (np.empty((2, 0)), "no resource"),
         (np.ones(3), "1 dimension"),
         ([[2**53 + 1, 0.5]], "cannot hold 9007199254740993"),

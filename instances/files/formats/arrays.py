@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from v2vmatch.formulations.array_kinds import own_labels
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.weights import as_floats
 from v2vmatch.instances import limits
+from v2vmatch.instances.files.draft import Draft
 from v2vmatch.instances.files.names import key, quote
 from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS
 from v2vmatch.instances.files.options import ReadOptions
@@ -16,6 +19,21 @@ from v2vmatch.instances.files.source import Source
 
 Shapes = Mapping[str, Sequence[int]]
 _TELLING_NAMES = {"cost": "cost", "costs": "cost", "sinr": "sinr", "sinrdb": "sinr_db"}
+
+
+def read_array(given: Any, options: ReadOptions) -> Draft:
+    """A copy of an array in memory."""
+    if not isinstance(given, list | tuple) and not np.shape(given):
+        raise InputError(
+            f"read_instance: found {type(given).__name__}. Give a path, a DataFrame or an array."
+        )
+    sense = options.sense_for()
+    numbers, (labels, clusters) = as_floats(given, sense).copy(), own_labels(given)
+
+    def place(index: Sequence[int]) -> str:
+        return f"weights{list(index)}"
+
+    return Draft("the array", "array", numbers, place, sense, None, clusters, labels)
 
 
 def choose(source: Source, shapes: Shapes, options: ReadOptions) -> str:
@@ -29,10 +47,15 @@ def choose(source: Source, shapes: Shapes, options: ReadOptions) -> str:
             raise InputError(_no_choice(source.name, shapes, chosen, len(matrices)))
         chosen = matrices[0]
     check_array(f"{source.name}, {quote(chosen)}", shapes[chosen])
-    hint = _TELLING_NAMES.get(key(chosen))
-    if hint and options.values is None and options.sense is None:
-        source.notes.append(f"If {quote(chosen)} is what its name says, pass --values {hint}.")
+    note_telling_name(source, chosen, options)
     return chosen
+
+
+def note_telling_name(source: Source, name: str, options: ReadOptions) -> None:
+    """The name of an array or a sheet does not say what its numbers are, but may seem to."""
+    hint = _TELLING_NAMES.get(key(name))
+    if hint and options.values is None and options.sense is None:
+        source.notes.append(f"If {quote(name)} is what its name says, pass --values {hint}.")
 
 
 def note_unread(source: Source, names: Iterable[str], chosen: str) -> None:

@@ -8,7 +8,7 @@ from v2vmatch.instances import limits
 from v2vmatch.instances.files import stored
 from v2vmatch.instances.files.draft import Draft
 from v2vmatch.instances.files.encoding import find_encoding
-from v2vmatch.instances.files.formats import dimacs, matlab, numpy_files, or_library
+from v2vmatch.instances.files.formats import arrays, dimacs, matlab, numpy_files, or_library
 from v2vmatch.instances.files.formats.json_instance import read_json
 from v2vmatch.instances.files.names import quote
 from v2vmatch.instances.files.numerals import is_number
@@ -28,7 +28,11 @@ def drafted(source: Source, options: ReadOptions) -> Iterator[Draft]:
         yield numpy_files.read_npy(source, options)
     elif workbook.is_workbook(source):
         with workbook.sheets(source, options.decimal) as sheets:
-            yield read_table(_sheet(source, sheets, options.variable), options)
+            title = _sheet(source, sheets, options.variable)
+            draft = read_table(sheets[title], options)
+            if draft.values is None:
+                arrays.note_telling_name(source, title, options)
+            yield draft
     elif source.start.startswith(workbook.ZIP):
         yield numpy_files.read_npz(source, options)
     elif matlab.is_matlab(source):
@@ -41,6 +45,11 @@ def _read_text(source: Source, options: ReadOptions) -> Draft:
     encoding = find_encoding(source, options.encoding)
     if stored.is_json(source, encoding):
         return read_json(source, encoding, options)
+    if source.start.startswith(b"%%MatrixMarket"):
+        raise InputError(
+            f"{source.name}: this is a Matrix Market file. In Python, pass "
+            "scipy.io.mmread(path) to v2vmatch.solve."
+        )
     if dimacs.is_dimacs(source, encoding):
         return dimacs.read_dimacs(source, encoding, options)
     table = text_table(source, encoding, options.decimal)
@@ -55,12 +64,12 @@ def read_table(table: Table, options: ReadOptions) -> Draft:
     return long.read_long(table, header, options) if header else wide.read_wide(table, options)
 
 
-def _sheet(source: Source, sheets: dict[str, Table], asked: str | None) -> Table:
+def _sheet(source: Source, sheets: dict[str, Table], asked: str | None) -> str:
     if asked in sheets:
-        return sheets[asked]
+        return asked
     numeric = [title for title, table in sheets.items() if _holds_numbers(table)]
     if asked is None and sheets and (len(numeric) == 1 or len(sheets) == 1):
-        return sheets[(numeric or list(sheets))[0]]
+        return (numeric or list(sheets))[0]
     problem = (
         f"there is no sheet {quote(asked)}" if asked else "it is not clear which sheet to read"
     )

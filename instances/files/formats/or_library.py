@@ -26,6 +26,8 @@ def is_or_library(table: Table, options: ReadOptions) -> bool:
     widths = {len(cells) for cells in rows}
     if len(rows[0]) == 1 and len(widths) > 1:
         return True
+    if len(rows[0]) == 2 and {str(len(cells)) for cells in rows[1:]} == {rows[0][1]}:
+        return False  # the numbers of rows and columns
     if sum(map(len, rows)) > size**2 + 1 or _count(table) != size**2:
         return False
     if len(widths) == 1 and len(rows[0]) > 1:

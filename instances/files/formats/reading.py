@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.array_kinds import is_frame
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.instances.files.options import Doubt, ReadOptions
@@ -50,12 +51,12 @@ def describe(instance: Instance, unit: str) -> str:
 
 
 def read_instance(
-    path: "str | os.PathLike[str] | DataFrame",
+    path: "str | os.PathLike[str] | DataFrame | ArrayLike",
     subchannels: int | None = None,
     sense: str | None = None,
     **options: Any,
 ) -> Instance:
-    """The instance in a file or a DataFrame. ``options`` are the fields of ``ReadOptions``."""
+    """The instance in a file, DataFrame or array. ``options`` are the fields of ``ReadOptions``."""
     found = read(path, ReadOptions(subchannels, sense, **options))
     for note in found.notes:
         if isinstance(note, Doubt):
@@ -63,26 +64,28 @@ def read_instance(
     return found.instance
 
 
-def read(path: "str | os.PathLike[str] | DataFrame", options: ReadOptions) -> Reading:
+def read(path: "str | os.PathLike[str] | DataFrame | ArrayLike", options: ReadOptions) -> Reading:
     """The instance, with an account of the reading."""
     # Imported here, so that ``import v2vmatch`` pays for no reader.
     from v2vmatch.instances.files import draft, source
-    from v2vmatch.instances.files.formats import detection
+    from v2vmatch.instances.files.formats import arrays, detection
 
     notes: list[str] = []
     if isinstance(path, str | os.PathLike):
         with source.opened(path) as opened, detection.drafted(opened, options) as found:
             instance, notes = draft.finish(found, options), opened.notes
-    elif hasattr(path, "columns") and hasattr(path, "iloc"):
-        from v2vmatch.instances.files.tables.frames import frame_table
-
-        found = detection.read_table(frame_table(path, options, notes), options)
-        instance = draft.finish(found, options)
     else:
-        raise InputError(
-            f"read_instance: found {type(path).__name__}. Give a path or a pandas DataFrame; "
-            "for an array, call Instance."
-        )
+        if is_frame(path):
+            from v2vmatch.instances.files.tables.frames import frame_table
+
+            table = frame_table(path, options, notes)
+            found = (
+                detection.read_table(table, options) if table else arrays.read_array([], options)
+            )
+        else:
+            found = arrays.read_array(path, options)
+        empty = not len(found.numbers)  # unlike an empty file, this is no accident of saving
+        instance = Instance(found.numbers, found.sense) if empty else draft.finish(found, options)
     values = options.values or found.values or ""
     unit = _UNITS.get(values, "weights as given")
     if values.startswith("sinr"):

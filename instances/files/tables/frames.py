@@ -1,4 +1,4 @@
-"""A pandas DataFrame as a table."""
+"""A DataFrame of pandas, Polars or Arrow as a table."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -18,22 +18,24 @@ from v2vmatch.instances.files.tables.workbook import as_cell
 NAME = "the DataFrame"
 
 
-def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
-    """The table that saving the frame would give, with the index only if it says something."""
+def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table | None:
+    """The table that saving the frame would give, or None if it has no rows."""
+    frame = _as_pandas(frame)
     limits.check_shape(NAME, (1, frame.size))
-    if frame.empty:
-        raise InputError(f"{NAME}: there are no vehicles. Give a row of weights a vehicle.")
-    if frame.columns.nlevels == 3 and frame.columns.get_level_values(0).nunique() == 1:
-        frame = frame.droplevel(0, axis=1)  # pivot puts the name of the values on top
+    if not len(frame):
+        return None
     _check_columns(frame, options)
-    index = frame.index
+    index, columns = frame.index, frame.columns
     plain = index.names == [None] and index.equals(pd.RangeIndex(len(frame)))
-    levels = [] if plain else [index.get_level_values(n) for n in range(index.nlevels)]
-    corner = ["" if level.name is None else str(level.name) for level in levels]
-    headers = [
-        [*corner, *map(str, frame.columns.get_level_values(n))]
-        for n in range(frame.columns.nlevels)
-    ]
+    stacked = columns.nlevels > 1
+    levels = [index.get_level_values(n) for n in range(index.nlevels) if stacked or not plain]
+    corner = [_cell(level.name) for level in levels]
+    headers = [[*corner, *map(str, columns)]]
+    if stacked:
+        headers = [
+            [_cell(name), *[""] * (len(levels) - 1), *map(_cell, columns.get_level_values(n))]
+            for n, name in enumerate(columns.names)
+        ] + [corner]
 
     def records() -> Iterator[Record]:
         yield from (Record(line, [*cells]) for line, cells in enumerate(headers, start=1))
@@ -50,17 +52,26 @@ def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table:
     return Table(NAME, notes, records, numerals, bulk=bulk, header_rows=len(headers))
 
 
-def _check_columns(frame: Any, options: ReadOptions) -> None:
-    if frame.columns.nlevels > 2:
-        raise InputError(f"{NAME}: the columns have too many levels. Give subframe, subchannel.")
-    levels_named = [key(str(name)) for name in frame.columns.names]
-    if "vehicle" in levels_named:
-        raise InputError(f"{NAME}: the columns are vehicles. Transpose it.")
-    if levels_named == ["subchannel", "subframe"]:
+def _as_pandas(frame: Any) -> Any:
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    import pyarrow as pa
+
+    frame = frame.collect() if hasattr(type(frame), "collect") else frame
+    try:
+        arrow = frame.to_arrow() if hasattr(frame, "to_arrow") else pa.table(frame)
+        return arrow.to_pandas(integer_object_nulls=True)  # floats would round large integers
+    except (TypeError, ValueError, pa.ArrowException):
         raise InputError(
-            f"{NAME}: the subchannels stand above the subframes. "
-            "Give frame.swaplevel(axis=1).sort_index(axis=1)."
-        )
+            f"{NAME}: cannot read this {type(frame).__name__}. Convert it to a pandas DataFrame."
+        ) from None
+
+
+def _check_columns(frame: Any, options: ReadOptions) -> None:
+    if not frame.shape[1]:
+        raise InputError(f"{NAME}: there are no resources. Give a column for each.")
+    if "vehicle" in (key(str(name)) for name in frame.columns.names):
+        raise InputError(f"{NAME}: the columns are vehicles. Transpose it.")
     texts = [label for label in frame.columns if isinstance(label, str) and is_number(label)]
     if not options.header and len(texts) == frame.shape[1] and "." in "".join(texts):
         raise InputError(

@@ -1,16 +1,14 @@
 """Finding named columns in a table."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import key, quote
 from v2vmatch.instances.files.tables.table import Record, Table, filled
+from v2vmatch.instances.files.tables.units import BRACKETS, is_units
 
 Spellings = Mapping[str, Sequence[str]]
-_UNIT = re.compile(r"\(.*\)|\[.*\]")
-_UNITS = {"", "unit", "units", "db", "bits", "kbits", "mbits", "bps", "kbps", "mbps"}
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class Header:
 def known_columns(cells: Sequence[str], spellings: Spellings) -> list[tuple[str, int]]:
     """Name and index of each known heading. A unit in brackets may follow a heading."""
     known = {key(spelling): name for name, group in spellings.items() for spelling in group}
-    found = (known.get(key(cell)) or known.get(key(_UNIT.sub("", cell[:200]))) for cell in cells)
+    found = (known.get(key(cell)) or known.get(key(BRACKETS.sub("", cell[:200]))) for cell in cells)
     return [(name, index) for index, name in enumerate(found) if name]
 
 
@@ -55,18 +53,11 @@ def check_columns(
             )
 
 
-def is_units(cells: Sequence[str]) -> bool:
-    """Whether a row holds only units, such as ``[dB]`` or ``-``."""
-    texts = [cell.strip() for cell in cells]
-    return all(_UNIT.fullmatch(text) or key(text) in _UNITS for text in texts)
-
-
 def past_units(table: Table, header: Header) -> Header:
     """The header, moved down to the row of units if one follows it."""
     below = next(table.rows(header.line), None)
     if below is None or not is_units(below.cells):
         return header
-    table.note_titles([below])
     return replace(header, line=below.line)
 
 

@@ -17,7 +17,9 @@ from v2vmatch.instances.files.options import VALUES, ReadOptions
 from v2vmatch.instances.files.tables import headings
 from v2vmatch.instances.files.tables.headings import Header
 from v2vmatch.instances.files.tables.table import RawColumns, Table, filled
+from v2vmatch.instances.files.tables.units import is_units, stated_values, units_among
 from v2vmatch.instances.files.weight_tables.label_signs import heads_names
+from v2vmatch.instances.files.weight_tables.size_line import announces_edges
 
 _SPELLINGS = SPELLINGS | {
     "rate": ("rate", "rates", "rate_bps", "rate_kbps", "rate_mbps"),
@@ -35,9 +37,13 @@ def find_header(table: Table, options: ReadOptions) -> Header | None:
     header = headings.find_header(table, _SPELLINGS)
     found = set(header.columns) if header else set()
     if options.layout == "long" and not {"vehicle", "subframe"} <= found:
-        return _by_position(table)
+        return _by_position(table, options)
     if header is None or len(found) < 2 or found == {"vehicle", "cluster"}:
         return None
+    below = next((r.cells for r in table.head if r.line > header.line), [""])
+    wider = not below[0].strip() and filled(below) > filled(header.cells)
+    if wider and len(found) == 2 and not is_units(below):
+        return None  # such as "subframe", merged above the numbers of a wide table's columns
     # "rate (sf0), rate (sf1), …" heads a wide table.
     several = len(headings.known_columns(header.cells, _SPELLINGS)) > len(found)
     return None if several and "subframe" not in found else header
@@ -47,14 +53,16 @@ def read_long(table: Table, header: Header, options: ReadOptions) -> Draft:
     """The weights of the edges that have a row."""
     place = table.place(header.line)
     headings.check_columns(place, header, _SPELLINGS, ("vehicle", "subframe"))
-    values, column = _value_column(place, header, options)
+    named, column = _value_column(place, header, options)
     axes = {axis: header.columns[axis] for axis in AXES if axis in header.columns}
     header = replace(header, columns=axes | {"value": column})
-    table.note_titles([r for r in table.head if r.line < header.line and not r.comment])
+    titles = [r for r in table.head if r.line < header.line]
+    table.note_titles([r for r in titles if not r.comment])
     unread = [c for j, c in enumerate(header.cells) if j not in header.columns.values() and key(c)]
     if unread:
         table.notes.append(f"Columns left unread: {', '.join(map(quote, unread[:8]))}.")
-    header = headings.past_units(table, header)
+    heading_line, header = header.line, headings.past_units(table, header)
+    values = stated_values(table, options, _units(table, header, heading_line), titles, named)
     table.learn_mark(header.line, lambda j: j == column)
     in_bulk = table.bulk and table.bulk(table, header.line, list(axes.values()), column)
     labels, weights = in_bulk or _row_by_row(table, header)
@@ -74,7 +82,21 @@ def read_long(table: Table, header: Header, options: ReadOptions) -> Draft:
     return replace(assemble(table.name, "long table", edges, sense, table.notes), values=values)
 
 
-def _by_position(table: Table) -> Header:
+def _units(table: Table, header: Header, heading_line: int) -> list[str]:
+    """The heading of the values, the unit below it, and the cells of a column ``unit``."""
+    column, rows = header.columns["value"], [r for r in table.head if not r.comment]
+    texts = [header.cells[column]] * (header.line > 0)
+    above = (r for r in rows if heading_line <= r.line <= header.line)
+    texts += [cell for r in above for cell in r.cells[column : column + 1]]
+    for j, heading in enumerate(header.cells):
+        if key(heading) in ("unit", "units"):
+            texts += units_among(
+                ["".join(r.cells[j : j + 1]) for r in rows if r.line > header.line]
+            )
+    return texts
+
+
+def _by_position(table: Table, options: ReadOptions) -> Header:
     rows = [r for r in table.head if not r.comment]
     width = filled(rows[-1].cells) if rows else 0
     if width not in (3, 4, 5):
@@ -83,7 +105,12 @@ def _by_position(table: Table) -> Header:
             "vehicle, subframe, subchannel, weight and perhaps cluster, in this order."
         )
     first = next(r for r in rows if filled(r.cells) >= width - 1)
-    worded = not any(map(is_number, first.cells))
+    worded = bool(options.header) or not any(map(is_number, first.cells))
+    if options.header is None and announces_edges(table, first):
+        raise InputError(
+            f"{table.place(first.line)}: this row may give the size of the table or an edge. "
+            "Pass --header if it is the size, or --no-header."
+        )
     # pandas and R number the rows in a column without a heading.
     indexed = worded and width > 3 and not key(first.cells[0]) and bool(key(first.cells[1]))
     names = ["vehicle", "subframe", "subchannel", "weight", "cluster"][: width - indexed]

@@ -2,8 +2,8 @@
 
 from v2vmatch.instances.files.names import key
 from v2vmatch.instances.files.numerals import is_number, is_word
-from v2vmatch.instances.files.tables.headings import is_units
 from v2vmatch.instances.files.tables.table import Record, filled
+from v2vmatch.instances.files.tables.units import is_units
 from v2vmatch.instances.files.weight_tables.label_signs import heads_names, pattern
 
 _MOST_TITLES = 50
@@ -23,10 +23,17 @@ def count_titles(rows: list[Record], width: int) -> int:
     count = 0
     for position, (_, cells, _) in enumerate(rows[:_MOST_TITLES]):
         words, full = sum(map(is_word, cells)), filled(cells) >= width
-        above_header = words and any(is_heading_row(r.cells, width) for r in rows[position:][:3])
+        near = (r.cells for r in rows[position : position + 3] if not is_units(r.cells))
+        above_header = words and any(is_heading_row(row, width) for row in near)
         if not words or (full and any(map(is_number, cells)) and not (words > 1 and above_header)):
             break
-        if named and full and width > 1 and _is_misspelt_vehicle(rows, position):
+        if (
+            named
+            and full
+            and not is_units(cells)
+            and width > 1
+            and _is_misspelt_vehicle(rows, position)
+        ):
             break
         if is_heading_row(cells, width) and (words > 1 or not named):
             count = position + 1

@@ -9,14 +9,26 @@ import numpy as np
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.labels import Label, Labels
+from v2vmatch.formulations.weights import forbidden
 from v2vmatch.instances import limits
 from v2vmatch.instances.files.draft import Draft
 from v2vmatch.instances.files.names import as_labels, check_clusters, key, quote, unless_indices
 from v2vmatch.instances.files.numerals import is_number
 from v2vmatch.instances.files.options import ReadOptions
-from v2vmatch.instances.files.tables.table import Table, filled
+from v2vmatch.instances.files.tables.table import Record, Table, filled
+from v2vmatch.instances.files.tables.units import stated_values, units_among
 from v2vmatch.instances.files.weight_tables import label_signs
-from v2vmatch.instances.files.weight_tables.resource_names import resource_names
+from v2vmatch.instances.files.weight_tables.pivots import row_axis
+from v2vmatch.instances.files.weight_tables.resource_names import (
+    Headings,
+    Resources,
+    find_resources,
+)
+from v2vmatch.instances.files.weight_tables.size_line import (
+    announces_edges,
+    check_size,
+    check_stated_subchannels,
+)
 from v2vmatch.instances.files.weight_tables.wide_columns import SUMMARY, Columns, find_columns
 from v2vmatch.instances.files.weight_tables.wide_header import Top, as_grid, find_top
 
@@ -40,38 +52,78 @@ def read_wide(table: Table, options: ReadOptions) -> Draft:
     """The matrix, without its titles and labels."""
     if options.layout is None:
         _refuse_long(table)
-    top = find_top(table, options.header)
+    top = find_top(table, options)
     columns = find_columns(table, top, options)
     unlabelled = not top.headers and not columns.others
     if unlabelled and options.missing == "forbid" and table.delimiter is not None:
         top = replace(top, margin=0)  # the blank columns are forbidden resources
     body = _read_body(table, top, columns)
     kept = [j for j in range(_width(table, columns, body, options)) if j not in columns.others]
-    limits.check_shape(table.name, (len(body.lines), len(kept)))
-    numbers = np.full((len(body.lines), len(kept)), np.nan)
-    for row, values in zip(numbers, body.numbers, strict=True):
-        row[: len(values)] = values
+    values = _values(table, top, columns, kept, options)
+    sense = options.sense_for("min" if values == "cost" else None)
+    resources = _resources(table, top, columns, kept, options)
+    if top.size:
+        check_size(table, top.size, len(body.lines), len(kept))
+    positions = np.array(resources.positions or range(len(kept)), dtype=np.intp)
+    shape = len(body.lines), resources.total or len(kept)
+    limits.check_shape(table.name, shape)
+    numbers = np.full(shape, forbidden(sense))
+    for row, cells in zip(numbers, body.numbers, strict=True):
+        row[positions[: len(cells)]] = cells
+        row[positions[len(cells) :]] = np.nan
 
     def place(index: Sequence[int]) -> str:
-        return _place(table, top, columns, body.lines[index[0]], kept[index[1]])
+        column = kept[int((positions == index[1]).argmax())]
+        return _place(table, top, columns, body.lines[index[0]], column)
 
-    upper = top.headers[0].cells + [""] * len(columns.headings) if len(top.headers) > 1 else []
-    subchannels, *resources = resource_names(
-        table.place(top.headers[-1].line) if top.headers else table.name,
-        [upper[j] for j in kept if upper],
-        [columns.headings[j] for j in kept if columns.headings],
-        options.subchannels,
-    )
     groups: dict[Label, list[int]] = {}
     for i, label in enumerate(_labels(table, body, body.clusters, "cluster")):
         groups.setdefault(label, []).append(i)
     check_clusters(table.name, list(groups))
     vehicles = _vehicles(table, body, options)
-    labels = Labels(vehicles, resources[0], resources[1], unless_indices(list(groups)))
-    clusters, sense = list(groups.values()) or None, options.sense_for()
-    return Draft(
-        table.name, "wide table", numbers, place, sense, None, clusters, labels, subchannels
+    labels = Labels(
+        vehicles, resources.subframe, resources.subchannel, unless_indices(list(groups))
     )
+    clusters, subchannels = list(groups.values()) or None, resources.subchannels
+    return Draft(
+        table.name, "wide table", numbers, place, sense, values, clusters, labels, subchannels
+    )
+
+
+def _values(
+    table: Table, top: Top, columns: Columns, kept: list[int], options: ReadOptions
+) -> str | None:
+    """What the table says its numbers are: above them, in its corner, or in a column of units."""
+    rows = [columns.headings, *(r.cells for r in top.headers[:-1])]
+    # White space splits "SINR in dB" into cells that stand above no particular column.
+    rows += [r.cells for r in top.units if table.delimiter != " " or len(r.cells) == len(kept)]
+    texts = [cells[j] for cells in rows for j in kept if j < len(cells)]
+    for j in columns.others - {columns.name, columns.cluster}:
+        texts += units_among(top.column(j))
+    return stated_values(table, options, texts, _titles(top, columns) + top.units)
+
+
+def _titles(top: Top, columns: Columns) -> list[Record]:
+    """The titles, and whatever else in the header heads no weights."""
+    corners = [r._replace(cells=r.cells[:1]) for r in top.headers if 0 in columns.others]
+    return top.titles + (corners if columns.headings else top.headers)
+
+
+def _resources(
+    table: Table, top: Top, columns: Columns, kept: list[int], options: ReadOptions
+) -> Resources:
+    upper = top.headers[0].cells + [""] * len(columns.headings) if len(top.headers) > 1 else []
+    headings = Headings(
+        [upper[j] for j in kept if upper],
+        [columns.headings[j] for j in kept if columns.headings],
+        [row_axis(row) for row in top.headers],
+    )
+    place = table.place(top.headers[-1].line) if top.headers else table.name
+    stated = options.subchannels or (top.size.subchannels if top.size else None)
+    resources = find_resources(place, headings, stated, table.notes)
+    if resources.subchannels is None:
+        check_stated_subchannels(table, _titles(top, columns), len(kept))
+    return resources
 
 
 def _refuse_long(table: Table) -> None:
@@ -82,7 +134,8 @@ def _refuse_long(table: Table) -> None:
             "vehicle, subframe, subchannel (if any) and rate, or pass --layout wide."
         )
     listed = any(label_signs.lists_edges(rows[skipped:]) for skipped in (0, 1, 2))
-    if listed and not _is_formula(table):
+    first = next((r for r in table.head if not r.comment), None)
+    if (listed and not _is_formula(table)) or (first and announces_edges(table, first)):
         raise InputError(
             f"{table.name}: this looks like a row an edge, without the header "
             "vehicle,subframe,subchannel,rate. Add it, or pass --layout long or --layout wide."
@@ -113,6 +166,12 @@ def _read_body(table: Table, top: Top, columns: Columns) -> _Body:
         for found, column in ((body.names, columns.name), (body.clusters, columns.cluster)):
             if column is not None:
                 found.append("".join(cells[column : column + 1]))
+        for column in columns.texts:
+            if is_number("".join(cells[column : column + 1])):
+                raise InputError(
+                    f"{_place(table, top, columns, line, column)}: a number stands in a column "
+                    'of text. Head the column "remarks", or correct its other cells.'
+                )
         values = cells[: body.fills[-1]]
         for column in dropped:
             del values[column : column + 1]
@@ -147,15 +206,22 @@ def _width(table: Table, columns: Columns, body: _Body, options: ReadOptions) ->
         usual = Counter(body.lengths).most_common(1)[0][0]
         spare = (width - len(columns.others)) % (options.subchannels or 1)
         width = usual if spare and options.missing == "forbid" else min(width, usual)
+    while width - 1 in columns.others:  # a row may end before its remarks
+        width -= 1
+    longest = max(width, len(columns.headings), max(columns.others, default=0) + 1)
     for line, length, fill in zip(body.lines, body.lengths, body.fills, strict=True):
-        if fill > width or (length < width and table.delimiter is not None):
+        if fill > longest or (length < width and table.delimiter is not None):
             first = line == body.lines[0] and not columns.headings
             hint = ", or pass --header if this is a header or a title" if first else ""
             raise InputError(
-                f"{table.place(line)}: the row has {fill if fill > width else length} cells, but "
-                f"{'the header has' if columns.headings else 'other rows have'} {width}. "
+                f"{table.place(line)}: the row has {fill if fill > longest else length} cells, but "
+                f"{'the header has' if columns.headings else 'other rows have'} {longest}. "
                 f"Make the rows equally long{hint}."
             )
+    if not columns.others.issuperset(range(width, longest)):
+        raise InputError(
+            f"{table.name}: a column of numbers has no heading. Add one, or remove it."
+        )
     return width
 
 

@@ -1,17 +1,25 @@
-"""Which columns of a wide table hold names, clusters and weights."""
+"""Which columns of a wide table hold names, clusters, remarks and weights."""
 
 import re
 from collections import Counter
+from collections.abc import Set
 from dataclasses import dataclass
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import SPELLINGS, key, quote
-from v2vmatch.instances.files.numerals import is_word
+from v2vmatch.instances.files.numerals import is_number, is_word
 from v2vmatch.instances.files.options import Doubt, ReadOptions
 from v2vmatch.instances.files.tables.headings import known_columns
 from v2vmatch.instances.files.tables.table import Table, filled
+from v2vmatch.instances.files.tables.units import without_unit
 from v2vmatch.instances.files.weight_tables import label_signs
+from v2vmatch.instances.files.weight_tables.axis_words import find, mostly_name, names_resource
 from v2vmatch.instances.files.weight_tables.label_signs import Sign, heads_names, pattern
+from v2vmatch.instances.files.weight_tables.remarks import (
+    headed_remarks,
+    mixed_columns,
+    text_columns,
+)
 from v2vmatch.instances.files.weight_tables.wide_header import Top, as_grid
 
 SUMMARY = re.compile(r"(grand|row|col|column)?(totals?|sum|summe|mean|average|avg)|max|min|gesamt")
@@ -19,12 +27,16 @@ SUMMARY = re.compile(r"(grand|row|col|column)?(totals?|sum|summe|mean|average|av
 
 @dataclass(frozen=True)
 class Columns:
-    """The headings (none without a header), and the columns that hold no weights."""
+    """The headings (none without a header), and the columns that hold no weights.
+
+    ``texts`` are those of the ``others`` that only their lack of numbers tells from weights.
+    """
 
     headings: list[str]
     name: int | None
     cluster: int | None
     others: frozenset[int]
+    texts: frozenset[int]
 
 
 def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
@@ -32,33 +44,72 @@ def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
     headings = _headings(table, top, options.names)
     known = dict(reversed(known_columns(headings, SPELLINGS)))
     cluster = known.get("cluster")
-    if options.names is None and len(top.headers) == 1:
-        _refuse_transposed(table, top, headings)
-    if options.names is False:
-        return Columns(headings, None, cluster, frozenset({cluster} if cluster is not None else ()))
-    labels = [] if cluster == 0 or not _first_names(table, top, headings, options) else [0]
-    # Saving a DataFrame puts its index before the names, each time it is saved.
-    for j in range(1, len(headings) - 1):
-        before = j - 1 in labels or j - 1 == cluster
-        if before and j != cluster and _more_names(top, headings, j):
-            labels.append(j)
-    if not headings and _mostly_words(top, 1) and labels == [0] and not _mostly_words(top, 0):
-        labels.append(1)
-    name = known.get("vehicle", labels[-1] if labels else None)
-    others = frozenset(j for j in (*labels, name, cluster) if j is not None)
+    remarks = headed_remarks(top, headings, table.delimiter)
+    texts = text_columns(top, headings) - remarks - {cluster}
+    name, labels = None, []
+    if options.names is not False:
+        if options.names is None:
+            _refuse_transposed(table, top, headings)
+        skipped = remarks | {cluster, known.get("vehicle")}
+        labels = _later_labels(top, headings, skipped)
+        if 0 not in skipped and _first_names(table, top, headings, options, len(texts - {0})):
+            labels = [0, *_later_labels(top, headings, skipped | {0})]
+        name = known.get("vehicle", _best_names(top, labels))
+        if name is None and headings:
+            name = _best_names(top, [j for j in texts if j < len(headings)], strictly=True)
+    remarks |= mixed_columns(top, headings)
+    texts -= {*labels, *remarks, name}
+    others = frozenset(j for j in (*labels, *remarks, *texts, name, cluster) if j is not None)
     if options.header is None:
         _refuse_strangers(table, top, [h for j, h in enumerate(headings) if j not in others])
-    return Columns(headings, name, cluster, others)
+    _note_unread(table, top, headings, others - {name, cluster})
+    return Columns(headings, name, cluster, others, frozenset(texts))
+
+
+def _note_unread(table: Table, top: Top, headings: list[str], unread: Set[int]) -> None:
+    shown = []
+    for j in sorted(unread)[:8]:
+        if key(heading := "".join(headings[j : j + 1])):
+            shown.append(quote(heading))
+        elif any(map(is_word, top.column(j))):
+            shown.append(f"column {j + 1}")
+    if shown:
+        table.notes.append(f"Columns left unread: {', '.join(shown)}.")
+
+
+def _later_labels(top: Top, headings: list[str], before: set[int | None]) -> list[int]:
+    """Columns with a heading like ``id``, and words that follow a column of labels."""
+    if not headings:  # saving a DataFrame puts its index before the names
+        return [1] if 0 in before and _mostly_words(top, 1) and not _mostly_words(top, 0) else []
+    labels: list[int] = []
+    patterns = Counter(map(pattern, headings))
+    for j, heading in enumerate(headings[1:], start=1):
+        if j in before or patterns[pattern(heading)] > 1 or names_resource(heading):
+            continue
+        follows = (j - 1 in labels or j - 1 in before) and j < len(headings) - 1
+        if (key(heading) and heads_names(heading)) or (follows and _mostly_words(top, j)):
+            labels.append(j)
+    return labels
+
+
+def _best_names(top: Top, candidates: list[int], strictly: bool = False) -> int | None:
+    """The last column in which each row has a name of its own."""
+    distinct = [j for j in sorted(candidates) if len(set(top.column(j)) - {""}) == len(top.sample)]
+    return max(distinct or ([] if strictly else candidates), default=None)
 
 
 def _headings(table: Table, top: Top, names: bool | None) -> list[str]:
     if not top.headers:
         return []
-    cells = top.headers[-1].cells
-    headings = cells[: filled(cells)]
+    headings = top.headings[: filled(top.headings)]
     # R leaves out the heading above the names.
     short = all(filled(r.cells) == len(headings) + 1 for r in top.sample)
-    if not short or heads_names(headings[0]):
+    if not headings or heads_names(headings[0]):
+        return headings
+    if names_resource(headings[0]) and _mostly_words(top, 0):
+        short |= all(len(r.cells) > len(headings) for r in top.sample)
+    ends_in_text = not any(map(is_number, top.column(len(headings))))
+    if not short or (ends_in_text and not _mostly_words(top, 0)):
         return headings
     if names or _mostly_words(top, 0) or label_signs.counts(as_grid(top.sample, 0)[:, 0]):
         return ["", *headings]
@@ -72,6 +123,13 @@ def _headings(table: Table, top: Top, names: bool | None) -> list[str]:
 
 def _refuse_transposed(table: Table, top: Top, headings: list[str]) -> None:
     """``subframe`` in the corner may head the row beside it, or the column below it."""
+    names = (find("subframe", name) for name in top.column(0))
+    rows_are_subframes = all(key(name).startswith(("sf", "sub", "slot")) for name in names)
+    if rows_are_subframes and not any(map(names_resource, headings)):
+        raise InputError(
+            f"{table.name}: the rows are named like subframes, but a row must be a vehicle. "
+            "Transpose the table, or pass --names if the first column names the vehicles."
+        )
     if not headings or key(headings[0]) not in ("subframe", "subframes"):
         return
     if not _mostly_words(top, 0) or pattern(top.sample[0].cells[0]) in ("sf0", "subframe0"):
@@ -86,17 +144,17 @@ def _mostly_words(top: Top, column: int) -> bool:
     return 2 * sum(map(is_word, cells)) > len(cells)
 
 
-def _more_names(top: Top, headings: list[str], j: int) -> bool:
-    unlike = pattern(headings[j]) != pattern(headings[-1])
-    titled = bool(key(headings[j])) and heads_names(headings[j])
-    return unlike and (titled or _mostly_words(top, j))
-
-
-def _first_names(table: Table, top: Top, headings: list[str], options: ReadOptions) -> bool:
+def _first_names(
+    table: Table, top: Top, headings: list[str], options: ReadOptions, texts: int
+) -> bool:
+    """Whether the first column holds labels. ``texts`` counts the later columns of text."""
     width = len(headings) or max(filled(r.cells) for r in top.sample)
     before_names = width > 2 and _mostly_words(top, 1) and not headings
     if options.names or before_names or (width > 1 and _mostly_words(top, 0)):
         return True
+    if headings and names_resource(headings[0]):
+        return False
+    width -= texts
     corner = bool(headings) and pattern(headings[0]) != pattern(headings[-1])
     if corner and (heads_names(headings[0]) or key(headings[0]) in ("subframe", "subchannel")):
         return True
@@ -142,13 +200,16 @@ def _first_column_sign(top: Top, headings: list[str], width: int, subchannels: i
 
 def _refuse_strangers(table: Table, top: Top, headings: list[str]) -> None:
     """A total or a speed beside ``r0, r1, …`` would pass for one more resource."""
+    headings = [without_unit(heading) for heading in headings]
     usual, count = (Counter(map(pattern, headings)).most_common(1) or [("", 0)])[0]
     numbered = "0" in usual and count > 1 and 2 * count >= len(headings)
-    for heading in headings:
-        if SUMMARY.fullmatch(key(heading)) or (
-            numbered and key(heading) and "0" not in pattern(heading)
-        ):
+    named = 2 * sum(map(names_resource, headings)) >= len(headings)
+    for heading in filter(key, headings):
+        odd = not names_resource(heading) if named else numbered and "0" not in pattern(heading)
+        if odd or SUMMARY.fullmatch(key(heading)):
+            paired = len(top.headers) > 1 or mostly_name("subchannel", headings)
             raise InputError(
                 f"{table.place(top.headers[-1].line)}: the column {quote(heading)} does not look "
-                "like a resource. Remove it, or pass --header if it holds weights."
+                "like a resource. Remove it, or "
+                + ("head it like the others." if paired else "pass --header if it holds weights.")
             )

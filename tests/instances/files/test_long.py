@@ -96,6 +96,7 @@ CLUSTERED = "vehicle,subframe,rate,cluster\n"
         (HEADER + ROWS.replace("2.5", "-1e999"), "too large"),
         (HEADER + ROWS.replace("a,2,2", "a,,2"), "line 5: the subframe is empty"),
         (HEADER + ROWS.replace("a,2,2", "a,NA,2"), "line 5: the subframe is empty"),
+        (HEADER + ROWS.replace("a,2,2", "a,#REF!,2"), "line 5: the subframe is empty"),
         (HEADER + ROWS + "b,2", "line 9: there are 2 cells"),
         (HEADER + "bus,0,0,5\nBus,1,0,3\n", '"bus" and "Bus" differ only in spelling'),
         (HEADER, "no vehicles"),

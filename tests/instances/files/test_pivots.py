@@ -32,6 +32,8 @@ def stored(request, tmp_path):
     [
         (LONG.pivot(index="vehicle", columns=AXES[1:], values="rate"), W),
         (LONG.pivot(index="vehicle", columns=AXES[1:]), W),
+        (LONG.pivot(index="vehicle", columns=AXES[:0:-1], values="rate"), W),
+        (LONG.pivot(index="vehicle", columns=AXES[:0:-1]), W),
         (SINGLE.pivot(index="vehicle", columns="subframe", values="rate"), W[:, :, :1]),
         (SINGLE.pivot_table(index="vehicle", columns="subframe"), W[:, :, :1]),
         (LONG.groupby(AXES).mean(), W),
@@ -46,11 +48,6 @@ def test_a_reshaped_frame_keeps_its_weights_and_vehicles(stored, frame, expected
 def test_a_pivot_with_a_row_a_subframe_is_not_taken_for_vehicles(stored, refusal):
     frame = SINGLE.pivot(index="subframe", columns="vehicle", values="rate")
     assert "Transpose" in refusal(stored(frame))
-
-
-def test_subchannels_above_subframes_are_named_as_the_fault(stored, refusal):
-    frame = LONG.pivot(index="vehicle", columns=["subchannel", "subframe"], values="rate")
-    assert "subchannels stand above the subframes" in refusal(stored(frame))
 
 
 def test_subchannels_as_the_columns_of_a_long_table_get_a_way_out(stored, refusal):

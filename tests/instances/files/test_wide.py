@@ -163,7 +163,6 @@ def test_a_cluster_column_is_no_resource(saved):
         ("r0,r1,r2,speed\n5,3,8,50\n", {}, '"speed" does not look like a resource'),
         ("Fahrzeug,r0,r1\n17,5,3\n4,2,8\n", {}, "--names"),
         ("a1_b1,a1_b2,a2_b1,a2_b2\n9,8,1,2\n", {}, "--subchannels 2"),
-        ("ch0_sf0,ch0_sf1,ch1_sf0,ch1_sf1\n9,8,1,2\n", {"subchannels": 2}, "side by side"),
         ("subframe,veh1,veh2\n0,5,3\n1,2,8\n", {}, "Transpose"),
         ('"a,5,3\nb,2,8\n', {}, "never closed"),
         ("Müller,5,3\n".encode() + "Bär,2,8\n".encode("cp1252"), {}, "--encoding"),
