@@ -1,10 +1,14 @@
 """MATLAB's .mat files: up to v7 through SciPy, and v7.3 through h5py."""
 
+import io
+import re
+import struct
 import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +23,8 @@ from v2vmatch.instances.files.source import Source, ending, parsing
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _NUMERIC = ("double", "single", "int", "uint", "logical")
+_COMPRESSED, _OBJECT_CLASS = 15, 17
+_VARIABLE_START = 2**18  # more than SciPy reads to list a variable
 _SPARSE = "is sparse, so a 0 may be a weight or no edge. Save full(W), with NaN for no edge."
 _LOADER = """
 import sys, numpy, scipy.io
@@ -60,13 +66,7 @@ def _is_hdf5(source: Source) -> bool:
 
 
 def _load_classic(source: Source, options: ReadOptions) -> tuple[str, Any]:
-    from scipy.io import whosmat
-
-    listed = [
-        entry
-        for entry in whosmat(str(source.path), appendmat=False)
-        if not entry[0].startswith("__")
-    ]
+    listed = [entry for entry in _variables(source) if not entry[0].startswith("__")]
     kinds = {name: kind for name, _, kind in listed}
     shapes = {n: shape for n, shape, kind in listed if kind.startswith((*_NUMERIC, "sparse"))}
     _refuse_containers(source, shapes, list(kinds))
@@ -75,6 +75,37 @@ def _load_classic(source: Source, options: ReadOptions) -> tuple[str, Any]:
     if kinds[variable] == "sparse":
         raise InputError(f"{source.name}: {quote(variable)} {_SPARSE}")
     return variable, _load_apart(source, variable)
+
+
+def _variables(source: Source) -> Iterator[tuple[str, tuple[int, ...], str]]:
+    """Name, shape and class of each. ``whosmat`` fails on an object, so it is asked one by one."""
+    from scipy.io.matlab import whosmat
+
+    with source.path.open("rb") as file:
+        header = file.read(128)
+        if not header.startswith(b"MATLAB"):  # version 4 has no objects
+            yield from whosmat(str(source.path), appendmat=False)
+            return
+        order = "<" if header[126:] == b"IM" else ">"
+        while tag := file.read(8):
+            size, start = struct.unpack(f"{order}2I", tag)[1], file.tell()
+            content = file.read(min(size, _VARIABLE_START))
+            file.seek(start + size)
+            try:
+                alone: Any = io.BytesIO(header + tag + content)
+                yield whosmat(alone)[0]
+            except TypeError:
+                yield _object_name(tag, content, order), (), "object"
+
+
+def _object_name(tag: bytes, content: bytes, order: str) -> str:
+    """An object, such as a string or a table, has its flags and then its name, but no shape."""
+    packed = struct.unpack_from(f"{order}I", tag)[0] == _COMPRESSED
+    element = zlib.decompressobj().decompress(content, 256) if packed else tag + content
+    name = re.search(rb"[A-Za-z]\w*", element[28:96])
+    if struct.unpack_from(f"{order}I", element, 16)[0] & 0xFF != _OBJECT_CLASS or not name:
+        raise ValueError("a variable has no shape")
+    return name[0].decode()
 
 
 def _load_apart(source: Source, variable: str) -> Any:
