@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from v2vmatch.instances.files.names import SPELLINGS, key, whole
 from v2vmatch.instances.files.numerals import is_number, is_word
-from v2vmatch.instances.files.tables.headings import known_columns
 from v2vmatch.instances.files.tables.table import Record, filled
 from v2vmatch.instances.files.tables.units import is_units
 from v2vmatch.instances.files.weight_tables.axis_words import axis_of, mostly_name
 from v2vmatch.instances.files.weight_tables.label_signs import heads_names
 from v2vmatch.instances.files.weight_tables.resource_names import fill_merged
+
+_CLUSTER = set(map(key, SPELLINGS["cluster"]))
 
 
 class Pivot(NamedTuple):
@@ -72,7 +73,7 @@ def _is_title(row: Record) -> bool:
 
 def heads_labels(cell: str) -> bool:
     """Whether a cell is blank, or may stand above or beside labels."""
-    return heads_names(cell) or bool(axis_of(cell) or known_columns([cell], SPELLINGS))
+    return heads_names(cell) or bool(axis_of(cell)) or key(cell) in _CLUSTER
 
 
 def _starts_as_heading(row: Record) -> bool:
@@ -110,6 +111,8 @@ def _are_stacked(upper: Record, lower: Record, named: bool) -> bool:
 
 def numbers_subchannels(upper: Record, lower: Record) -> bool:
     """Whether the lower row counts the columns under each of the upper row's headings."""
+    if not all(whole(cell.strip()) is not None for cell in lower.cells[3:50] if is_number(cell)):
+        return False  # spares a look at every weight
     pairs = [(a, whole(b)) for a, b in zip(*_columns(upper, lower), strict=True) if is_number(b)]
     most = max(Counter(a for a, _ in pairs).values(), default=0)
     counting = {b for _, b in pairs} in (set(range(most)), set(range(1, most + 1)))
