@@ -72,6 +72,8 @@ def _labels(coordinate: Any) -> tuple[Label, ...]:
     values = np.asarray(coordinate)
     if values.dtype.kind in "MmS":
         values = values.astype(str)
+    elif values.dtype.kind == "f" and (np.abs(values) < 1e15).all() and not (values % 1).any():
+        values = values.astype(int)
     return tuple(v if type(v) is int else str(v) for v in values.tolist())
 
 

@@ -121,7 +121,11 @@ def test_masks_and_absent_entries_forbid_costs_too_and_the_input_stays_as_it_was
 
 
 def test_an_xarray_keeps_its_labels_and_clusters():
-    coords = {"vehicle": ["bus", "van"], "subframe": [5, 6, 7], "cluster": ("vehicle", ["N", "E"])}
+    coords = {
+        "vehicle": ["bus", "van"],
+        "subframe": [5.0, 6, 7],
+        "cluster": ("vehicle", ["N", "E"]),
+    }
     given = xarray(W.T, ("subframe", "vehicle"), **coords)
     for instance in (vm.Instance(given), vm.read_instance(given)):
         assert instance.labels == vm.Labels(("bus", "van"), (5, 6, 7), None, ("N", "E"))
@@ -142,8 +146,9 @@ def test_an_xarray_keeps_its_labels_and_clusters():
     ],
 )
 def test_what_cannot_be_placed_is_refused(given, words):
-    with pytest.raises(vm.InputError, match=words):
-        vm.Instance(given)
+    for make in (vm.Instance, vm.read_instance):
+        with pytest.raises(vm.InputError, match=words):
+            make(given)
 
 
 @pytest.mark.parametrize("given", [[], np.empty((0, 0)), np.empty((0, 3, 2), int), pd.DataFrame()])
@@ -156,13 +161,14 @@ def test_no_vehicles_give_an_empty_allocation_worth_0(given, objective):
     for certificate in (None, result.certificate):
         assert vm.verify(given, result.allocation, certificate, objective=objective).optimal
     assert not vm.verify(given, vm.Allocation([0], [0])).feasible
-    assert vm.compare(given, objective=objective).agree
+    assert vm.compare(given, ["scipy", "hungarian"], objective=objective).agree
     batch = vm.solve_batch([given, given])
     assert (batch.objective.tolist(), batch.subframe.shape) == ([0, 0], (2, 0))
     assert vm.read_instance(given).vehicles == 0
 
 
 def test_every_solver_takes_no_vehicles():
+    assert vm.compare(np.empty((0, 3))).agree
     for solver in registry.registered().values():
         if solver.available:
             assert vm.solve(np.empty((0, 3)), solver.name, exact=True).objective == 0

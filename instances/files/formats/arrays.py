@@ -1,5 +1,6 @@
 """What the containers of arrays share: choosing one, and turning it into weights."""
 
+import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -23,7 +24,7 @@ _TELLING_NAMES = {"cost": "cost", "costs": "cost", "sinr": "sinr", "sinrdb": "si
 
 def read_array(given: Any, options: ReadOptions) -> Draft:
     """A copy of an array in memory."""
-    if not isinstance(given, list | tuple) and not np.shape(given):
+    if given is None or type(given) is dict or isinstance(given, int | float | bytes | io.IOBase):
         raise InputError(
             f"read_instance: found {type(given).__name__}. Give a path, a DataFrame or an array."
         )

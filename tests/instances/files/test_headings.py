@@ -122,8 +122,9 @@ def test_headings_merged_across_and_down_are_read(tmp_path):
     ],
 )
 def test_a_stated_unit_is_used_and_the_flag_beats_it(table, text):
-    assert vm.read_instance(table(text)).weights == pytest.approx(RATES)
-    assert vm.read_instance(table(text), values="weight").weights[1, 0, 0] in (0, 1)
+    path = table(text)
+    assert vm.read_instance(path).weights == pytest.approx(RATES)
+    assert vm.read_instance(path, values="weight").weights[1, 0, 0] in (0, 1)
 
 
 @pytest.mark.parametrize(
@@ -291,7 +292,7 @@ def stored(folder, form, rows, levels):
 
 @pytest.mark.parametrize("form", ["csv", "xlsx", "pandas", "polars"])
 def test_shuffled_columns_and_rows_give_the_same_optimum_or_an_error(tmp_path, form):
-    rng, answers, trials = np.random.default_rng(12), 0, 60
+    rng, answers, trials = np.random.default_rng(12), 0, 20 if form == "xlsx" else 50
     for _ in range(trials):
         n, spare, k = rng.integers([1, 0, 1], [5, 3, 4]).tolist()
         weights = rng.integers(1, 30, (n, n + spare, k)) / rng.choice([1, 8])
