@@ -79,7 +79,7 @@ def _record(benchmark: Mapping[str, Any], machine: Machine, kinds: Mapping[str, 
     objective, gap = storable(info.get("objective")), storable(info.get("gap"))
     overlap = float(info.get("overlap", Recipe.overlap)) if shares_vehicles(family) else 0.0
     recipe = Recipe(family, size, subchannels, int(info.get("seed") or 0), overlap=overlap)
-    usual = size * (FAMILIES[family].subframes_per_vehicle if family in FAMILIES else 1)
+    usual = FAMILIES[family].subframes(size) if family in FAMILIES else size
     if (subframes := int(info.get("subframes") or usual)) != usual:
         recipe = replace(recipe, subframes=subframes)
     return Record(

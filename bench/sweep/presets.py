@@ -15,6 +15,7 @@ _ON_OVERLAP = ("pulp", "cpsat", "pulp-reduced", "cpsat-reduced", "lagrangian")
 _TYPICAL = ("independent",)
 _HARDEST = ("machol-wien",)
 _OTHERS = ("effects", "ties", "sparse", "under-loaded", "uniform", "freeway")
+_NOT_RATES = ("heavy-tailed", "levels", "stand-ins", "line", "wide")
 _OVERLAPPING = ("junction", "chain", "ring")
 _EVERY_K = (1, 2, 4, 8, 16, 32, 64)
 
@@ -22,7 +23,7 @@ _EVERY_K = (1, 2, 4, 8, 16, 32, 64)
 def _quick() -> Plan:
     blocks = (
         # Agreement on every family.
-        Block(_REDUCED + _SEARCH, _HARDEST + _OTHERS, (12,)),
+        Block(_REDUCED + _SEARCH, _HARDEST + _OTHERS + _NOT_RATES, (12,)),
         # Growth of the general solvers, up to the paper's size.
         Block(_REDUCED + _SEARCH, _TYPICAL, (10, 14, 20, 28, 50, 100)),
         Block(("cpsat-default",), _TYPICAL, (5, 10, 14, 20, 28, 50)),
@@ -42,6 +43,7 @@ def _full() -> Plan:
     reduced = _REDUCED + tuple(name for name in _LIBRARIES if registry.find(name).available())
     blocks = (
         Block(reduced + _SEARCH, _HARDEST + _OTHERS, (10, 20, 40)),
+        Block(_REDUCED + _SEARCH, _NOT_RATES, (12,)),
         Block(reduced + _SEARCH, _TYPICAL, (10, 14, 20, 28, 40, 70, 100), seeds=3),
         Block(_SEARCH, _TYPICAL, (140, 200, 280)),
         Block(("cpsat-default",), _TYPICAL, (5, 7, 10, 14, 20, 28, 40, 70, 100)),

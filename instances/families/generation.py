@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.random import Generator
 
-from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.arrays import Bools, Floats
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance, Sense
 from v2vmatch.instances.families import layouts
@@ -24,11 +25,19 @@ def _independent(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
     return rate_from_db(rng.normal(_MEAN_DB, 6.0, shape))
 
 
-def _effects(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+def _sinr_with_effects(rng: Generator, shape: Shape) -> Floats:
     sinr_db = rng.normal(_MEAN_DB, 2.0, shape)
     sinr_db += rng.normal(0.0, 8.0, (shape[0], 1, 1))
     sinr_db += rng.normal(0.0, 8.0, (1, shape[1], 1))
-    return rate_from_db(sinr_db)
+    return sinr_db
+
+
+def _effects(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return rate_from_db(_sinr_with_effects(rng, shape))
+
+
+def _levels(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return np.floor(np.clip(_sinr_with_effects(rng, shape), 0, 27.5) / 2.5)
 
 
 def _ties(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
@@ -36,12 +45,33 @@ def _ties(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
     return rate_from_db(2.5 * np.arange(12.0))[level]
 
 
-def _sparse(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
-    allowed = rng.random(shape) < 0.05
+def _allowed(rng: Generator, shape: Shape, clusters: Layout, share: float) -> Bools:
+    allowed = rng.random(shape) < share
     for cluster in clusters:  # a hidden allocation keeps the instance feasible
         subframe = np.resize(rng.permutation(shape[1]), len(cluster))
         allowed[cluster, subframe, rng.integers(shape[2], size=len(cluster))] = True
+    return allowed
+
+
+def _sparse(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    allowed = _allowed(rng, shape, clusters, 0.05)
     return np.where(allowed, _independent(rng, shape, clusters), -np.inf)
+
+
+def _stand_ins(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return np.where(_allowed(rng, shape, clusters, 0.1), rng.random(shape), -1e9)
+
+
+def _heavy_tailed(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return rng.lognormal(0.0, 2.0, shape)
+
+
+def _line(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return -np.abs(rng.random((shape[0], 1, 1)) - rng.random(shape[1:]))
+
+
+def _unit(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return rng.random(shape)
 
 
 def _machol_wien(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
@@ -58,14 +88,25 @@ def _uniform(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
 
 @dataclass(frozen=True)
 class Family:
-    """A way to draw weights, and the default shape around it."""
+    """A way to draw weights, and the default shape around it.
+
+    Attributes
+    ----------
+    roundable
+        False where weights are so small that whole numbers would leave nothing of them.
+    """
 
     summary: str
     draw: Callable[[Generator, Shape, Layout], Floats] = _independent
     sense: Sense = "max"
-    subframes_per_vehicle: int = 1
+    subframes_per_vehicle: int | Fraction = 1
     layout: Callable[[int, int, int], Layout] = layouts.disjoint
     clusters: int = 1
+    roundable: bool = True
+
+    def subframes(self, vehicles: int) -> int:
+        """The default for a cluster of this size."""
+        return max(1, math.floor(self.subframes_per_vehicle * vehicles))
 
 
 FAMILIES = {
@@ -74,8 +115,21 @@ FAMILIES = {
     "ties": Family("independent, floored to 12 levels from 0 to 27.5 dB", _ties),
     "sparse": Family("independent, 95% of edges forbidden, always feasible", _sparse),
     "under-loaded": Family("independent, two subframes a vehicle", subframes_per_vehicle=2),
+    "overloaded": Family(
+        "independent, three vehicles for two subframes", subframes_per_vehicle=Fraction(2, 3)
+    ),
     "machol-wien": Family("cost i·a on one subchannel, more on the others", _machol_wien, "min"),
     "uniform": Family("whole costs from 1 to 100, as in OR-Library", _uniform, "min"),
+    "heavy-tailed": Family("lognormal with μ 0 and σ 2", _heavy_tailed, roundable=False),
+    "levels": Family("the SINR of effects as a level from 0 to 11", _levels),
+    "stand-ins": Family("uniform from 0 to 1, with 90% set to −1e9", _stand_ins, roundable=False),
+    "line": Family("minus the distance between points on a line", _line, roundable=False),
+    "wide": Family(
+        "uniform from 0 to 1, ten subframes a vehicle",
+        _unit,
+        subframes_per_vehicle=10,
+        roundable=False,
+    ),
     "junction": Family("4 clusters that share one group", layout=layouts.junction, clusters=4),
     "chain": Family("4 clusters that share with neighbours", layout=layouts.chain, clusters=4),
     "ring": Family("3 clusters in a closed chain", layout=layouts.ring, clusters=3),
@@ -97,7 +151,7 @@ def generate(recipe: Recipe) -> Instance:
         return freeway(recipe)
     family = FAMILIES[recipe.family]
     count = recipe.clusters or family.clusters
-    subframes = recipe.subframes or family.subframes_per_vehicle * recipe.vehicles
+    subframes = recipe.subframes or family.subframes(recipe.vehicles)
     if (edges := math.prod((count, recipe.vehicles, subframes, recipe.subchannels))) > MAX_EDGES:
         raise InputError(
             f"{recipe.family}: {edges:,} edges are more than the {MAX_EDGES:,} that can be "
@@ -106,6 +160,6 @@ def generate(recipe: Recipe) -> Instance:
     clusters = family.layout(count, recipe.vehicles, round(recipe.overlap * recipe.vehicles))
     shape = (max(map(max, clusters)) + 1, subframes, recipe.subchannels)
     weights = family.draw(np.random.default_rng(recipe.seed), shape, clusters)
-    if recipe.whole:
+    if recipe.whole and family.roundable:
         np.rint(weights, out=weights)
     return Instance(weights, family.sense, clusters)

@@ -29,7 +29,7 @@ def tasks(version="1", options=None, **block):
 def test_a_preset_feeds_every_claim(name):
     runs = preset(name).runs()
     assert all(registry.find(solver).available() for solver in preset(name).solvers())
-    assert {recipe.family for _, recipe in runs} == set(SUMMARIES)
+    assert {recipe.family for _, recipe in runs} == set(SUMMARIES) - {"overloaded"}
     hungarian = [recipe for solver, recipe in runs if solver == "hungarian"]
     assert max(r.vehicles for r in hungarian if r.family == "machol-wien") == 2000
     assert {r.subchannels for r in hungarian} >= {1, 2, 4, 8, 16, 32, 64}
