@@ -41,8 +41,8 @@ def choose(
 
 def _pairs(part: Part, edges: Ints) -> Ints:
     """Each edge's kind and subframe as one number."""
-    kind: Ints = part.kind[part.vehicle[edges]]
-    return kind * (part.subframes + 1) + part.subframe[edges]
+    pairs: Ints = part.kind[part.vehicle[edges]] * (part.subframes + 1) + part.subframe[edges]
+    return pairs
 
 
 def _choices(part: Part, of: Ints, edges: Ints, slack: Floats) -> Floats:
