@@ -2,6 +2,7 @@
 
 A block after ``<!-- not run: reason -->`` is left out. A command must exit 0, unless its comment
 says ``exits N``, or its ``console`` block shows the line with which it fails.
+Every relative link must lead to a file, and its anchor to a heading there.
 """
 
 import doctest
@@ -11,7 +12,11 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import Counter
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import pytest
 from markdown_it import MarkdownIt
@@ -134,3 +139,46 @@ def test_the_blocks_of_a_page_share_their_files_and_names(run_page):
     }
     run_page("page.md", "".join(f"```{kind}\n{text}\n```\n" for kind, text in page.items()))
     assert Path("done").exists()
+
+
+def inline_tokens(page):
+    """Each run of text in a page, with the token that opens it."""
+    tokens = MarkdownIt().enable("table").parse(page.read_text("utf-8"))
+    return [(a, b.children) for a, b in pairwise(tokens) if b.type == "inline"]
+
+
+@cache
+def anchors(page):
+    """The names that GitHub gives to the headings."""
+    seen = Counter()
+    for opening, children in inline_tokens(page):
+        if opening.type == "heading_open":
+            text = "".join(child.content for child in children if child.type != "html_inline")
+            seen[re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-")] += 1
+    return {f"{name}-{n}" if n else name for name, times in seen.items() for n in range(times)}
+
+
+def broken_links(page):
+    for _, children in inline_tokens(page):
+        for link in filter(None, (c.attrGet("href") or c.attrGet("src") for c in children)):
+            scheme, host, path, _, anchor = urlsplit(link)
+            if scheme or host:
+                continue
+            target = page.parent / unquote(path) if path else page
+            heading = anchor and target.suffix == ".md"
+            if not target.exists() or (heading and unquote(anchor) not in anchors(target)):
+                yield link
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
+def test_the_links_of_a_page_resolve(page):
+    assert list(broken_links(page)) == []
+
+
+def test_a_missing_file_picture_or_heading_is_found(tmp_path):
+    (tmp_path / "other.md").write_text("# The `sum`, again\n## Twice\n## Twice\n```\n# Code\n```\n")
+    good = ["other.md#the-sum-again", "other.md#twice-1", "#here", "https://example.org/gone.md"]
+    bad = ["gone.md", "other.md#twice-2", "other.md#code", "#twice"]
+    rows = "".join(f"| [text]({link}) |\n" for link in good + bad)
+    (tmp_path / "page.md").write_text(f"# Here\n\n| Link |\n|---|\n{rows}\n![text](gone.svg)\n")
+    assert list(broken_links(tmp_path / "page.md")) == [*bad, "gone.svg"]
