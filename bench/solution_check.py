@@ -104,6 +104,8 @@ def _check_allocation(
         unchecked.append("the status optimal: neither a proof nor a better allocation was found")
     if solution.certificate is None and _beyond(instance, verdict.bound, solution.bound, slack):
         unchecked.append("the bound: it is tighter than any that was proven")
+    if solution.bound is not None and verdict.bound is None:
+        unchecked.append("the bound on the sum: the worst weight or the number served has a gap")
     lead, proof = "Feasible, not proven optimal.", Proof.BOUND
     if verdict.optimal:
         lead, proof = "Optimal, proven by certificate.", Proof.CERTIFICATE
@@ -144,6 +146,8 @@ def _false_bound(
 
 def _check_infeasibility(verifier: Verifier, solution: Solution) -> SolutionCheck:
     instance, certificate = verifier.instance, solution.certificate
+    if verifier.objective == "partial":
+        return SolutionCheck(False, "The file says infeasible, but vehicles may be left out.")
     if solution.objective is not None:
         return SolutionCheck(False, "The file says infeasible, but states an objective.")
     if certificate is None:

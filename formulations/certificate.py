@@ -15,6 +15,14 @@ PriceRows = Sequence[Sequence[Fraction | int | float | str] | Floats] | Floats
 _CEILING = Fraction(1e300)
 
 
+def _exactly(price: Fraction | int | float | str) -> Fraction:
+    """``Fraction`` alone would keep NumPy's integers as its terms, and those overflow."""
+    value = price if type(price) is Fraction else Fraction(price)
+    if type(value.numerator) is int and type(value.denominator) is int:
+        return value
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
 class Certificate:
     """A price for each cluster and subframe. Any prices >= 0 bound the optimum.
 
@@ -34,11 +42,19 @@ class Certificate:
         """``prices[cluster][subframe]`` as exact rationals, in terms of gains to maximize."""
         try:
             rows = (row.tolist() if isinstance(row, np.ndarray) else row for row in self._given)
-            return tuple(tuple(Fraction(price) for price in row) for row in rows)
+            return tuple(tuple(map(_exactly, row)) for row in rows)
         except (TypeError, ValueError, ArithmeticError):
             raise InputError(
                 "certificate: give a list of finite prices for each cluster."
             ) from None
+
+    @property
+    def floats(self) -> Floats | None:
+        """The prices as they were given, if that was as a matrix of finite float64 values."""
+        given = self._given
+        if type(given) is not np.ndarray or given.dtype != np.float64 or given.ndim != 2:
+            return None
+        return given if np.isfinite(given).all() else None
 
     def rounded(self) -> Floats:
         """The prices as floats, cut off at 1e300."""

@@ -1,5 +1,6 @@
 """The max-min objective: the best worst weight, then the best sum."""
 
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -32,8 +33,10 @@ def check_max_min(
     if fault := violation(instance, allocation):
         return Verdict(False, None, fault)
     objective, best = exact_sum(allocation.pick(instance.weights)), certificate.worst
-    if not np.isfinite(best):
+    best = best.item() if isinstance(best, np.generic) else best
+    if not isinstance(best, float | int) or not abs(best) <= sys.float_info.max:
         return Verdict(True, None, "The certificate's worst weight is not a number.", objective)
+    best = float(best)
     if fault := infeasibility_fault(no_worse_than(instance, best, True), certificate.blocked):
         reason = f"A worst weight better than {show(best)} is not ruled out. {fault}"
         return Verdict(True, None, reason, objective)

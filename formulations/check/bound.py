@@ -7,18 +7,12 @@ a vehicle's best; integers decide among the rest.
 """
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints, Whole
-from v2vmatch.formulations.check.integers import (
-    as_integers,
-    difference,
-    over_one_denominator,
-    with_room,
-)
+from v2vmatch.formulations.check.integers import as_integers, difference, with_room
 from v2vmatch.formulations.instance import Instance, memberships
 
 _BLOCK = 2**16  # edges at a time, so that the work stays in the cache
@@ -30,10 +24,9 @@ class Tolls:
     Vehicles of one kind belong to the same clusters. ``total`` is the sum of all prices.
     """
 
-    def __init__(self, instance: Instance, prices: Sequence[Sequence[Fraction]]) -> None:
-        flat, self.denominator = over_one_denominator([price for row in prices for price in row])
-        self.total = Fraction(sum(flat.tolist()), self.denominator)
-        rows = with_room(flat, len(prices)).reshape(len(prices), -1)
+    def __init__(self, instance: Instance, prices: Whole, denominator: int) -> None:
+        self.total = Fraction(sum(prices.ravel().tolist()), denominator)
+        self.denominator, rows = denominator, with_room(prices, len(prices))
         kinds: dict[tuple[int, ...], int] = {}
         own = [kinds.setdefault(tuple(of), len(kinds)) for of in memberships(instance)]
         self.kind: Ints = np.array(own, dtype=np.int64)

@@ -7,17 +7,18 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Ints, Whole
 from v2vmatch.formulations.check.bound import Tolls
+from v2vmatch.formulations.check.form import too_large
 from v2vmatch.formulations.check.integers import as_integers, difference, with_room
-from v2vmatch.formulations.errors import InputError, InvalidCertificate
+from v2vmatch.formulations.errors import InvalidCertificate
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.tree import MAX_DEPTH, MAX_EDGE_VISITS, Branch, Leaf, Tree, WholePrices
+from v2vmatch.formulations.tree import MAX_EDGE_VISITS, Branch, Leaf, Tree, WholePrices
 
 
 class TreeCheck:
     """One tree over the edges of its vehicles. Being left out is an edge in no clique.
 
     Edge ``e`` joins the tree's vehicle number ``vehicle[e]`` to ``subframe[e]``. Its ``gain`` is
-    the best subchannel's less the tolls, in steps.
+    the best subchannel's less the tolls, in steps. The tree must have passed ``check_form``.
     """
 
     def __init__(
@@ -34,36 +35,24 @@ class TreeCheck:
             raise InvalidCertificate("a tree's bound is no multiple of a positive unit")
         self.target = (tree.bound // tree.unit + 1) * tree.steps  # the least sum that is better
         self.vehicle, self.subframe, self.gain = self._edges(tolls, penalty)
-        self._cliques_of = self._checked_cliques()
+        self._cliques = [self._checked_clique(c) for c in range(len(tree.cliques))]
 
     def check(self) -> None:
         edges = self.survivors(np.arange(len(self.gain)), self.tree.prices)
         if len(edges) * len(self.tree.nodes) > MAX_EDGE_VISITS:
-            raise InputError(
-                f"certificate: {len(self.tree.nodes):,} nodes times {len(edges):,} edges are more "
-                f"than the limit of {MAX_EDGE_VISITS:,}. Leave it out to have one made."
-            )
+            size = f"{len(self.tree.nodes):,} nodes times {len(edges):,} edges"
+            raise too_large(f"a tree has {size}", MAX_EDGE_VISITS)
         for number, (node, left) in enumerate(self.walk(edges)):
             if isinstance(node, Leaf) and len(self.survivors(left, node.prices)):
                 raise InvalidCertificate(f"the prices of node {number} allow a better sum")
 
     def walk(self, edges: Ints) -> Iterator[tuple[Branch | Leaf, Ints]]:
-        """Each node with the edges that its case leaves. Every branch must have both cases."""
-        waiting = [(edges, 0)]
+        """Each node with the edges that its case leaves."""
+        waiting = [edges]
         for node in self.tree.nodes:
-            if not waiting:
-                raise InvalidCertificate("a tree has nodes after its last leaf")
-            edges, depth = waiting.pop()
-            if depth > MAX_DEPTH:
-                raise InputError(
-                    f"certificate: a tree is deeper than the limit of {MAX_DEPTH:,} branches. "
-                    "Leave it out to have one made."
-                )
-            yield node, edges
+            yield node, (edges := waiting.pop())
             if isinstance(node, Branch):
-                waiting += ((case, depth + 1) for case in reversed(self.cases(edges, node)))
-        if waiting:
-            raise InvalidCertificate("a case is missing: a branch has no subtree for it")
+                waiting += reversed(self.cases(edges, node))
 
     def cases(self, edges: Ints, branch: Branch) -> tuple[Ints, Ints]:
         """The edges left if none of the vehicles takes the subframe, and if one of them does."""
@@ -81,33 +70,30 @@ class TreeCheck:
 
     def survivors(self, edges: Ints, prices: WholePrices) -> Ints:
         """The edges that an allocation beyond the bound could use, for all these prices say."""
-        table = self.price_table(prices)
-        if len(np.unique(self.vehicle[edges])) < len(self.place):
+        vehicle, paid = self.vehicle[edges], self._paid(prices)
+        starts = np.flatnonzero(np.diff(vehicle, prepend=-1))
+        if len(starts) < len(self.place):
             return edges[:0]  # some vehicle has no edge
-        profit, best = self.profits(edges, table)
-        margin = sum(best.tolist()) + sum(table.ravel().tolist()) - self.target
-        return edges[best[self.vehicle[edges]] - profit <= margin]
+        profit = self.gain[edges] - paid[vehicle, self.subframe[edges]]
+        best = np.maximum.reduceat(profit, starts)
+        margin = sum(best.tolist()) + sum(map(sum, prices)) - self.target
+        return edges[best[vehicle] - profit <= margin]
 
-    def profits(self, edges: Ints, table: Whole) -> tuple[Whole, Whole]:
-        """Each edge's gain less its cliques' prices, and each vehicle's best such profit."""
-        vehicle = self.vehicle[edges]
-        paid = table[self._cliques_of[vehicle], self.subframe[edges, None]].sum(axis=1)
-        profit = self.gain[edges] - paid
-        return profit, np.maximum.reduceat(profit, np.flatnonzero(np.diff(vehicle, prepend=-1)))
-
-    def price_table(self, prices: WholePrices) -> Whole:
-        """The prices, with a row of 0 for no clique and a column of 0 for being left out."""
-        cliques, subframes = len(self.tree.cliques), self.instance.subframes
-        if len(prices) > cliques or any(len(row) != subframes for row in prices):
+    def _paid(self, prices: WholePrices) -> Whole:
+        """The sum of each vehicle's cliques' prices in each subframe, and 0 for being left out."""
+        subframes = self.instance.subframes
+        if len(prices) > len(self._cliques) or any(len(row) != subframes for row in prices):
             raise InvalidCertificate("a tree's prices do not fit its cliques and the subframes")
-        if any(type(price) is not int or price < 0 for row in prices for price in row):
-            raise InvalidCertificate("a tree has a price that is negative, or not whole")
-        table = np.zeros((cliques + 1, subframes + 1), dtype=object)
-        table[: len(prices), :-1] = np.array(prices, dtype=object).reshape(-1, subframes)
-        return with_room(table, cliques + 1)
+        table = with_room(np.array(prices, dtype=object), len(prices))
+        if (table < 0).any():
+            raise InvalidCertificate("a tree has a price that is negative")
+        paid = np.zeros((len(self.place), subframes + 1), dtype=table.dtype)
+        for clique, row in zip(self._cliques, table, strict=False):
+            paid[clique, :-1] += row
+        return paid
 
     def _edges(self, tolls: Tolls, penalty: Fraction | None) -> tuple[Ints, Ints, Whole]:
-        vehicles, unit = np.array(self.tree.vehicles), self.tree.unit
+        vehicles, unit = np.array(self.tree.vehicles, dtype=np.int64), self.tree.unit
         gains = (self.instance.sign * self.instance.weights[vehicles]).max(axis=2)
         vehicle, subframe = np.nonzero(np.isfinite(gains))
         paid = tolls.whole[tolls.kind[vehicles[vehicle]], subframe], tolls.denominator
@@ -115,7 +101,7 @@ class TreeCheck:
         over, under = (unit * denominator).as_integer_ratio()
         whole = whole if over < 2**60 else whole.astype(object)
         if (whole % over).any() or (penalty or 0) % unit:
-            raise InvalidCertificate(f"a gain is no multiple of the unit {unit}")
+            raise InvalidCertificate("a gain is no multiple of the unit")
         gain = with_room(whole // over, under * self.tree.steps) * (under * self.tree.steps)
         if penalty is not None:
             ends = np.searchsorted(vehicle, everyone := np.arange(len(vehicles)), side="right")
@@ -126,16 +112,11 @@ class TreeCheck:
             )
         return vehicle, subframe, gain
 
-    def _checked_cliques(self) -> Ints:
-        """Each vehicle's cliques, filled up with -1."""
-        of: list[list[int]] = [[] for _ in self.place]
-        for c, clique in enumerate(self.tree.cliques):
-            for place in self._places(clique):
-                of[place].append(c)
-            if not self._in_conflict_with_all(clique).issuperset(clique):
-                raise InvalidCertificate(f"clique {c} holds two vehicles that share no cluster")
-        most = max(map(len, of))
-        return np.array([own + [-1] * (most - len(own)) for own in of], dtype=np.int64)
+    def _checked_clique(self, c: int) -> Ints:
+        places = self._places(clique := self.tree.cliques[c])
+        if not self._in_conflict_with_all(clique).issuperset(clique):
+            raise InvalidCertificate(f"clique {c} holds two vehicles that share no cluster")
+        return np.array(places)
 
     def _places(self, vehicles: Collection[int]) -> list[int]:
         places = {self.place.get(i, -1) for i in vehicles}

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from numbers import Integral
 
 import numpy as np
 
 from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
+from v2vmatch.formulations.check.form import require
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.proven_bound import check_impossible, proven_bound
 from v2vmatch.formulations.errors import InvalidCertificate
@@ -69,6 +71,8 @@ def conflicts(instance: Instance, allocation: Allocation) -> list[str]:
     subframe = allocation.subframe.tolist()
     found = []
     for g, cluster in enumerate(instance.clusters):
+        if len({subframe[i] for i in cluster}) == len(cluster):
+            continue
         holder: dict[int, int] = {}
         for i in cluster:
             first = holder.setdefault(subframe[i], i)
@@ -82,15 +86,18 @@ def conflicts(instance: Instance, allocation: Allocation) -> list[str]:
 
 def infeasibility_fault(instance: Instance, certificate: InfeasibilityCertificate) -> str | None:
     """Why the certificate does not prove the instance infeasible, or None if it does."""
+    try:
+        require(InfeasibilityCertificate, "the proof of infeasibility", certificate)
+        require((tuple, list, range, set, frozenset, np.ndarray), "vehicles", certificate.vehicles)
+        require((int, Integral), "vehicles", *certificate.vehicles)
+        if certificate.tree is not None:
+            check_impossible(instance, certificate.tree)
+    except InvalidCertificate as invalid:
+        return invalid.sentence
     vehicles = set(certificate.vehicles)
     if certificate.tree is not None:
-        if vehicles != set(certificate.tree.vehicles):
-            return "The certificate's vehicles are not those of its tree."
-        try:
-            check_impossible(instance, certificate.tree)
-        except InvalidCertificate as invalid:
-            return invalid.sentence
-        return None
+        same = vehicles == set(certificate.tree.vehicles)
+        return None if same else "The certificate's vehicles are not those of its tree."
     if not any(vehicles <= set(cluster) for cluster in instance.clusters):
         return "The certificate's vehicles do not all belong to one cluster."
     if (usable := _usable_subframes(instance, sorted(vehicles))) >= len(vehicles):

@@ -6,6 +6,7 @@ from fractions import Fraction
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import PartialCertificate
 from v2vmatch.formulations.check.checker import against_bound, violation
+from v2vmatch.formulations.check.form import require
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.proven_bound import proven_bound, without_weights
 from v2vmatch.formulations.errors import InvalidCertificate
@@ -21,6 +22,9 @@ def check_partial(
         return Verdict(False, None, fault)
     objective, unserved = exact_sum(allocation.pick(instance.weights)), len(allocation.unserved)
     try:
+        require(int, "unserved", certificate.unserved)
+        require((Fraction, int), "the penalty", certificate.penalty)
+        require(int, "the penalty", *certificate.penalty.as_integer_ratio())
         count = proven_bound(without_weights(instance), certificate.count, Fraction(1))
         if -math.floor(count) < certificate.unserved:
             raise InvalidCertificate(f"it does not show that {certificate.unserved} must stay out")

@@ -5,12 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
+from v2vmatch.formulations.arrays import Whole
 from v2vmatch.formulations.certificate import Certificate
 from v2vmatch.formulations.check.bound import Tolls, best_profits
 from v2vmatch.formulations.check.branching import TreeCheck
-from v2vmatch.formulations.errors import InputError, InvalidCertificate
+from v2vmatch.formulations.check.form import check_form, require
+from v2vmatch.formulations.check.integers import as_integers, over_one_denominator
+from v2vmatch.formulations.errors import InvalidCertificate
 from v2vmatch.formulations.instance import Instance, memberships
-from v2vmatch.formulations.tree import MAX_NODES, MAX_PRICES, Tree
+from v2vmatch.formulations.tree import Tree
 
 
 def proven_bound(
@@ -20,9 +23,10 @@ def proven_bound(
 
     With a ``penalty``, a vehicle may be left out at that cost.
     """
+    require(Certificate, "the bound on a sum", certificate)
     trees = certificate.trees
     owner = owners(instance, trees)
-    tolls = Tolls(instance, counted_prices(instance, certificate, owner))
+    tolls = Tolls(instance, *counted_prices(instance, certificate, owner))
     clusters_of = memberships(instance) if trees else []
     for tree in trees:
         TreeCheck(instance, clusters_of, tree, tolls, penalty).check()
@@ -45,17 +49,12 @@ def without_weights(instance: Instance) -> Instance:
 
 
 def no_tolls(instance: Instance) -> Tolls:
-    return Tolls(instance, [[Fraction(0)] * instance.subframes] * len(instance.clusters))
+    return Tolls(instance, np.zeros((len(instance.clusters), instance.subframes), np.int64), 1)
 
 
 def owners(instance: Instance, trees: Sequence[Tree]) -> list[int]:
     """The tree of each vehicle, or -1."""
-    nodes, prices = sum(len(tree.nodes) for tree in trees), sum(t.price_count for t in trees)
-    if nodes > MAX_NODES or prices > MAX_PRICES:
-        raise InputError(
-            f"certificate: it has {nodes:,} nodes and {prices:,} prices, and the limits are "
-            f"{MAX_NODES:,} and {MAX_PRICES:,}. Leave it out to have one made."
-        )
+    check_form(trees)
     owner = [-1] * instance.vehicles
     for t, tree in enumerate(trees):
         for i in tree.vehicles or (-1,):
@@ -67,19 +66,23 @@ def owners(instance: Instance, trees: Sequence[Tree]) -> list[int]:
 
 def counted_prices(
     instance: Instance, certificate: Certificate, owner: Sequence[int]
-) -> list[Sequence[Fraction]]:
-    """The prices, with 0 for a cluster that lies within one tree, which prices it itself."""
-    prices = certificate.prices
-    if [len(row) for row in prices] != [instance.subframes] * len(instance.clusters):
+) -> tuple[Whole, int]:
+    """The prices over one denominator, with 0 for a cluster that one tree holds and prices."""
+    floats, shape = certificate.floats, (len(instance.clusters), instance.subframes)
+    rows = certificate.prices if floats is None else floats
+    if [len(row) for row in rows] != [instance.subframes] * len(instance.clusters):
         raise InvalidCertificate(
             f"it does not fit, since it needs {instance.subframes} prices for each of "
             f"{len(instance.clusters)} cluster(s)"
         )
-    counted: list[Sequence[Fraction]] = []
-    for g, (cluster, row) in enumerate(zip(instance.clusters, prices, strict=True)):
-        for a, price in enumerate(row):
-            if price.numerator < 0:
-                raise InvalidCertificate(f"prices[{g}][{a}] is negative")
-        within = owner[cluster[0]] >= 0 and len({owner[i] for i in cluster}) == 1
-        counted.append([Fraction(0)] * len(row) if within else row)
-    return counted
+    if floats is None:
+        flat, denominator = over_one_denominator([price for row in rows for price in row])
+    else:
+        flat, denominator = as_integers(floats.ravel())
+    whole = flat.reshape(shape)
+    for g, a in np.argwhere(whole < 0):
+        raise InvalidCertificate(f"prices[{g}][{a}] is negative")
+    if certificate.trees:
+        owned = ({owner[i] for i in cluster} for cluster in instance.clusters)
+        whole[[len(trees) == 1 and -1 not in trees for trees in owned]] = 0
+    return whole, denominator

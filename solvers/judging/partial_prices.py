@@ -34,7 +34,7 @@ def certified_partial(instance: Instance, exactly: Callable[[Instance], Result])
     # A scarce subframe costs its worth plus the penalty. This penalty makes that at least 0, and
     # leaves no vehicle of the other pieces a reason to want such a subframe, or to stay out.
     gains = instance.gains()
-    best, loss = Fraction(max(gains.max(), 0)), -min([*worth, Fraction(0)])
+    best, loss = Fraction(gains.max(initial=0)), -min([*worth, Fraction(0)])
     penalty = best + 2 * loss if scarce.any() else loss
     prices[scarce] += penalty
     count, total = Certificate(1.0 * scarce), Certificate(prices.tolist())

@@ -76,7 +76,7 @@ def by_pieces(instance: Instance, ask: Callable[[Piece], Result]) -> Result:
 def _pieces(instance: Instance) -> list[Piece]:
     reduced, pieces = instance.sign * reduce(instance.weights, instance.sense), []
     for g, cluster in enumerate(instance.clusters):
-        vehicles = np.array(cluster)
+        vehicles = np.array(cluster, dtype=np.int64)
         gains = reduced[vehicles]
         crowded, scarce = _crowded(np.isfinite(gains))
         if scarce.any():

@@ -175,7 +175,7 @@ def test_the_stored_samples_of_format_2_still_pass(cli, root, kind):
         (
             lambda tree: tree.update(nodes=[{"subframe": 0, "vehicles": [0]}] * 2002),
             2,
-            "deeper than the limit of 2,000",
+            "deep, and the limit is 2,000",
         ),
     ],
 )
@@ -282,3 +282,17 @@ def test_what_cannot_be_checked_is_named(verify, solved):
     solution["allocation"][0]["weight"] = "high"
     assert 'Unchecked: the field "solver"; the field "runtime"; 1 weight' in verify(solution).out
     assert len(verify(solution, None, "--json").json["unchecked"]) == 3
+
+
+def test_a_partial_solution_cannot_be_infeasible(verify, solved):
+    crowded = {"weights": [[1], [2]]}
+    document = solved(crowded)
+    assert verify(document, crowded).code == 0
+    run = verify(document | {"format": 2, "criterion": "partial"}, crowded)
+    assert (run.code, "may be left out" in run.out) == (1, True)
+
+
+def test_a_bound_on_the_sum_is_named_as_unchecked_while_the_count_has_a_gap(verify):
+    claims = {"allocation": allocation((0, 0), (1, 0)), "bound": -5, "criterion": "partial"}
+    run = verify(claims, TRIANGLE, "--partial")
+    assert "Unchecked: the bound on the sum" in run.out

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.formulations.check import branching, proven_bound
+from v2vmatch.formulations.certificate import InfeasibilityCertificate
+from v2vmatch.formulations.check import branching, form
 from v2vmatch.formulations.check.checker import infeasibility_fault
 from v2vmatch.formulations.tree import Branch, Leaf, Tree
 
@@ -62,7 +63,7 @@ def test_a_tree_proves_what_prices_cannot():
     [
         ({"nodes": TREE.nodes[:-1]}, "a case is missing"),
         ({"nodes": ()}, "a case is missing"),
-        ({"nodes": (TREE.nodes[0], *TREE.nodes[2:])}, "allow a better sum"),
+        ({"nodes": (TREE.nodes[0], *TREE.nodes[3:])}, "allow a better sum"),
         ({"nodes": (*TREE.nodes, Leaf([]))}, "after its last leaf"),
         ({"nodes": (Branch(3, (0,)), *TREE.nodes[1:])}, "subframe 3"),
         ({"nodes": (Branch(0, ()), *TREE.nodes[1:])}, "distinct vehicles"),
@@ -70,7 +71,23 @@ def test_a_tree_proves_what_prices_cannot():
         ({"cliques": ((0, 1, 2), *CYCLE[1:])}, "share no cluster"),
         ({"cliques": ((0, 1, 7), *CYCLE[1:])}, "distinct vehicles"),
         ({"prices": [[0, 0, -1]]}, "negative"),
-        ({"prices": [[0, 0, 0.5]]}, "not whole"),
+        ({"prices": [[0, 0, 0.5]]}, "found float, not int"),
+        ({"nodes": (None,), "bound": Fraction(0)}, "found NoneType"),
+        ({"nodes": ("leaf",)}, "found str"),
+        ({"nodes": (Leaf(None),)}, "found NoneType"),
+        ({"nodes": (Branch(0.5, (0,)), *TREE.nodes[1:])}, "found float"),
+        ({"nodes": (Branch(-1, (0,)), *TREE.nodes[1:])}, "subframe -1"),
+        ({"steps": np.int64(2**62)}, "found int64"),
+        ({"steps": 1.0}, "found float"),
+        ({"unit": 2.0}, "found float"),
+        ({"bound": Fraction(np.int64(8))}, "found int64"),
+        ({"bound": float("nan")}, "found float"),
+        ({"unit": Fraction(10**5000), "bound": 0}, "no multiple of the unit"),
+        ({"vehicles": (False, True, 2, 3, 4)}, "found bool"),
+        ({"vehicles": (0.0, 1, 2, 3, 4)}, "found float"),
+        ({"vehicles": (0, 1, 2, 3, -1)}, "known vehicles"),
+        ({"vehicles": ()}, "known vehicles"),
+        ({"cliques": None}, "found NoneType"),
         ({"prices": [[0, 0]]}, "do not fit"),
         ({"nodes": (*TREE.nodes[:-1], Leaf([[-9, -9, -9]] * 5))}, "negative"),
         ({"unit": Fraction(4)}, "no multiple of the unit"),
@@ -132,16 +149,63 @@ def test_a_tree_of_infeasibility_holds_only_where_there_is_no_allocation():
 @pytest.mark.parametrize(
     ("module", "limit"),
     [
-        (branching, "MAX_DEPTH"),
+        (form, "MAX_DEPTH"),
         (branching, "MAX_EDGE_VISITS"),
-        (proven_bound, "MAX_NODES"),
-        (proven_bound, "MAX_PRICES"),
+        (form, "MAX_NODES"),
+        (form, "MAX_PRICES"),
     ],
 )
 def test_a_proof_past_a_limit_is_refused(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1)
     with pytest.raises(vm.InputError, match="limit"):
         verdict()
+
+
+def test_a_deep_tree_is_refused_before_its_first_leaf_is_checked():
+    deep = (Branch(0, (0,)), Leaf([])) * (form.MAX_DEPTH + 1)
+    with pytest.raises(vm.InputError, match="deep"):
+        verdict(nodes=(*deep, Leaf([])))
+
+
+@pytest.mark.parametrize("number", [np.int64, lambda price: Fraction(np.int64(price))])
+def test_prices_that_are_numpy_integers_do_not_overflow(number):
+    prices = vm.Certificate([[number(2**62)] * 4])
+    found = vm.verify([[0, 0, 0, 5]], vm.Allocation([0], [0]), prices)
+    assert found.bound == 3 * 2**62 + 5
+
+
+@pytest.mark.parametrize(
+    ("asked", "changes"),
+    [
+        ({"partial": True}, {"unserved": float("nan")}),
+        ({"partial": True}, {"penalty": 1e300}),
+        ({"partial": True}, {"penalty": None}),
+        ({"partial": True}, {"count": None}),
+        ({"partial": True}, {"total": InfeasibilityCertificate((0,))}),
+        ({"partial": True}, {"total": vm.Certificate(NO_PRICES, [Leaf([])])}),
+        ({"objective": "max-min"}, {"worst": "0"}),
+        ({"objective": "max-min"}, {"worst": 10**400}),
+        ({"objective": "max-min"}, {"total": None}),
+        ({"objective": "max-min"}, {"blocked": vm.Certificate(NO_PRICES)}),
+        ({"objective": "max-min"}, {"blocked": InfeasibilityCertificate((0.0, 1.0))}),
+        ({"objective": "max-min"}, {"blocked": InfeasibilityCertificate(None)}),
+        ({"objective": "max-min"}, {"blocked": InfeasibilityCertificate((0,), Leaf([]))}),
+    ],
+)
+def test_a_part_of_the_wrong_kind_proves_nothing(asked, changes):
+    result = vm.solve(FIVE, **asked)
+    assert vm.verify(FIVE, result.allocation, result.certificate).optimal
+    assert vm.verify(FIVE, result.allocation, replace(result.certificate, **changes)).gap is None
+
+
+@pytest.mark.parametrize("asked", [{}, {"objective": "max-min"}, {"partial": True}])
+@pytest.mark.parametrize("solver", ["auto", "cpsat"])
+def test_no_vehicles_are_proven_too(solver, asked):
+    nobody = vm.Instance(np.zeros((0, 3, 2)))
+    result = vm.solve(nobody, solver, exact=True, **asked)
+    assert (result.proof, result.objective) == ("certificate", 0)
+    assert vm.verify(nobody, result.allocation, result.certificate, **asked).optimal
+    assert vm.verify(nobody, result.allocation, **asked).optimal
 
 
 def test_the_checker_imports_no_solver(root):

@@ -1,6 +1,7 @@
 """The unreduced problem (3), its optimum or infeasibility, and the derivation of that."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -51,9 +52,11 @@ def vipr_lines(
 def _derive_bound(proof: Derivation, certificate: Certificate, gains: list[Number]) -> None:
     instance, target = proof.edges.instance, dict(enumerate(gains))
     owner, clusters_of = owners(instance, certificate.trees), memberships(instance)
-    prices = counted_prices(instance, certificate, owner)
-    tolls = Tolls(instance, prices)
-    multipliers = {row: exact(prices[g][a]) for (g, a), row in proof.conflict.items()}
+    prices, denominator = counted_prices(instance, certificate, owner)
+    tolls = Tolls(instance, prices, denominator)
+    multipliers = {
+        row: exact(Fraction(int(prices[at]), denominator)) for at, row in proof.conflict.items()
+    }
     for tree in certificate.trees:
         check = TreeCheck(instance, clusters_of, tree, tolls)
         multipliers[TreeDerivation(proof, check, clusters_of).bound(gains)] = exact(tree.unit)
