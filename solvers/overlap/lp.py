@@ -17,7 +17,7 @@ from v2vmatch.solvers.overlap.part import Part, Priced
 from v2vmatch.solvers.stopping import call_abandonably, time_left
 
 Basis = tuple[Any, int, int]  # with the numbers of columns and rows that it is for
-SETTINGS = {"output_flag": False, "presolve": "off", "solver": "simplex", "parallel": "off"}
+SETTINGS = {"output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1}
 _GAP_BITS = 10  # in the LP's terms the gap is about 2^10
 _CUT = 2.0**20  # and a larger slack or price counts as this: no better allocation pays it
 _SURELY = 0.5  # past the cutoff, for HiGHS perturbs its costs while it runs
@@ -153,9 +153,9 @@ class Relaxation:
             cutoff = float(fall) + _SURELY if abs(fall) < 1e15 else cutoff
         highs.setOptionValue("objective_bound", cutoff)
         if count > _BRIEF:
-            call_abandonably(highs.run, deadline)
+            call_abandonably(self._run, deadline)
         else:
-            highs.run()
+            self._run()
         if (status := highs.getModelStatus().name) not in ("kOptimal", "kObjectiveBound"):
             raise TimeoutError
         solution = highs.getSolution()
@@ -164,6 +164,14 @@ class Relaxation:
         prices = moved.astype(np.result_type(moved, costs.fixed))
         prices[: len(costs.fixed)] += costs.fixed
         return np.array(solution.col_value[n:]) if status == "kOptimal" else None, prices
+
+    def _run(self) -> None:
+        """HiGHS keeps its threads between models, and refuses a run that wants another number."""
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            self._highs.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
 
     def _add_columns(self, cost: Floats, rows: Ints) -> None:
         count, index = len(cost), rows[rows >= 0]

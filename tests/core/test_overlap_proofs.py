@@ -3,6 +3,7 @@
 import itertools
 from fractions import Fraction
 
+import highspy
 import numpy as np
 import pytest
 
@@ -131,3 +132,19 @@ def test_many_odd_cycles_cost_their_sum_and_not_their_product():
     result = vm.solve(vm.Instance([[1, 1, 0]] * 150, clusters=cycles), exact=True)
     assert (result.proof, result.objective) == ("certificate", 30 * 4)
     assert result.counts["nodes"] < 30 * 20
+
+
+def test_the_search_gets_along_with_other_uses_of_highs():
+    def with_two_threads():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVar(0, 1)
+        return highs.run()
+
+    five = vm.Instance([[1, 1, 0]] * 5, clusters=[[i, (i + 1) % 5] for i in range(5)])
+    assert with_two_threads() == highspy.HighsStatus.kOk
+    assert vm.solve(five).counts["nodes"] > 1
+    assert vm.solve(five, "pulp", exact=True, threads=2).proof == "certificate"
+    assert with_two_threads() == highspy.HighsStatus.kOk
+    highspy.Highs.resetGlobalScheduler(True)
