@@ -48,7 +48,7 @@ def best_profits(
     must have an allowed edge.
     """
     width, total = instance.subframes * instance.subchannels, Fraction(0)
-    rough, step = tolls.rounded(), max(1, _BLOCK // width)
+    rough, step = tolls.rounded(), max(1, _BLOCK // (width or 1))
     for start in range(0, len(vehicles), step):
         block = vehicles[start : start + step]
         gains, kind = instance.sign * instance.weights[block].reshape(-1, width), tolls.kind[block]

@@ -200,8 +200,9 @@ def test_a_part_of_the_wrong_kind_proves_nothing(asked, changes):
 
 @pytest.mark.parametrize("asked", [{}, {"objective": "max-min"}, {"partial": True}])
 @pytest.mark.parametrize("solver", ["auto", "cpsat"])
-def test_no_vehicles_are_proven_too(solver, asked):
-    nobody = vm.Instance(np.zeros((0, 3, 2)))
+@pytest.mark.parametrize("shape", [(0, 3, 2), (0, 0)])
+def test_no_vehicles_are_proven_too(shape, solver, asked):
+    nobody = vm.Instance(np.zeros(shape))
     result = vm.solve(nobody, solver, exact=True, **asked)
     assert (result.proof, result.objective) == ("certificate", 0)
     assert vm.verify(nobody, result.allocation, result.certificate, **asked).optimal

@@ -19,7 +19,7 @@ def test_two_vehicles_share_the_subframe_that_holds_both_best_rates():
     instance = Instance([[[9, 8], [1, 2]], [[8, 9], [3, 1]]])
     result = bound(instance)
     assert (result.status, result.objective, result.counts) == (Status.BOUND, 18, {"conflicts": 1})
-    assert not verify(instance, result.allocation).feasible
+    assert not verify(instance, result.allocation, None, "sum").feasible
 
 
 def test_it_stays_a_bound_when_it_happens_to_have_no_conflict():
