@@ -41,38 +41,36 @@ class Repair:
 
     def build(self, prices: Floats, order: list[int]) -> Ints | int:
         """Each vehicle's subframe, or the cluster that could not be matched."""
-        subframe = np.full(len(self._overlap.gains), UNALLOCATED)
+        clusters, profits = self._overlap.clusters, self._overlap.profits(prices)
+        subframe, done = np.full(len(profits), UNALLOCATED), set()
         for g in order:
-            if not self._place(g, subframe, prices):
+            vehicles = clusters[g]
+            waiting = vehicles[subframe[vehicles] == UNALLOCATED]
+            if len(waiting) and not self._place(waiting, profits[waiting] + prices[g], subframe):
                 return g
+            done.add(g)
+            for h, rows in self._meets[g].items():
+                if h not in done:
+                    profits[clusters[h][:, None], subframe[vehicles[rows]]] = -np.inf
         return subframe
 
     def improve(self, subframe: Ints) -> Ints:
         """Match each cluster anew while all other vehicles stay. The sum cannot fall."""
-        for g, vehicles in enumerate(self._overlap.clusters):
+        clusters = self._overlap.clusters
+        for g, vehicles in enumerate(clusters):
             if perf_counter() > self._deadline:
                 break
-            before, subframe[vehicles] = subframe[vehicles], UNALLOCATED
-            if not self._place(g, subframe, None):
+            gains, before = self._overlap.gains[vehicles], subframe[vehicles]
+            subframe[vehicles] = UNALLOCATED
+            for h, rows in self._meets[g].items():
+                taken = subframe[clusters[h]]
+                gains[np.array(rows)[:, None], taken[taken != UNALLOCATED]] = -np.inf
+            if not self._place(vehicles, gains, subframe):
                 subframe[vehicles] = before
         return subframe
 
-    def _place(self, g: int, subframe: Ints, prices: Floats | None) -> bool:
-        clusters = self._overlap.clusters
-        vehicles = clusters[g]
-        gains = self._overlap.gains[vehicles]
-        for h, rows in self._meets[g].items():
-            toll = np.zeros(gains.shape[1]) if prices is None else prices[h].copy()
-            taken = subframe[clusters[h]]
-            toll[taken[taken != UNALLOCATED]] = np.inf
-            gains[rows] -= toll
-        waiting = subframe[vehicles] == UNALLOCATED
-        if not waiting.any():
-            return True
-        free = np.ones(gains.shape[1], dtype=bool)
-        free[subframe[vehicles[~waiting]]] = False
-        columns = np.flatnonzero(free)
-        matched = match(gains[waiting].take(columns, axis=1), AUTO, self._deadline)
+    def _place(self, vehicles: Ints, gains: Floats, subframe: Ints) -> bool:
+        matched = match(gains, AUTO, self._deadline)
         if matched.status == SOLVED:
-            subframe[vehicles[waiting]] = columns[matched.column]
+            subframe[vehicles] = matched.column
         return matched.status == SOLVED

@@ -114,12 +114,14 @@ def _any_allocation(instance: Instance, budget: Budget) -> Ints | Tree:
 
 def _first_come(instance: Instance) -> Ints:
     """Each vehicle's best subframe that is still free, or one past the last if none is."""
-    gains = instance.gains().max(axis=2)
-    taken = np.zeros((len(instance.clusters), instance.subframes), dtype=bool)
-    subframe = np.full(instance.vehicles, instance.subframes)
-    for i, clusters in enumerate(memberships(instance)):
-        open_gains = np.where(taken[clusters].any(axis=0), -np.inf, gains[i])
-        if open_gains.max() > -np.inf:
-            subframe[i] = open_gains.argmax()
-            taken[clusters, subframe[i]] = True
-    return subframe
+    gains, out = instance.gains().max(axis=2), instance.subframes
+    liked = np.argsort(-gains, axis=1, kind="stable")
+    liked[np.take_along_axis(gains, liked, axis=1) == -np.inf] = out
+    taken: list[set[int]] = [set() for _ in instance.clusters]
+    subframe = []
+    for own, clusters in zip(liked, memberships(instance), strict=True):
+        closed = set().union(*(taken[g] for g in clusters))
+        subframe.append(choice := next((a for a in own.tolist() if a not in closed), out))
+        for g in clusters:
+            taken[g].add(choice)
+    return np.array(subframe)

@@ -22,6 +22,7 @@ from v2vmatch.solvers.overlap.branching import Search
 from v2vmatch.solvers.overlap.budget import Budget
 from v2vmatch.solvers.overlap.part import Part
 from v2vmatch.solvers.overlap.problem import membership
+from v2vmatch.solvers.stopping import check_deadline
 
 _FEW = 12  # connected clusters, which are not worth splitting
 
@@ -110,6 +111,7 @@ class Splitting:
         return subframe
 
     def _solve(self, vehicles: Ints, known: Ints, choice: Ints, budget: Budget) -> None:
+        check_deadline(budget.deadline)
         part, prices, alone = self._part(vehicles)
         search = Search(part, prices, known[vehicles], budget)
         tree = search.run(vehicles)
