@@ -65,6 +65,9 @@ def command(
     seeds: Annotated[int | None, _what("Instances of each size.", "COUNT")] = None,
     floats: Annotated[bool, _what("Do not round to whole bit/s.", None, "--float")] = False,
     objective: Annotated[str | None, _what("sum (the default) or max-min.", "NAME")] = None,
+    partial: Annotated[
+        bool, _what("Serve as many vehicles as possible, if not all.", None, "--partial")
+    ] = False,
     time_limit: Annotated[float | None, _how("For each run.", "SECONDS")] = None,
     memory_limit: Annotated[float | None, _how("What a run may add; 4096.", "MIB")] = None,
     threads: Annotated[int | None, _how("For every solver; 1.", "COUNT")] = None,
@@ -94,7 +97,8 @@ def command(
     }
     limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
     own = tuple(user_file(path, read(path)) for path in files or ())
-    plan = planned(_base(preset, config), axes, limits | {"objective": objective}, own)
+    goal = {"objective": objective, "partial": partial or None}
+    plan = planned(_base(preset, config), axes, limits | goal, own)
     try:
         _run(plan, _executor(jobs, scheduler, plan.options.threads), out, json)
     except KeyboardInterrupt:

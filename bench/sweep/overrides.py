@@ -7,6 +7,7 @@ from typing import Any
 from v2vmatch.bench.sweep.plan import Block, Plan
 from v2vmatch.bench.sweep.presets import preset
 from v2vmatch.bench.sweep.sources import UserFile
+from v2vmatch.formulations.errors import InputError
 
 
 def planned(
@@ -27,4 +28,14 @@ def planned(
     if files:
         solvers = axes.get("solvers") or (blocks[0] if blocks else Block()).solvers
         blocks.append(Block(solvers, families=(), files=files))
-    return Plan(tuple(blocks), replace(base.options, **options))
+    plan = Plan(tuple(blocks), replace(base.options, **options))
+    if not plan.options.partial and any(map(_overloaded, blocks)):
+        raise InputError(
+            "overloaded: this family has more vehicles than subframes, so not all can be served. "
+            "To serve as many as possible, pass --partial (in a plan, partial = true)."
+        )
+    return plan
+
+
+def _overloaded(block: Block) -> bool:
+    return "overloaded" in block.families and max(block.sizes) > (block.subframes or 1)

@@ -9,7 +9,7 @@ from v2vmatch.bench.sweep.sources import Source, UserFile, shares_vehicles
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import SUMMARIES
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.result import check_objective
+from v2vmatch.solvers.result import chosen_objective
 
 MOST_RUNS = 1_000_000
 
@@ -22,6 +22,7 @@ class RunOptions:
     memory_limit: float = 4096.0
     threads: int = 1
     objective: str = "sum"
+    partial: bool = False
 
     def __post_init__(self) -> None:
         for name, unit in (("time_limit", "seconds"), ("memory_limit", "MiB")):
@@ -31,7 +32,14 @@ class RunOptions:
             object.__setattr__(self, name, float(value))  # 5 and 5.0 are the same setting
         if type(self.threads) is not int or not 1 <= self.threads <= 1024:
             raise InputError(f"threads: found {self.threads!r}. Give a whole number, 1 to 1024.")
-        check_objective(self.objective)
+        if type(self.partial) is not bool:
+            raise InputError(f"partial: found {self.partial!r}. Give true or false.")
+        chosen_objective(self.objective, self.partial)
+
+    @property
+    def criterion(self) -> str:
+        """The pipeline's objective: sum, max-min or partial."""
+        return chosen_objective(self.objective, self.partial)
 
     @property
     def memory_bytes(self) -> int:

@@ -59,7 +59,7 @@ def _full() -> Plan:
         Block(("hungarian",), _TYPICAL + _HARDEST, (140, 200, 280, 400, 560), seeds=3),
         Block(("hungarian",), _TYPICAL + _HARDEST, (100, 400), _EVERY_K, seeds=3),
         # Past a share of 2/3 a ring has no allocation.
-        Block(_ON_OVERLAP, _OVERLAPPING, (20,), overlaps=(0.1, 0.2, 0.4, 0.6), seeds=6),
+        Block(_ON_OVERLAP, _OVERLAPPING, (20,), overlaps=(0.1, 0.2, 0.4, 0.6), seeds=4),
     )
     return Plan(blocks, RunOptions(time_limit=10))
 

@@ -67,7 +67,7 @@ class Record:
     clusters: int = 0
     overlap: float = 0.0
     sense: str = "max"
-    criterion: Literal["sum", "max-min"] = "sum"  # ``objective`` is taken, by the value
+    criterion: Literal["sum", "max-min", "partial"] = "sum"  # ``objective`` is taken, by the value
 
     outcome: Outcome
     status: str | None = None
@@ -76,6 +76,7 @@ class Record:
     reason: str = ""
     objective: float | None = None
     exact_objective: str | None = None
+    served: int | None = None
     worst: float | None = None
     bound: float | None = None
     gap: float | None = None
@@ -83,6 +84,13 @@ class Record:
     rounding_bound: float = 0.0
     resources: tuple[int, ...] | None = None
     rivals: int = 0
+
+    proof_complete: bool | None = None
+    proof_nodes: int | None = None
+    proof_prices: int | None = None
+    proof_find: float | None = None
+    proof_check: float | None = None
+    lp_bound: float | None = None
 
     build: float | None = None
     solve: float | None = None

@@ -52,6 +52,8 @@ class Summary:
             yield f"The folder and its report also hold {self.others} run(s) of other sweeps."
         if len({(record.machine.id, record.jobs) for record in self.records}) > 1:
             yield "The runs differ in machine or --jobs, so the report keeps their times apart."
+        if any(r.standing == "infeasible" for r in self.records):
+            yield "Where not all vehicles can be served, --partial serves as many as possible."
         yield from _shortened(self._failures())
         yield from _shortened(
             [

@@ -73,7 +73,7 @@ class Task:
             version=self.solver.version,
             back_end=self.solver.back_end,
             settings=self.solver.settings | revision,
-            criterion=self.options.objective,  # type: ignore[arg-type]
+            criterion=self.options.criterion,  # type: ignore[arg-type]
             outcome=outcome,
             time_limit=self.options.time_limit,
             memory_limit=self.options.memory_bytes,

@@ -35,9 +35,12 @@ class Solve:
     def __call__(self, instance: Instance) -> Result:
         options = Options(self.options.time_limit, self.options.threads, self.seed)
         started = perf_counter()
-        result = pipeline.run(instance, self.name, options, self.options.objective)
-        if not result.timings.total:  # a solver that stops early may not have timed itself
-            result.timings = Timings(solve=perf_counter() - started)
+        result = pipeline.run(instance, self.name, options, self.options.criterion)
+        elapsed, own = perf_counter() - started, result.timings
+        if not own.total:  # a solver that stops early may not have timed itself
+            result.timings = Timings(solve=elapsed)
+        elif self.options.criterion != "sum":  # what lies between the solver's calls counts too
+            result.timings = own._replace(build=own.build + max(elapsed - own.total, 0))
         return result
 
 

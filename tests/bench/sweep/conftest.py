@@ -37,9 +37,10 @@ def sweep(executor, folder):
     """Run one block into the test's folder."""
 
     def run(*solvers, on=executor, time_limit=60, memory_limit=4096, objective="sum", **block):
+        partial = block.pop("partial", False)
         plan = Plan(
             (Block(solvers, **{"sizes": (8,)} | block),),
-            RunOptions(time_limit, memory_limit, 1, objective),
+            RunOptions(time_limit, memory_limit, 1, objective, partial),
         )
         tasks = runner.describe_all(plan, on)
         with store.opened(folder) as results:

@@ -129,3 +129,15 @@ def gives_up(instance):
 
 def full_disk(job):
     raise OSError(28, "No space left on device")
+
+
+def allow_branching(allowed):
+    """For the judging worker. Without branching a gap remains, as after a time-out."""
+    from functools import partial
+
+    from v2vmatch.bench.sweep.worker import judging
+    from v2vmatch.solvers.judging import pipeline
+
+    reference = getattr(pipeline.reference, "func", pipeline.reference)
+    pipeline.reference = reference if allowed else partial(reference, quick=True)
+    judging._reference.cache_clear()

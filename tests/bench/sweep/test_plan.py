@@ -124,3 +124,15 @@ def test_a_time_out_spares_only_larger_sizes_of_the_same_family():
         late = case == ("ties", 10, 8)
         queue.finish(task, task.record(Outcome.TIMEOUT if late else Outcome.FINISHED))
     assert spared == [("ties", 20, 8)]
+
+
+def test_overloaded_asks_for_partial_unless_it_is_given_enough_subframes(tmp_path):
+    (path := tmp_path / "plan.toml").write_text('families = "overloaded"')
+    with pytest.raises(InputError, match="pass --partial"):
+        planned(read_plan(path, None), {}, {}, ())
+    assert planned(read_plan(path, None), {}, {"partial": True}, ()).options.criterion == "partial"
+    assert planned(read_plan(path, None), {"subframes": 40}, {}, ()).options.criterion == "sum"
+    path.write_text('families = "overloaded"\npartial = true')
+    assert planned(read_plan(path, None), {}, {}, ()).options.criterion == "partial"
+    with pytest.raises(InputError, match="does not go with max-min"):
+        planned(read_plan(path, None), {}, {"objective": "max-min"}, ())

@@ -24,7 +24,20 @@ WORTH_30 = (0, 2, 0, 2, 1)
 
 
 @pytest.fixture
-def on_cycle(sweep):
+def no_branching(executor):
+    from odd_solvers import allow_branching
+
+    def allow(allowed):
+        allow_branching(allowed)
+        executor.submit(lambda job: job._worker("judge").call(allow_branching, allowed)).result()
+
+    allow(False)
+    yield
+    allow(True)
+
+
+@pytest.fixture
+def on_cycle(sweep, no_branching):
     return lambda: sweep("exhaustive", "cpsat-reduced", families=(), files=(CYCLE_FILE,))
 
 
@@ -156,13 +169,42 @@ def test_a_run_that_takes_down_every_machine_becomes_a_record(sweep, executor):
     assert (record.outcome, record.message) == ("crash", "Every worker was lost.")
 
 
+def test_branching_proves_overlap_and_the_record_describes_the_proof(sweep):
+    for record in sweep("exhaustive", "cpsat", families=(), files=(CYCLE_FILE,)).records:
+        assert (record.standing, record.bound, record.proof_complete) == ("exact", 40, True)
+        assert record.lp_bound == pytest.approx(50)
+        assert min(record.proof_nodes, record.proof_prices) >= 3
+        assert min(record.proof_find, record.proof_check) > 0
+
+
+def test_a_partial_sweep_counts_the_served_and_is_never_resumed_as_the_sum(sweep):
+    instance = vm.Instance([[1, 9], [2, 3], [5, 4]])  # the first and the last are served
+    files = {"families": (), "files": (UserFile("a.csv", instance.digest(), instance),)}
+    assert "--partial" in "".join(sweep("hungarian", **files).lines())
+    best, declined = sweep("hungarian", "greedy", partial=True, **files).records
+    assert (best.criterion, best.standing, best.served, best.bound) == ("partial", "exact", 2, 14)
+    assert declined.outcome == "refused"
+
+
+def test_a_partial_sweep_takes_overlap_and_an_instance_that_serves_nobody(sweep):
+    pairs = vm.Instance([[3], [2], [2]], clusters=[[0, 1], [0, 2]])
+    nobody = vm.Instance([[-float("inf")]])
+    files = tuple(UserFile(str(i.vehicles), i.digest(), i) for i in (nobody, pairs))
+    empty, two = sweep("cpsat", partial=True, families=(), files=files).records
+    assert (empty.standing, empty.served, empty.worst) == ("exact", 0, None)
+    assert (two.standing, two.objective, two.resources) == ("exact", 4, (-1, 0, 0))
+    judging.hold(files[1])
+    unproven = replace(two, standing="bounded", proof_complete=False)
+    assert judging.judge_together([unproven], RunOptions(partial=True))[0].standing == "exact"
+
+
 def test_exact_solvers_agree_where_no_certificate_closes_the_gap(on_cycle, folder):
     on_cycle()
     found = [(r.standing, r.objective, r.bound, r.rivals) for r in store.read_records(folder)]
     assert found == [("agrees", 40, 50, 1)] * 2
 
 
-def test_two_names_of_one_back_end_do_not_agree(sweep):
+def test_two_names_of_one_back_end_do_not_agree(sweep, no_branching):
     summary = sweep("cpsat", "cpsat-reduced", families=(), files=(CYCLE_FILE,))
     assert [(r.standing, r.rivals) for r in summary.records] == [("bounded", 1)] * 2
     assert not summary.as_json()["agree"]

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 
+from v2vmatch.bench.sweep.plan import RunOptions
+from v2vmatch.bench.sweep.worker import timing
 from v2vmatch.bench.sweep.worker.timing import settled, spread
+from v2vmatch.solvers.result import Result, Status, Timings
 
 
 def test_a_slow_run_is_timed_once_and_a_fast_one_is_not():
@@ -20,3 +23,10 @@ def test_the_spread_is_the_scatter_of_medians_over_many_samples():
     samples = np.random.default_rng(0).normal(100, 10, (2000, 101))
     stated = np.mean([spread(sample.tolist()) for sample in samples[:200]])
     assert stated == pytest.approx(np.median(samples, axis=1).std() / 100, rel=0.1)
+
+
+def test_a_max_min_time_includes_what_lies_between_the_solvers_calls(monkeypatch):
+    answer = Result(Status.OPTIMAL, timings=Timings(1.0, 2.0))
+    monkeypatch.setattr(timing.pipeline, "run", lambda *_: answer)
+    monkeypatch.setattr(timing, "perf_counter", iter([10.0, 17.0]).__next__)
+    assert timing.Solve("auto", RunOptions(objective="max-min"))(None).timings == Timings(5.0, 2.0)
