@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from statistics import median
 
-from v2vmatch.bench.analysis.records.answers import Assurance, Settled, Shortfall
+from v2vmatch.bench.analysis.records.answers import Assurance, Proven, Settled, Shortfall
 from v2vmatch.bench.analysis.runs import case_of, instance_of
 from v2vmatch.bench.sweep.records import UPHELD, Record
 from v2vmatch.formulations.support.grouping import grouped
@@ -39,8 +40,43 @@ def _settle(runs: Sequence[Record]) -> Settled:
     infeasible = any(r.standing == "infeasible" for r in best)
     tried = (r for r in runs if r.kind == "heuristic" and r.ending in ("no-answer", "timeout"))
     stuck = {r.solver for r in tried if best and not infeasible} - shortfalls.keys()
-    case = case_of(runs[0])
-    return Settled(case, assurance, compared, gap, shortfalls, frozenset(stuck), infeasible)
+    lp_gaps = [found for r in best if known and (found := _lp_gap(r)) is not None]
+    served = max(((r.served, r.vehicles) for r in best if r.served is not None), default=None)
+    return Settled(
+        case=case_of(runs[0]),
+        assurance=assurance,
+        compared=compared,
+        gap=gap,
+        shortfalls=shortfalls,
+        stuck=frozenset(stuck),
+        infeasible=infeasible,
+        lp_gap=min(lp_gaps, default=None),
+        proof=_proof(runs),
+        served=served,
+    )
+
+
+def _lp_gap(record: Record) -> float | None:
+    if record.proof_nodes is None:  # it was judged by prices alone
+        return record.relative_gap
+    if record.lp_bound is None or record.objective is None:
+        return None
+    ends = record.lp_bound, record.objective
+    return abs(ends[0] - ends[1]) / (max(map(abs, ends)) or 1)
+
+
+def _proof(runs: Sequence[Record]) -> Proven | None:
+    """Of the certificates that the runs were judged by, a complete one if there is any."""
+    proofs = [
+        (bool(r.proof_complete), r.proof_nodes, r.proof_prices, r.proof_find)
+        for r in runs
+        if r.proof_nodes is not None and r.proof_prices is not None and r.proof_find is not None
+    ]
+    if not proofs:
+        return None
+    complete, nodes, prices, find = max(proofs)
+    checks = [r.proof_check for r in runs if r.proof_check is not None and r.proof_find == find]
+    return Proven(complete, nodes, prices, find, median(checks) if checks else None)
 
 
 def _assurance(record: Record, compared: int) -> Assurance:
@@ -52,7 +88,7 @@ def _assurance(record: Record, compared: int) -> Assurance:
             return Assurance.AGREEMENT
         case "rounding" if not record.overlap or (record.gap or 0) <= record.rounding_bound:
             return Assurance.ROUNDING
-        case "infeasible" if not record.overlap:
+        case "infeasible" if not record.overlap or record.proof_complete:
             return Assurance.CERTIFICATE
         case "infeasible":
             return Assurance.AGREEMENT if compared > 1 else Assurance.NONE

@@ -15,6 +15,10 @@ from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.support.grouping import grouped
 
 _FULL_AND_REDUCED = (("pulp", "pulp-reduced"), ("cpsat", "cpsat-reduced"))
+_GOALS = {
+    "max-min": "These are the max-min runs: the best worst weight, and then the best sum.",
+    "partial": "These are the partial runs: the most vehicles served, and then the best sum.",
+}
 
 
 def analyse_by_goal(sources: Sequence[Source]) -> list[Analysis]:
@@ -45,7 +49,7 @@ def analyse(sources: Sequence[Source]) -> Analysis:
     if repeated := len(current) - len(records):
         notes.append(f"Where a run was repeated, its last record counts: {repeated:,} left out.")
     if goal != "sum":
-        notes.append(f"These are the {goal} runs. The complexity claims speak only of the sum.")
+        notes.append(f"{_GOALS[goal]} The complexity claims speak only of the sum.")
     return Analysis(
         goal=goal,
         records=tuple(records),

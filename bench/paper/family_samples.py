@@ -43,10 +43,10 @@ def simulate(
 ) -> FamilySamples:
     """A run is four full clusters, four of Figure 5's size, and one of each lower density."""
     family = FAMILIES.get(design.family)
-    room = family.subframes_per_vehicle if family else 1
 
     def sample(vehicles: int, size: tuple[int, int], clusters: int, *more: str) -> Sample:
-        recipe = Recipe(design.family, vehicles, size[1], design.seed, room * size[0])
+        subframes = family.subframes(size[0]) if family else size[0]
+        recipe = Recipe(design.family, vehicles, size[1], design.seed, subframes)
         batches = [range(clusters)[start : start + _BATCH] for start in range(0, clusters, _BATCH)]
         parts = []
         for part in spread(partial(draw, recipe, (OPTIMUM, *BASELINES, *more)), batches):

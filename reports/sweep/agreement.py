@@ -11,7 +11,7 @@ from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
-from v2vmatch.reports.sweep.cells import ENDINGS, instance_name, share, solver_grid
+from v2vmatch.reports.sweep.cells import ENDINGS, instance_name, shape, share, solver_grid
 
 _MOST_WRONG = 50
 
@@ -37,6 +37,8 @@ def section(analysis: Analysis) -> Iterator[Block]:
             f"On {counted(alone, 'instance')}, fewer than two exact back ends answered."
         )
     yield _assurance(analysis.instances)
+    if analysis.goal == "partial":
+        yield from _served(analysis.instances)
     yield from _heuristics([i for i in analysis.instances if not i.case.overlap])
     if unfinished := [r for r in analysis.records if r.outcome is not Outcome.FINISHED]:
         yield _unfinished(unfinished)
@@ -91,6 +93,19 @@ def _assurance(instances: Sequence[Settled]) -> Table:
     ]
     caption = "What is known of each instance's best answer. It counts once, at its strongest."
     return Table("proofs", caption, columns, rows)
+
+
+def _served(instances: Sequence[Settled]) -> Iterator[Table]:
+    rows: list[list[Cell]] = []
+    for case, members in sorted(grouped(instances, lambda i: i.case).items()):
+        if counts := [member.served for member in members if member.served]:
+            served, vehicles = zip(*counts, strict=True)
+            figures = max(vehicles), min(served), max(served), share(sum(served) / sum(vehicles))
+            rows.append([*shape(case), *figures])
+    if rows:
+        columns = ["Family or file", "N", "K", "Overlap", "Vehicles", "Fewest served"]
+        columns += ["Most served", "Share served"]
+        yield Table("served", "How many vehicles the best answer serves.", columns, rows)
 
 
 def _heuristics(instances: Sequence[Settled]) -> Iterator[Table]:

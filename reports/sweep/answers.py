@@ -12,6 +12,7 @@ from v2vmatch.bench.analysis.records.timings import Timing
 from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Answer, Tone, plain
+from v2vmatch.reports.sweep import proof_costs
 from v2vmatch.reports.sweep.cells import case_name, factor, instance_name, time_or_failure
 from v2vmatch.reports.tables import shown
 from v2vmatch.reports.text import listed, percent
@@ -22,8 +23,8 @@ _FORMULATIONS = {"pulp": "PuLP", "cpsat": "CP-SAT", "hungarian": "Hungarian"}
 
 def answers(analysis: Analysis) -> list[Answer]:
     """Agreement, proof, speed and claims; then what changed, if sources were compared."""
-    study = analysis.studies[0]
-    opening = [_agreement(analysis), _proof(analysis), _fastest(analysis), _claims(study.claims)]
+    claims = _claims(analysis.studies[0].claims, analysis.goal)
+    opening = [_agreement(analysis), _proof(analysis), _fastest(analysis), claims]
     return [*opening, *map(_changes, analysis.comparisons)]
 
 
@@ -61,9 +62,10 @@ def _proof(analysis: Analysis) -> Answer:
     question, total = "Is it proven?", len(analysis.instances)
     levels = Counter(instance.assurance for instance in analysis.instances)
     proven = levels[Assurance.CERTIFICATE]
+    overlap = "".join(f" {text}" for text in proof_costs.summary(analysis.instances))
     if proven == total:
         detail = "A certificate, checked in exact arithmetic, proves the best answer to each."
-        return Answer(question, f"Yes, on {_all(total, 'instance')}", detail, "good")
+        return Answer(question, f"Yes, on {_all(total, 'instance')}", detail + overlap, "good")
     gaps = [i.gap for i in analysis.instances if i.assurance is Assurance.BOUND]
     widest = max((gap for gap in gaps if gap is not None), default=None)
     within = "a known distance" if widest is None else percent(widest)
@@ -74,7 +76,7 @@ def _proof(analysis: Analysis) -> Answer:
         Assurance.NONE: "no solver gave an answer that could be confirmed",
     }
     others = listed(f"{text} on {levels[k]:,}" for k, text in rest.items() if levels[k])
-    detail = f"Of the others, {others}."
+    detail = f"Of the others, {others}.{overlap}"
     headline = f"By certificate on {proven:,} of {counted(total, 'instance')}"
     tone: Tone = "warn" if levels[Assurance.NONE] or not proven else "plain"
     return Answer(question, headline, detail, tone)
@@ -122,7 +124,7 @@ def _times(timings: Sequence[Timing]) -> str:
     return f"Median time on {case_name(timings[0].case)}: {times}."
 
 
-def _claims(claims: Sequence[GrowthClaim]) -> Answer:
+def _claims(claims: Sequence[GrowthClaim], goal: str) -> Answer:
     paper, ours = (
         tally(c.verdict for c in claims if c.evidence and c.statement.source == source)
         for source in ("paper", "ours")
@@ -131,6 +133,7 @@ def _claims(claims: Sequence[GrowthClaim]) -> Answer:
     apart = f" Our own hypotheses are counted apart: {ours}." if ours else ""
     if not paper:
         needed = "That takes hungarian on at least four sizes of a family."
+        needed = needed if goal == "sum" else "They speak only of the sum."
         return Answer(question, "None was tested", needed + apart, "warn")
     claimed = "It claims that the assignment takes O(N³), and that subchannels add no cost."
     return Answer(question, paper, claimed + apart)

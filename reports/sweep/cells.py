@@ -80,6 +80,11 @@ def case_name(case: Case) -> str:
     return f"{case.family}, N = {case.size}, K = {case.subchannels}{overlap}"
 
 
+def shape(case: Case) -> list[Cell]:
+    """Four columns: family, N, K and overlap."""
+    return [case.family, case.size, case.subchannels, share(case.overlap)]
+
+
 def instance_name(record: Record) -> str:
     name = case_name(Case(record.family, record.size, record.subchannels, record.overlap))
     return name if record.seed is None else f"{name}, seed {record.seed}"
@@ -113,8 +118,8 @@ def times_table(name: str, caption: str, timings: Sequence[Timing], folded: bool
     rows = []
     for case, members in sorted(grouped(timings, lambda t: t.case).items()):
         own = {timing.solver: timing for timing in members}
-        shape = [case.family, case.size, case.subchannels, *[share(case.overlap)] * overlap]
-        rows.append([*shape, *(time_or_failure(own.get(solver)) for solver in solvers)])
+        found = (time_or_failure(own.get(solver)) for solver in solvers)
+        rows.append([*shape(case)[: 3 + overlap], *found])
     columns = ["Family", "N", "K", *["Overlap"] * overlap, *solvers]
     return Table(name, caption, columns, rows, folded)
 

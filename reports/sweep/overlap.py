@@ -5,12 +5,11 @@ from statistics import mean
 
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.answers import Settled
-from v2vmatch.bench.analysis.records.timings import Case
 from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
-from v2vmatch.reports.sweep import cells
+from v2vmatch.reports.sweep import cells, proof_costs
 from v2vmatch.reports.sweep.agreement import assurance_cells, assurance_levels
 from v2vmatch.reports.sweep.overlap_figure import lp_gaps, overlap_picture
 from v2vmatch.reports.sweep.ranking import duel_summary
@@ -32,15 +31,22 @@ def section(analysis: Analysis) -> Iterator[Block]:
     yield Paragraph(
         "When a vehicle belongs to several clusters, the problem is no longer one assignment. The "
         "best subchannel of each subframe can still be chosen first, but prices may leave a gap "
-        "to the optimum: the LP gap. Where they do, no certificate proves the optimum, and it "
-        "rests on two exact solvers that agree. Overlap is the share of a cluster's vehicles "
-        "that other clusters hold too."
+        "to the optimum: the LP gap. The certificate closes it by branching: a tree splits the "
+        "allocations into cases, and bounds each with prices of its own. Where a gap remains, the "
+        "optimum rests on two exact solvers that agree. Overlap is the share of a cluster's "
+        "vehicles that other clusters hold too."
     )
     shared = [instance for instance in instances if instance.case.overlap]
-    findings = [*_gap_summaries(shared), *_heuristic_summaries(shared)]
-    yield Bullets([*findings, *map(duel_summary, study.reductions)])
+    findings = [
+        *proof_costs.summary(shared),
+        *_gap_summaries(shared),
+        *_heuristic_summaries(shared),
+    ]
+    if findings := [*findings, *map(duel_summary, study.reductions)]:
+        yield Bullets(findings)
     yield from overlap_picture(instances, timings, study.conditions.time_limit)
     yield _proofs(instances)
+    yield from proof_costs.table(shared)
     if any(instance.shortfalls for instance in instances):
         yield _heuristics(instances)
     caption = "Median time. A solver whose name ends in -reduced takes the best subchannel first."
@@ -54,11 +60,11 @@ def _gap_summaries(instances: Sequence[Settled]) -> Iterator[str]:
     known = f"{counted(len(gaps), 'instance')} with overlap and a known optimum"
     if loose := sum(gap > _TIGHT for gap in gaps):
         yield (
-            f"The bound is not tight on {loose} of the {known}. Over all of them, the LP gap is "
+            f"Prices alone leave a gap on {loose} of the {known}. Over all of them, the LP gap is "
             f"{percent(mean(gaps))} on average and {percent(max(gaps))} at most."
         )
-    else:
-        yield f"The bound is tight on the {known}." if gaps else "No LP gap is known."
+    elif gaps:
+        yield f"Prices alone leave no gap on the {known}."
     if infeasible := sum(instance.infeasible for instance in instances):
         yield f"Infeasible, and so without any gap: {counted(infeasible, 'instance')}."
 
@@ -85,7 +91,7 @@ def _proofs(instances: Sequence[Settled]) -> Table:
     for case, members in sorted(grouped(instances, lambda i: i.case).items()):
         gaps = map(cells.share, _mean_and_most(lp_gaps(members)))
         infeasible = sum(member.infeasible for member in members)
-        rows.append([*_shape(case), *assurance_cells(members, levels), *gaps, infeasible])
+        rows.append([*cells.shape(case), *assurance_cells(members, levels), *gaps, infeasible])
     columns = ["Family", "N", "K", "Overlap", *(level.capitalize() for level in levels)]
     columns += ["Largest x", "Mean LP gap", "Largest LP gap", "Infeasible"]
     caption = "Instances by what is known of their best answer, and the LP gap of known optima."
@@ -99,7 +105,7 @@ def _heuristics(instances: Sequence[Settled]) -> Table:
             own = [member.shortfalls[name] for member in members if name in member.shortfalls]
             true = [shortfall.true for shortfall in own if shortfall.true is not None]
             figures = *_mean_and_most([s.proven for s in own]), *_mean_and_most(true)
-            rows.append([*_shape(case), SolverName(name), *map(cells.share, figures)])
+            rows.append([*cells.shape(case), SolverName(name), *map(cells.share, figures)])
     columns = ["Family", "N", "K", "Overlap", "Solver", "Mean to bound", "Most to bound"]
     caption = "The heuristics' gaps to the proven bound and, where it is known, to the optimum."
     columns += ["Mean to optimum", "Most to optimum"]
@@ -108,7 +114,3 @@ def _heuristics(instances: Sequence[Settled]) -> Table:
 
 def _mean_and_most(values: Sequence[float]) -> tuple[float | None, float | None]:
     return (mean(values), max(values)) if values else (None, None)
-
-
-def _shape(case: Case) -> list[Cell]:
-    return [case.family, case.size, case.subchannels, cells.share(case.overlap)]

@@ -17,8 +17,8 @@ _MOST_FAMILIES = 4
 
 
 def lp_gaps(instances: Sequence[Settled]) -> list[float]:
-    """The distance from optimum to bound, where the optimum is known."""
-    return [i.gap for i in instances if i.optimum_known and i.gap is not None]
+    """The distance from optimum to the LP relaxation's bound, where both are known."""
+    return [i.lp_gap for i in instances if i.lp_gap is not None]
 
 
 def overlap_picture(
@@ -28,27 +28,32 @@ def overlap_picture(
     series = _series(timings)[:_MOST_FAMILIES]
     if not series:
         return
-    size = (min(10.0, 3 + 3 * len(series)), 6.0)
-    with style.canvas(2, len(series), size, sharex="col", sharey="row") as (figure, grid):
-        for column, cases in enumerate(series):
-            gaps, times = grid[column :: len(series)]
-            _gaps(gaps, [instance for instance in instances if instance.case in cases])
+    rows = 2 if lp_gaps(instances) or any(i.shortfalls for i in instances) else 1
+    size = (min(10.0, 3 + 3 * len(series)), 1 + 2.5 * rows)
+    with style.canvas(rows, len(series), size, sharex="col", sharey="row") as (figure, grid):
+        below = grid[-len(series) :]
+        for above, times, cases in zip(grid, below, series, strict=False):
+            if rows == 2:
+                _gaps(above, [instance for instance in instances if instance.case in cases])
             _times(times, [timing for timing in timings if timing.case in cases], limit)
             family, size_n, subchannels, _ = cases[0]
-            gaps.set_title(f"{ax.short(family)}, N = {size_n}, K = {subchannels}")
+            above.set_title(f"{ax.short(family)}, N = {size_n}, K = {subchannels}")
             times.set_xlabel("Overlap")
             times.locator_params(axis="x", nbins=5)
             style.label_ticks(times.xaxis, lambda share: f"{100 * share:.3g}%")
-        top = grid[0].get_ylim()[1]
-        grid[0].set(ylabel="Mean gap to the proven bound", ylim=(-0.03 * top, top))
-        style.label_ticks(grid[0].yaxis, lambda share: f"{100 * share:.3g}%")
-        grid[len(series)].set_ylabel("Median time")
-        ax.time_ticks(grid[len(series)].yaxis, most=7)
+        if rows == 2:
+            top = grid[0].get_ylim()[1]
+            grid[0].set(ylabel="Mean gap", ylim=(-0.03 * top, top))
+            style.label_ticks(grid[0].yaxis, lambda share: f"{100 * share:.3g}%")
+        below[0].set_ylabel("Median time")
+        ax.time_ticks(below[0].yaxis, most=7)
         style.legend_below(figure, 7)
-    caption = (
-        "Above, the gap that the optimum leaves to the bound (the LP gap) and that of the best "
-        "heuristic, which includes it. Below, times with and without the reduction."
-    )
+    caption = "Median time as overlap grows."
+    if rows == 2:
+        caption = (
+            "Above, the gap between the optimum and the LP relaxation (the LP gap), and the best "
+            "heuristic's gap to the proven bound. Below, times with and without the reduction."
+        )
     if any(timing.failure == "timeout" and not timing.seconds for timing in timings):
         caption += " A hollow triangle is a time-out."
     yield Picture("overlap", caption, figure)

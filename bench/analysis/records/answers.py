@@ -25,6 +25,16 @@ class Shortfall(NamedTuple):
     true: float | None
 
 
+class Proven(NamedTuple):
+    """A certificate's size, and the seconds to find it and to check one answer against it."""
+
+    complete: bool
+    nodes: int
+    prices: int
+    find: float
+    check: float | None
+
+
 @dataclass(frozen=True)
 class Settled:
     """What all solvers together established about one instance.
@@ -34,12 +44,17 @@ class Settled:
     compared
         How many back ends of exact solvers gave a final answer that was upheld.
     gap
-        The best answer's distance from the proven bound, as a share. Where that answer is the
-        optimum and clusters overlap, this is the LP gap.
+        The best answer's distance from the proven bound, as a share.
     shortfalls
         By heuristic.
     stuck
         The heuristics that found no allocation, although there is one.
+    lp_gap
+        The optimum's distance from the LP relaxation's, as a share, if both are known.
+    proof
+        None if the records do not say.
+    served
+        How many vehicles the best answer serves, and how many there are.
     """
 
     case: Case
@@ -49,7 +64,6 @@ class Settled:
     shortfalls: Mapping[str, Shortfall]
     stuck: frozenset[str]
     infeasible: bool
-
-    @property
-    def optimum_known(self) -> bool:
-        return self.assurance not in (Assurance.BOUND, Assurance.NONE)
+    lp_gap: float | None
+    proof: Proven | None
+    served: tuple[int, int] | None

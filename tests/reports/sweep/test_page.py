@@ -162,6 +162,28 @@ def test_the_three_kinds_of_assurance_stay_apart(run, analysed):
     assert headlines(analysis)[1] == "By certificate on 1 of 3 instances"
 
 
+def test_the_certificates_of_overlap_are_sized_and_timed(run, analysed):
+    def ring(seed, nodes, **fields):
+        proof = {"proof_nodes": nodes, "proof_prices": 80 + nodes, "proof_complete": True}
+        times = {"proof_find": 1.0 + seed, "proof_check": 0.5}
+        return run("pulp", family="ring", overlap=0.5, seed=seed, **proof, **times, **fields)
+
+    none = {"standing": "infeasible", "objective": None, "relative_gap": None}
+    analysis = analysed([ring(0, 0, lp_bound=1e3), ring(1, 7, lp_bound=1250.0), ring(2, 3, **none)])
+    document = compose(analysis)
+    (row,) = table(document, "overlap-certificates")
+    assert list(map(float, list(row.values())[4:])) == [3, 3, 2, 7, 87, 2, 3, 0.5, 0.5]
+    assert table(document, "overlap-proofs")[0]["Largest LP gap"] == "0.2"
+    assert headlines(analysis)[1] == "Yes, on all 3 instances"
+    assert "2 of them with a tree (up to 7 nodes)" in answers(analysis)[1].detail
+
+
+def test_a_partial_report_says_how_many_are_served(run, analysed):
+    records = [run("pulp", seed=n, criterion="partial", vehicles=10, served=n) for n in (4, 6)]
+    (row,) = table(compose(analysed(records)), "served")
+    assert (row["Fewest served"], row["Most served"], row["Share served"]) == ("4", "6", "0.5")
+
+
 def test_a_heuristics_failures_are_counted_but_not_on_infeasible_instances(run, analysed):
     ring = {"family": "ring", "overlap": 0.5}
     nothing = {"objective": None, "relative_gap": None, **ring}
