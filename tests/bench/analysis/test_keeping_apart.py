@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from v2vmatch.bench.analysis.analyse import analyse
+from v2vmatch.bench.analysis.records.answers import Assurance
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.store import as_line, read_records
 
@@ -31,7 +32,8 @@ def test_agreement_takes_two_back_ends(stored, first, second, compared):
     [instance] = analyse(
         [Source("", [replace(answer, **first), replace(answer, **second)])]
     ).instances
-    assert (instance.compared, instance.optimum_known) == (compared, compared == 2)
+    agreed = instance.assurance is Assurance.AGREEMENT
+    assert (instance.compared, agreed) == (compared, compared == 2)
 
 
 def test_on_disjoint_clusters_auto_is_not_cp_sat(stored):
