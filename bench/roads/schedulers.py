@@ -15,7 +15,7 @@ from v2vmatch.instances.roads.channel import Channel
 from v2vmatch.instances.roads.sensing import carried_over, random_start, sensed_instance
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.judgement import Judgement, Standing
-from v2vmatch.solvers.result import Result, Status, checked_options
+from v2vmatch.solvers.result import Proof, Result, Status, checked_options
 from v2vmatch.solvers.running import registry
 
 BASELINES: dict[str, Allocate] = {
@@ -74,5 +74,8 @@ def decide(scheduler: Scheduler, channel: Channel, before: Decision | None) -> D
 def _judge(instance: Instance, result: Result) -> Judgement:
     if result.allocation is None and result.status is not Status.TIMEOUT:
         return Judgement(Standing.WRONG, result.message)  # a road always has an allocation
-    best = pipeline.reference(instance, start=result, quick=True)
+    # Without branching a start is its own reference, which could never refute its claim.
+    unproven = result.status is Status.OPTIMAL and result.proof is not Proof.CERTIFICATE
+    start = None if unproven and instance.overlapping else result
+    best = pipeline.reference(instance, start=start, quick=True)
     return pipeline.judge(instance, {result.solver: result}, best)[result.solver]
