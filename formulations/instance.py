@@ -103,8 +103,8 @@ class Instance:
         digest = hashlib.sha256(
             json.dumps([self.weights.shape, self.sense, self.clusters]).encode()
         )
-        for row in self.weights:
-            digest.update((row + 0.0).astype("<f8", copy=False).tobytes())  # -0.0 becomes 0.0
+        for rows in np.array_split(self.weights, 1 + self.weights.size // 2**16):
+            digest.update((rows + 0.0).astype("<f8", copy=False).tobytes())  # -0.0 becomes 0.0
         return digest.hexdigest()
 
 

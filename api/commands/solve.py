@@ -120,10 +120,14 @@ def _print_allocation(instance: Instance, solution: Solution) -> None:
         ["-" if cell is None else str(cell) for cell in row]
         for row in solution_writing.allocation_rows(instance, solution)
     ]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        padded = (" " * (w - cell_len(cell)) + cell for cell, w in zip(row, widths, strict=True))
-        print("  ".join(padded))
+    columns = map(_aligned, zip(*rows, strict=True))
+    print("\n".join(map("  ".join, zip(*columns, strict=True))))
+
+
+def _aligned(column: tuple[str, ...]) -> list[str]:
+    lengths = list(map(len if "".join(column).isascii() else cell_len, column))
+    width = max(lengths)
+    return [" " * (width - length) + cell for cell, length in zip(column, lengths, strict=True)]
 
 
 def _plot(instance: Instance, solution: Solution, path: Path) -> None:

@@ -296,3 +296,13 @@ def test_a_bound_on_the_sum_is_named_as_unchecked_while_the_count_has_a_gap(veri
     claims = {"allocation": allocation((0, 0), (1, 0)), "bound": -5, "criterion": "partial"}
     run = verify(claims, TRIANGLE, "--partial")
     assert "Unchecked: the bound on the sum" in run.out
+
+
+def test_each_vehicle_has_one_line_whatever_its_label(cli, tmp_path):
+    labels = ['a}, {"vehicle": 1', "b, {"]
+    fields = {"weights": WEIGHTS, "labels": {"vehicle": labels}}
+    (tmp_path / "i.json").write_text(json.dumps(fields))
+    assert cli("solve", tmp_path / "i.json", "-o", tmp_path / "s.json").code == 0
+    lines = (tmp_path / "s.json").read_text().splitlines()
+    entries = [json.loads(line.rstrip(",")) for line in lines if line.startswith("  {")]
+    assert [entry["vehicle"] for entry in entries] == labels

@@ -1,5 +1,6 @@
 """The kinds of certificate as JSON values."""
 
+from fractions import Fraction
 from typing import Any
 
 from v2vmatch.formulations.certificate import (
@@ -21,8 +22,9 @@ def certificate_fields(instance: Instance, certificate: AnyCertificate | None) -
     """Prices as exact rationals in text, and vehicles by their labels."""
     fields: dict[str, Any]
     match certificate:
-        case Certificate(prices=prices, trees=trees):
-            fields = {"prices": [[str(price) for price in row] for row in prices]}
+        case Certificate(floats=floats, trees=trees):
+            rows = certificate.prices if floats is None else floats.tolist()
+            fields = {"prices": [list(map(_as_text, row)) for row in rows]}
             return fields | ({"trees": [tree_fields(instance, t) for t in trees]} if trees else {})
         case InfeasibilityCertificate(vehicles, tree):
             fields = {"vehicles": vehicle_labels(instance, vehicles)}
@@ -58,6 +60,11 @@ def read_certificate(name: str, instance: Instance, fields: Any) -> AnyCertifica
         'or "prices", "count", "penalty" and a whole number "unserved". Leave it out to have '
         "one made."
     )
+
+
+def _as_text(price: Fraction | float) -> str:
+    numerator, denominator = price.as_integer_ratio()
+    return str(numerator) if denominator == 1 else f"{numerator}/{denominator}"
 
 
 def _is_float64(given: Any) -> bool:

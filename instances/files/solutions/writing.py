@@ -2,14 +2,12 @@
 
 import json
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
 from v2vmatch.formulations.allocation import UNALLOCATED
 from v2vmatch.formulations.certificate import trees_of
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES
-from v2vmatch.formulations.verdict import plain
 from v2vmatch.instances.files import stored
 from v2vmatch.instances.files.solutions.certificates import certificate_fields
 from v2vmatch.instances.files.solutions.solution import NEWEST_FORMAT, Solution
@@ -26,7 +24,7 @@ def solution_document(instance: Instance, solution: Solution) -> dict[str, Any]:
     if solution.criterion == "partial":
         document["unserved"] = [row[0] for row in rows if row[1] is None]
     return document | {
-        "allocation": [dict(zip(AXES[:3], row[:3], strict=True)) for row in rows],
+        "allocation": [{"vehicle": i, "subframe": a, "subchannel": k} for i, a, k, _ in rows],
         "certificate": certificate_fields(instance, solution.certificate),
     }
 
@@ -34,14 +32,20 @@ def solution_document(instance: Instance, solution: Solution) -> dict[str, Any]:
 def allocation_rows(instance: Instance, solution: Solution) -> Iterator[tuple[Any, ...]]:
     """A header, and then each vehicle with its resource and its weight, or with None."""
     yield *AXES[:3], "weight"
-    if (allocation := solution.allocation) is not None:
-        for i, edge in enumerate(zip(allocation.subframe, allocation.subchannel, strict=True)):
-            if edge[0] == UNALLOCATED:
-                yield instance.labels.of("vehicle", i), None, None, None
-                continue
-            weight = float(instance.weights[i, *edge])
-            names = (instance.labels.of(*named) for named in zip(AXES, (i, *edge), strict=False))
-            yield *names, plain(Fraction(weight)) if abs(weight) < 1e15 else weight
+    if (allocation := solution.allocation) is None:
+        return
+    vehicles, subframes, subchannels = (
+        getattr(instance.labels, axis) or range(size)
+        for axis, size in zip(AXES, instance.weights.shape, strict=False)
+    )
+    weights = iter(allocation.pick(instance.weights).tolist())
+    resources = allocation.subframe.tolist(), allocation.subchannel.tolist()
+    for vehicle, a, k in zip(vehicles, *resources, strict=True):
+        if a == UNALLOCATED:
+            yield vehicle, None, None, None
+        else:
+            whole = (weight := next(weights)).is_integer() and abs(weight) < 1e15
+            yield vehicle, subframes[a], subchannels[k], int(weight) if whole else weight
 
 
 def write_solution(instance: Instance, solution: Solution, path: PathLike) -> None:
@@ -78,8 +82,12 @@ def _as_text(document: dict[str, Any]) -> str:
     """A line a field and a line a vehicle, so that two files compare well."""
 
     def value(content: Any) -> str:
-        if isinstance(content, list) and content:
-            return "[\n" + ",\n".join(f"  {json.dumps(entry)}" for entry in content) + "\n ]"
-        return json.dumps(content, allow_nan=False)
+        if not (isinstance(content, list) and content):
+            return json.dumps(content, allow_nan=False)
+        if content is document["allocation"]:  # in one call; a label's quotes are escaped
+            entries = json.dumps(content)[1:-1].replace(', {"vehicle": ', ',\n  {"vehicle": ')
+        else:
+            entries = ",\n  ".join(map(json.dumps, content))
+        return f"[\n  {entries}\n ]"
 
     return "{\n" + ",\n".join(f' "{name}": {value(v)}' for name, v in document.items()) + "\n}\n"
