@@ -23,17 +23,20 @@ def broken_cliques(part: Part, edges: Ints, share: Floats) -> Iterator[tuple[int
     loads.pop(part.subframes, None)
     known = {clique: c for c, clique in enumerate(part.cliques)}
     for a, load_of in loads.items():
-        for heavy in sorted({_heavy_clique(part, kind, load_of) for kind in load_of} - {()}):
+        rank = {kind: place for place, kind in enumerate(load_of)}
+        for heavy in sorted({_heavy_clique(part, kind, load_of, rank) for kind in load_of} - {()}):
             if (clique := _maximal(part, heavy)) not in known:
                 known[clique] = part.add_clique(clique)
             yield known[clique], a
 
 
-def _heavy_clique(part: Part, first: int, load_of: dict[int, float]) -> tuple[int, ...]:
+def _heavy_clique(
+    part: Part, first: int, load_of: dict[int, float], rank: dict[int, int]
+) -> tuple[int, ...]:
     """The kinds of the clique that grows greedily around ``first``, if it is overfull."""
     members = [first]
-    for kind in load_of:
-        if kind != first and all(part.of_kind[kind][0] in part.in_conflict(k) for k in members):
+    for kind in sorted(rank.keys() & part.kinds_in_conflict(first), key=rank.__getitem__):
+        if kind != first and part.kinds_in_conflict(kind).issuperset(members):
             members.append(kind)
     return tuple(sorted(members)) if sum(map(load_of.__getitem__, members)) > _OVERFULL else ()
 

@@ -57,6 +57,9 @@ class Part:
         self.in_conflict = cache(
             lambda kind: frozenset(i for c in kinds[kind] if c >= 0 for i in self.cliques[c])
         )
+        self.kinds_in_conflict = cache(
+            lambda kind: frozenset(self.kind[list(self.in_conflict(kind))].tolist())
+        )
 
     def in_steps(self, prices: Whole) -> Whole:
         """From multiples of ``scale``."""
