@@ -77,7 +77,7 @@ class TreeCheck:
         profit = self.gain[edges] - paid[vehicle, self.subframe[edges]]
         best = np.maximum.reduceat(profit, starts)
         margin = sum(best.tolist()) + sum(map(sum, prices)) - self.target
-        return edges[best[vehicle] - profit <= margin]
+        return np.compress(best[vehicle] - profit <= margin, edges)
 
     def _paid(self, prices: WholePrices) -> Whole:
         """The sum of each vehicle's cliques' prices in each subframe, and 0 for being left out."""
