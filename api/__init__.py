@@ -3,7 +3,7 @@
 The names in ``__all__`` are the public interface. Submodules are internal.
 """
 
-from v2vmatch.calls import compare, generate, read_instance, solve, solve_batch, verify
+from v2vmatch.calls import compare, generate, read_instance, simulate, solve, solve_batch, verify
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     Certificate,
@@ -32,6 +32,7 @@ __all__ = [
     "compare",
     "generate",
     "read_instance",
+    "simulate",
     "solve",
     "solve_batch",
     "verify",

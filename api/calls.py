@@ -1,7 +1,7 @@
 """The public functions. Each imports what it needs when it is first called."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from v2vmatch.bench.comparison import Comparison
+    from v2vmatch.bench.roads.records import Simulation
     from v2vmatch.solvers.running.batch import Batch
 
 
@@ -182,6 +183,85 @@ def read_instance(
         decimal=decimal,
         encoding=encoding,
     )
+
+
+def simulate(
+    trace: str | os.PathLike[str] | None = None,
+    schedulers: Sequence[str | Callable[..., Any]] | None = None,
+    *,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    periods: int | None = None,
+    speed: float | None = None,
+    coordinates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    columns: str | None = None,
+    subframes: int = 100,
+    subchannels: int = 7,
+    cluster_size: int | None = None,
+    overlap: float = 0.0,
+    path_loss: str = "winner-b1",
+    reach: float = 160.0,
+    awareness_range: float = 150.0,
+    threshold: float | None = None,
+    power_levels: Sequence[float] | None = None,
+    rounds: int = 1,
+    keep_probability: float = 0.8,
+    counter: Sequence[int] | None = None,
+    sensing_window: int | None = None,
+    rsrp_threshold: float | None = None,
+    candidate_share: float = 0.2,
+    allocations: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> "Simulation":
+    """Allocate every 100 ms on a road, and count the messages that arrive.
+
+    Each keyword but ``progress`` is also a flag of ``v2vmatch simulate``; see docs/roads.md.
+
+    Parameters
+    ----------
+    trace
+        A file of positions. Without it, the 3GPP freeway.
+    schedulers
+        Names, ``module:function``, or functions that take a period and return an allocation.
+    allocations, out
+        A CSV file for every allocation, and a folder for the record and the report.
+    progress
+        It is called with the number of periods done.
+    """
+    from v2vmatch import road_output
+    from v2vmatch.bench.roads import simulation
+    from v2vmatch.bench.roads.line_up import LineUp, checked_tuning
+    from v2vmatch.bench.roads.road import Road, as_path, trace_of
+    from v2vmatch.instances.roads.path_loss import find_model
+    from v2vmatch.instances.roads.radio import THRESHOLD_DB
+    from v2vmatch.instances.roads.scenario import Scenario
+
+    road = Road(trace_of(trace, coordinates, decimal, encoding, columns), periods, speed)
+    size = subframes if cluster_size is None else cluster_size
+    decodes = THRESHOLD_DB if threshold is None else threshold
+    model = find_model(path_loss)
+    scenario = Scenario(subframes, subchannels, size, overlap, model, reach, decodes, seed)
+    tuning = checked_tuning(
+        power_levels,
+        rounds,
+        keep_probability,
+        counter,
+        sensing_window,
+        rsrp_threshold,
+        candidate_share,
+    )
+    line_up = LineUp(solver, schedulers, checked_options(time_limit).time_limit, tuning)
+    table, folder = as_path("allocations", allocations), as_path("out", out)
+    if folder:
+        road_output.check(folder)
+    found = simulation.simulate(road, scenario, line_up, awareness_range, table, progress)
+    if folder:
+        road_output.write(found, folder)
+    return found
 
 
 def _as_instance(given: Any, sense: str = "max") -> Instance:

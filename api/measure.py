@@ -22,7 +22,9 @@ app.command("stress", help="Prove the results of awkward instances.")(stress.mai
 app.command("junction", help="The fast solver on overlapping clusters.")(junction.main)
 app.command("proofs", help="Proofs for overlapping clusters.")(proofs.main)
 app.command("reading", help="Long tables against pandas.")(reading.main)
-app.command("roads", help="Time and memory of a simulation.")(roads.main)
+app.command("roads", help="Allocation time on a road.")(roads.main)
+app.command("road-losses", help="Lost messages on a road.")(roads.losses)
+app.command("road-memory", help="Memory against a trace's length.")(roads.memory)
 
 if __name__ == "__main__":
     app()

@@ -49,6 +49,12 @@ _LOOKS = {
     "ortools-lsa": ("#7766cc", "d", ":"),
     "max-min": ("#b5487f", "^", "-."),
     "reuse-distance": ("#2a9d8f", "v", "-."),
+    "in-turns": (SKY, "s", "--"),
+    "mode4": (VERMILION, "^", "-"),
+    "mode2": (PINK, "<", "--"),
+    "reception": (BLUE, "D", "-"),
+    "reception-positions": ("#7766cc", "p", "--"),
+    "reception-old-positions": (WINE, "h", ":"),
 }
 _SPARE_COLOURS = ("#ee3377", "#0099bb", "#ee7733", "#6699cc", "#997700", "#994455", "#004488")
 _SPARE_MARKERS = ("8", "H", "X", "P", "d")

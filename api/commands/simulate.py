@@ -1,13 +1,13 @@
 """``v2vmatch simulate``."""
 
-import tempfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 from rich.table import Table
 
-from v2vmatch import console
+from v2vmatch import calls, console
 from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from v2vmatch.bench.roads.records import Simulation
 
 _ROAD, _GRID, _RADIO = "The road", "Resources and clusters", "The radio"
+_RECEPTION, _MODE4 = "The scheduler reception", "The schedulers mode4 and mode2"
+Number = TypeVar("Number")
 
 
 def _option(panel: str | None, text: str, metavar: str | None = None) -> Any:
@@ -30,6 +32,19 @@ def command(
         ),
     ] = None,
     out: Annotated[Path, _option(None, "The folder for the report.", "DIR")] = Path("out/road"),
+    scheduler: Annotated[
+        list[str] | None,
+        _option(
+            None,
+            "Repeat it to choose the line-up: greedy, random, reuse-distance, in-turns, mode4, "
+            "mode2 (not validated), reception, reception-positions, reception-old-positions, "
+            "a solver such as auto, or module:function.",
+            "NAME",
+        ),
+    ] = None,
+    allocations: Annotated[
+        Path | None, _option(None, "Write every allocation to this CSV file.", "FILE")
+    ] = None,
     solver: Annotated[
         str | None,
         _option(None, "Maximizes the sum rate: auto, or lagrangian with --overlap.", "NAME"),
@@ -71,64 +86,88 @@ def command(
         ),
     ] = "winner-b1",
     reach: Annotated[float, _option(_RADIO, "Within which a message matters.", "METRES")] = 160.0,
+    awareness_range: Annotated[
+        float, _option(_RADIO, "For inter-reception time, data age and blind spots.", "METRES")
+    ] = 150.0,
     threshold: Annotated[
         float | None, _option(_RADIO, "The SINR that decodes a message, 1.5 by default.", "DB")
     ] = None,
+    power_levels: Annotated[
+        str | None, _option(_RECEPTION, "Sending powers to choose from, such as 23,17,13.", "DBM")
+    ] = None,
+    rounds: Annotated[int, _option(_RECEPTION, "Visits to each cluster in a period.", "N")] = 1,
+    keep_probability: Annotated[
+        float, _option(_MODE4, "To keep a resource when the counter ends.", "P")
+    ] = 0.8,
+    counter: Annotated[
+        str | None, _option(_MODE4, "Messages until it ends, 5,15 by default.", "FEWEST,MOST")
+    ] = None,
+    sensing_window: Annotated[
+        int | None, _option(_MODE4, "1000, or 1100 for mode2. With 0, picks are random.", "MS")
+    ] = None,
+    rsrp_threshold: Annotated[
+        float | None,
+        _option(_MODE4, "Stronger reservations are respected: -110, or -126 for mode2.", "DBM"),
+    ] = None,
+    candidate_share: Annotated[
+        float, _option(_MODE4, "Of all resources, to pick from.", "SHARE")
+    ] = 0.2,
 ) -> None:
     """Allocate every 100 ms on a road, and count the messages that arrive."""
-    from v2vmatch.bench.roads.road import Road
-    from v2vmatch.bench.roads.simulation import simulate
-    from v2vmatch.instances.roads.path_loss import find_model
-    from v2vmatch.instances.roads.radio import THRESHOLD_DB
-    from v2vmatch.instances.roads.scenario import Scenario
-    from v2vmatch.instances.roads.traces.positions import Trace
-
-    if trace is None and (coordinates or decimal or encoding or columns):
-        raise InputError(
-            "--columns, --coordinates, --decimal and --encoding describe a trace. Name one."
-        )
-    source = None if trace is None else Trace(trace, coordinates, decimal, encoding, columns)
-    road, size = Road(source, periods, speed), subframes if cluster_size is None else cluster_size
-    decodes = THRESHOLD_DB if threshold is None else threshold
-    model = find_model(path_loss)
-    scenario = Scenario(subframes, subchannels, size, overlap, model, reach, decodes, seed)
-    _check_folder(out)
     with console.err.status("Reading the road") as status:
-        simulation = simulate(
-            road, scenario, solver, time_limit, lambda done: status.update(f"Period {done:,}")
+        simulation = calls.simulate(
+            trace,
+            scheduler or None,
+            solver=solver,
+            time_limit=time_limit,
+            seed=seed,
+            periods=periods,
+            speed=speed,
+            coordinates=coordinates,
+            decimal=decimal,
+            encoding=encoding,
+            columns=columns,
+            subframes=subframes,
+            subchannels=subchannels,
+            cluster_size=cluster_size,
+            overlap=overlap,
+            path_loss=path_loss,
+            reach=reach,
+            awareness_range=awareness_range,
+            threshold=threshold,
+            power_levels=_numbers("power levels", power_levels, float, "23,17,13"),
+            rounds=rounds,
+            keep_probability=keep_probability,
+            counter=_numbers("counter", counter, int, "5,15"),
+            sensing_window=sensing_window,
+            rsrp_threshold=rsrp_threshold,
+            candidate_share=candidate_share,
+            allocations=allocations,
+            out=out,
+            progress=lambda done: status.update(f"Period {done:,}"),
         )
-    for line in source.notes if source else ():
-        note(line)
     _deliver(simulation, out, as_json)
 
 
-def _check_folder(out: Path) -> None:
-    """Refuse before the run, which may be long, a folder that cannot take its results."""
-    from v2vmatch.bench.roads.store import FILE_NAME, read_simulation
-    from v2vmatch.reports.render import check_folder
-
+def _numbers(
+    name: str, text: str | None, read: Callable[[str], Number], example: str
+) -> list[Number] | None:
     try:
-        check_folder(out)
-        nearest = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError(f"{out}: cannot write there: {error.strerror}. Name another.") from None
-    if (out / FILE_NAME).exists():
-        read_simulation(out)  # only a record of ours is replaced
+        return None if text is None else [read(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{name}: found {text!r}. Give numbers such as {example}.") from None
 
 
 def _deliver(simulation: "Simulation", out: Path, as_json: bool) -> None:
-    from v2vmatch.bench.roads.store import as_document, write_simulation
-    from v2vmatch.reports.render import render
-    from v2vmatch.reports.roads.report import road_report
+    from v2vmatch.bench.roads.store import as_document
 
-    write_simulation(simulation, out)
-    page = render(road_report(simulation), out)
+    for line in simulation.notes:
+        note(line)
     if as_json:
         print_json(as_document(simulation))
     else:
         _show(simulation)
-    note(f"Wrote {page}")
+    note(f"Wrote {out / 'index.html'}")
     if any(outcome.rejected for outcome in simulation.outcomes):
         raise typer.Exit(Exit.PROOF_FAILS)
     if any(outcome.unanswered for outcome in simulation.outcomes):
@@ -143,14 +182,14 @@ def _show(simulation: "Simulation") -> None:
     from v2vmatch.reports.text import printable
 
     table = Table("scheduler", box=None, pad_edge=False)
-    for heading in ("received", "planned Mbit/s", "achieved Mbit/s", "longest time"):
+    for heading in ("received", "avoidable losses", "Mbit/s", "longest time"):
         table.add_column(heading, justify="right")
     for outcome in simulation.outcomes:
         ratio = outcome.within_reach.ratio
         table.add_row(
             printable(outcome.scheduler),
             "–" if ratio is None else ratio_text(ratio),
-            f"{outcome.planned_rate.mean / 1e6:.2f}",
+            f"{outcome.within_reach.avoidable:,}",
             f"{outcome.achieved_rate.mean / 1e6:.2f}",
             duration(outcome.seconds.maximum, 2),
         )

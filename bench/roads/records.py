@@ -1,11 +1,14 @@
 """What a simulation found, as plain data whose size does not depend on the trace's length."""
 
+import itertools
+import statistics
 from dataclasses import dataclass
+
+from v2vmatch.bench.schedulers.records import Kind, Tuning
 
 BIN_WIDTH = 20  # m
 BINS = 50
 PERIOD = 0.1  # s
-IN_TURNS = "in-turns"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Settings:
     threshold_db: float
     seed: int
     time_limit: float | None
+    awareness_range: float | None = None
+    tuning: Tuning | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,11 @@ class ReceptionCounts:
     @property
     def pairs(self) -> int:
         return self.received + self.half_duplex + self.interference + self.range
+
+    @property
+    def avoidable(self) -> int:
+        """The losses that another allocation might have prevented."""
+        return self.half_duplex + self.interference
 
     @property
     def ratio(self) -> float | None:
@@ -86,6 +96,16 @@ class SchedulerTotals:
     rejected, unanswered, fault
         Periods with a wrong answer, those with none in time, and the first reason.
         Where there was no valid allocation, a random one went on the air.
+    expected_receptions
+        Within reach, on average over the fading. Records of format 1 lack this and all that follow.
+    mean_power_dbm
+        The mean sending power, averaged in mW.
+    inter_reception_time, data_age
+        Seconds, for the pairs within the awareness range. None if no pair had two receptions.
+    busy_ratio
+        The share of resources on which a vehicle senses more than −94 dBm in a period.
+    blind_spots
+        The share of those pairs that have had no reception for 1, 2, … 100 periods or more.
     """
 
     scheduler: str
@@ -103,6 +123,32 @@ class SchedulerTotals:
     rejected: int
     unanswered: int
     fault: str
+    kind: Kind
+    expected_receptions: float | None = None
+    mean_power_dbm: float | None = None
+    inter_reception_time: Histogram | None = None
+    data_age: Histogram | None = None
+    busy_ratio: Histogram | None = None
+    blind_spots: tuple[float, ...] | None = None
+
+    @property
+    def reception_ratio(self) -> float | None:
+        return self.within_reach.ratio
+
+    @property
+    def range_90(self) -> float | None:
+        """The metres at which the reception ratio falls through 90%; the mean of all crossings."""
+        curve = [
+            ((index + 0.5) * BIN_WIDTH, counts.received / counts.pairs - 0.9)
+            for index, counts in enumerate(self.by_distance)
+            if counts.pairs
+        ]
+        steps = list(itertools.pairwise(curve))
+        if not any(a >= 0 > b for (_, a), (_, b) in steps):
+            return None
+        return statistics.fmean(
+            x + (y - x) * a / (a - b) for (x, a), (y, b) in steps if (a >= 0) != (b >= 0)
+        )
 
 
 @dataclass(frozen=True)
@@ -117,7 +163,7 @@ class Map:
 
 @dataclass(frozen=True)
 class Simulation:
-    """A whole run. The first outcome is that of the solver that maximizes the sum rate.
+    """A whole run, with the totals of each scheduler in ``outcomes``.
 
     Attributes
     ----------
@@ -125,6 +171,10 @@ class Simulation:
         Periods with a vehicle on the road, and distinct ids in them.
     machine
         The processor and versions that the times belong to.
+    reception_bound
+        The expected receptions within reach if nobody interfered. No scheduler can expect more.
+    notes
+        What the reader of the trace assumed.
     """
 
     settings: Settings
@@ -134,3 +184,5 @@ class Simulation:
     largest_cluster: int
     map: Map
     outcomes: tuple[SchedulerTotals, ...]
+    reception_bound: float | None = None
+    notes: tuple[str, ...] = ()

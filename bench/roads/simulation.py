@@ -4,49 +4,71 @@ import itertools
 from collections.abc import Callable
 from contextlib import closing
 from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 
+from v2vmatch.bench.roads.allocations import allocation_file
+from v2vmatch.bench.roads.line_up import LineUp
+from v2vmatch.bench.roads.pairs import pairs_of
+from v2vmatch.bench.roads.period import run_period
 from v2vmatch.bench.roads.records import Map, Settings, Simulation
 from v2vmatch.bench.roads.road import Road
-from v2vmatch.bench.roads.schedulers import Decision, decide, line_up
-from v2vmatch.bench.roads.tally import SeenIds, Tally, pairs_of
-from v2vmatch.bench.schedulers.interface import Scheduler
+from v2vmatch.bench.roads.tally import SeenIds, Tally
 from v2vmatch.bench.sweep.machine import this_machine
+from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.instances.files.tables.table_writing import check_output
 from v2vmatch.instances.roads.channel import Channel, channels
-from v2vmatch.instances.roads.reception import transmit
-from v2vmatch.instances.roads.scenario import Scenario
-from v2vmatch.solvers.result import checked_options
+from v2vmatch.instances.roads.reception import expected_receptions
+from v2vmatch.instances.roads.scenario import Scenario, check_number
 
 
 def simulate(
     road: Road,
     scenario: Scenario,
-    solver: str | None = None,
-    time_limit: float | None = None,
-    progress: Callable[[int], None] = lambda periods: None,
+    line_up: LineUp,
+    awareness_range: float = 150.0,
+    allocations: Path | None = None,
+    progress: Callable[[int], None] | None = None,
 ) -> Simulation:
-    """Allocate every period with ``solver`` and with the baselines, and count what arrives."""
-    schedulers = line_up(solver, scenario.overlap > 0, time_limit)
-    tallies = {scheduler: Tally(scheduler.name) for scheduler in schedulers}
-    last: dict[Scheduler, Decision] = {}
-    periods, largest, busiest = 0, 0, Map(0, (), (), ())
-    with closing(SeenIds()) as seen:
+    """Allocate every period with every scheduler, and count what arrives."""
+    check_number("awareness range", awareness_range, 1, 1000, "metres")
+    if allocations is not None:
+        check_output(allocations, (".csv",), road.trace.path if road.trace else None)
+    schedulers = line_up.start(scenario)
+    tallies = [Tally(scheduler.name, scheduler.kind) for scheduler in schedulers]
+    highest = max((scenario.radio.power_dbm, *(line_up.tuning.power_levels or ())))
+    last: dict[str, Allocation] = {}
+    periods, largest, busiest, pairs, bound = 0, 0, Map(0, (), (), ()), None, 0.0
+    with closing(SeenIds()) as seen, allocation_file(allocations) as write:
         for channel in channels(road.snapshots(scenario.seed), scenario):
-            pairs = pairs_of(channel.distance, scenario.reach)
-            for scheduler, tally in tallies.items():
-                decision = last[scheduler] = decide(scheduler, channel, last.get(scheduler))
-                tally.add(decision, transmit(channel, decision.allocation), pairs)
+            pairs = pairs_of(channel, awareness_range, pairs)
+            for scheduler, tally in zip(schedulers, tallies, strict=True):
+                decision = run_period(scheduler, channel, last.get(scheduler.name))
+                last[scheduler.name] = decision.allocation
+                tally.add(channel, decision, pairs)
+                write(scheduler.name, channel, decision)
+            gain = scenario.radio.gain(np.full(pairs.vehicles, highest))
+            bound += expected_receptions(channel, None, gain)
             seen.add(itertools.compress(channel.snapshot.ids, channel.earlier < 0))
             largest = max(largest, int(channel.member.sum(axis=1).max()))
-            if len(channel.earlier) > len(busiest.x):
+            if pairs.vehicles > len(busiest.x):
                 busiest = _map(channel)
             periods += 1
-            progress(periods)
+            if progress:
+                progress(periods)
         vehicles = len(seen)
-    outcomes = tuple(tally.totals() for tally in tallies.values())
-    settings = _settings(road, scenario, checked_options(time_limit).time_limit)
-    return Simulation(settings, machine_summary(), periods, vehicles, largest, busiest, outcomes)
+    return Simulation(
+        settings=_settings(road, scenario, line_up, awareness_range),
+        machine=machine_summary(),
+        periods=periods,
+        vehicles=vehicles,
+        largest_cluster=largest,
+        map=busiest,
+        outcomes=tuple(tally.totals() for tally in tallies),
+        reception_bound=bound,
+        notes=tuple(road.trace.notes) if road.trace else (),
+    )
 
 
 def machine_summary() -> str:
@@ -62,7 +84,7 @@ def _map(channel: Channel) -> Map:
     return Map(channel.snapshot.period, tuple(x), tuple(y), clusters)
 
 
-def _settings(road: Road, scenario: Scenario, time_limit: float | None) -> Settings:
+def _settings(road: Road, scenario: Scenario, line_up: LineUp, awareness_range: float) -> Settings:
     return Settings(
         trace=None if road.trace is None else road.trace.path.name,
         speed=road.freeway_speed if road.trace is None else None,
@@ -76,5 +98,7 @@ def _settings(road: Road, scenario: Scenario, time_limit: float | None) -> Setti
         reach=scenario.reach,
         threshold_db=scenario.threshold_db,
         seed=scenario.seed,
-        time_limit=time_limit,
+        time_limit=line_up.time_limit,
+        awareness_range=awareness_range,
+        tuning=line_up.tuning,
     )

@@ -7,23 +7,39 @@ from typing import Any
 
 from v2vmatch.bench.roads import records
 from v2vmatch.bench.roads.records import ReceptionCounts, Simulation
+from v2vmatch.bench.schedulers.records import Kind, Tuning
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.atomic import write_text
 
-FORMAT = 1
+FORMAT = 2
 FILE_NAME = "simulation.json"
+_HISTOGRAMS = {
+    "planned_rate",
+    "achieved_rate",
+    "seconds",
+    "inter_reception_time",
+    "data_age",
+    "busy_ratio",
+}
 
 
 def as_document(simulation: Simulation) -> dict[str, Any]:
-    """The record as JSON values, with each scheduler's reception ratio worked out."""
+    """The record as JSON values, with each scheduler's reception ratio and range worked out."""
     document = {"format": FORMAT, **asdict(simulation)}
     for stored, outcome in zip(document["outcomes"], simulation.outcomes, strict=True):
-        stored["reception_ratio"] = outcome.within_reach.ratio
+        stored.update(reception_ratio=outcome.reception_ratio, range_90=outcome.range_90)
     return document
 
 
 def write_simulation(simulation: Simulation, folder: Path) -> None:
-    write_text(folder / FILE_NAME, json.dumps(as_document(simulation), allow_nan=False) + "\n")
+    write_text(
+        folder / FILE_NAME,
+        json.dumps(as_document(simulation), allow_nan=False, default=_number) + "\n",
+    )
+
+
+def _number(value: Any) -> Any:
+    return value.item()  # a setting that the caller gave as a NumPy scalar
 
 
 def read_simulation(folder: Path) -> Simulation:
@@ -36,6 +52,9 @@ def read_simulation(folder: Path) -> Simulation:
                 f"{path}: the file has format {version}, and this v2vmatch reads format {FORMAT}. "
                 "Upgrade v2vmatch."
             )
+        if version == 1:  # the solver came first, and the others had only their built-in names
+            for place, outcome in enumerate(stored["outcomes"]):
+                outcome["kind"] = outcome["scheduler"] if place else Kind.SOLVER
         return _simulation(stored)
     except InputError:
         raise
@@ -49,20 +68,29 @@ def read_simulation(folder: Path) -> Simulation:
 
 
 def _simulation(stored: dict[str, Any]) -> Simulation:
-    period, x, y, clusters = (stored["map"][name] for name in ("period", "x", "y", "clusters"))
-    stored["map"] = records.Map(period, tuple(x), tuple(y), tuple(map(tuple, clusters)))
-    stored["settings"] = records.Settings(**stored["settings"])
-    stored["outcomes"] = tuple(map(_outcome, stored["outcomes"]))
-    return Simulation(**stored)
+    road, settings = stored["map"], stored["settings"]
+    stored["map"] = _record(records.Map, road | {"clusters": list(map(tuple, road["clusters"]))})
+    tuning = _record(Tuning, settings.get("tuning"))
+    stored["settings"] = records.Settings(**settings | {"tuning": tuning})
+    stored["outcomes"] = tuple(map(_totals, stored["outcomes"]))
+    return Simulation(**_with_tuples(stored))
 
 
-def _outcome(stored: dict[str, Any]) -> records.SchedulerTotals:
-    del stored["reception_ratio"]
+def _totals(stored: dict[str, Any]) -> records.SchedulerTotals:
+    for worked_out in ("reception_ratio", "range_90"):
+        stored.pop(worked_out, None)
+    stored["kind"] = Kind(stored["kind"])
     stored["within_reach"] = ReceptionCounts(**stored["within_reach"])
     for name in ("by_distance", "stretches"):
         stored[name] = tuple(ReceptionCounts(**counts) for counts in stored[name])
-    for name in ("planned_rate", "achieved_rate", "seconds"):
-        sample = stored[name]
-        columns = {column: tuple(sample[column]) for column in ("values", "counts")}
-        stored[name] = records.Histogram(**sample | columns)
-    return records.SchedulerTotals(**stored)
+    for name in _HISTOGRAMS & stored.keys():
+        stored[name] = _record(records.Histogram, stored[name])
+    return records.SchedulerTotals(**_with_tuples(stored))
+
+
+def _record(kind: type, stored: dict[str, Any] | None) -> Any:
+    return None if stored is None else kind(**_with_tuples(stored))
+
+
+def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if type(value) is list else value for key, value in stored.items()}

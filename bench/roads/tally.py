@@ -1,78 +1,71 @@
 """Adding up periods in a fixed amount of memory."""
 
+import math
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
-from v2vmatch.bench.roads import records
-from v2vmatch.bench.roads.records import BIN_WIDTH, BINS, PERIOD, ReceptionCounts
-from v2vmatch.bench.roads.schedulers import Decision
-from v2vmatch.formulations.arrays import Bools, Floats, Ints
-from v2vmatch.instances.roads.reception import Reception, ReceptionResult
+from v2vmatch.bench.roads.awareness import Awareness
+from v2vmatch.bench.roads.histogram import RunningHistogram
+from v2vmatch.bench.roads.pairs import Pairs
+from v2vmatch.bench.roads.period import Decision
+from v2vmatch.bench.roads.records import BINS, PERIOD, ReceptionCounts, SchedulerTotals
+from v2vmatch.bench.schedulers.records import Kind
+from v2vmatch.formulations.arrays import Ints
+from v2vmatch.instances.roads.channel import Channel
+from v2vmatch.instances.roads.radio import from_db
+from v2vmatch.instances.roads.reception import ReceptionResult, expected_receptions
+from v2vmatch.instances.roads.sensing import sensed_power
 from v2vmatch.solvers.judging.judgement import Standing
 
 _STRETCHES, _RESULTS = 16, len(ReceptionResult)
-
-
-@dataclass(frozen=True, eq=False)
-class Pairs:
-    """The ordered pairs of one period that count: flat indices, bins, and who is within reach."""
-
-    index: Ints
-    bin: Ints
-    near: Bools
-
-
-def pairs_of(distance: Floats, reach: float) -> Pairs:
-    """Every sender with every other vehicle up to the end of the last bin."""
-    counted = distance <= BINS * BIN_WIDTH
-    np.fill_diagonal(counted, False)
-    metres = distance[counted]
-    bins = np.minimum((metres / BIN_WIDTH).astype(np.int64), BINS - 1)
-    return Pairs(np.flatnonzero(counted), bins, metres <= reach)
-
-
-class RunningHistogram:
-    """Counts of rounded values."""
-
-    def __init__(self) -> None:
-        self._counts: Counter[float] = Counter()
-        self._sum = self._maximum = 0.0
-
-    def add(self, values: Floats, rounded: Iterable[float]) -> None:
-        self._counts.update(rounded)
-        self._sum += float(values.sum())
-        self._maximum = max(self._maximum, float(values.max()))
-
-    def histogram(self) -> records.Histogram:
-        values, counts = zip(*sorted(self._counts.items()), strict=True)
-        return records.Histogram(values, counts, self._sum / sum(counts), self._maximum)
+_BUSY = from_db(-94)  # mW
 
 
 class Tally:
     """The running totals of one scheduler."""
 
-    def __init__(self, scheduler: str) -> None:
-        self._scheduler, self._fault = scheduler, ""
+    def __init__(self, scheduler: str, kind: Kind) -> None:
+        self._scheduler, self._kind, self._fault = scheduler, kind, ""
         self._by_distance = np.zeros((BINS, _RESULTS), dtype=np.int64)
         self._stretches = np.zeros((_STRETCHES, _RESULTS), dtype=np.int64)
         self._periods, self._stretch_length = 0, 1
-        self._planned, self._achieved, self._seconds = (RunningHistogram() for _ in range(3))
+        self._planned, self._achieved = RunningHistogram(-5, 4), RunningHistogram(-5, 4)
+        self._seconds, self._busy = RunningHistogram(9, 2), RunningHistogram(2, 3)
+        self._awareness = Awareness()
+        self._expected, self._milliwatts, self._messages = 0.0, 0.0, 0
         self._events: Counter[str] = Counter()
         self._gap_sum = self._worst_gap = 0.0
 
-    def add(self, decision: Decision, reception: Reception, pairs: Pairs) -> None:
+    def add(self, channel: Channel, decision: Decision, pairs: Pairs) -> None:
         """Count one period."""
-        result = reception.result.ravel()[pairs.index]
+        self._add_messages(channel, decision, pairs)
+        self._add_channel_use(channel, decision)
+        self._add_judgement(decision)
+
+    def _add_messages(self, channel: Channel, decision: Decision, pairs: Pairs) -> None:
+        results = decision.reception.result.ravel()
+        result = results[pairs.index]
         cells = np.bincount(pairs.bin * _RESULTS + result, minlength=self._by_distance.size)
         self._by_distance += cells.reshape(BINS, -1)
         self._extend_stretches(np.bincount(result[pairs.near], minlength=_RESULTS))
-        self._planned.add(decision.planned, np.round(decision.planned, -5).tolist())
-        self._achieved.add(reception.rate, np.round(reception.rate, -5).tolist())
-        self._seconds.add(np.array([decision.seconds]), [float(f"{decision.seconds:.2g}")])
+        self._expected += expected_receptions(channel, decision.allocation, decision.gain)
+        delay = (decision.allocation.subframe + 1) * PERIOD / channel.scenario.subframes
+        received = results[pairs.aware] == ReceptionResult.RECEIVED
+        self._awareness.add(pairs, received, delay[pairs.aware // pairs.vehicles])
+
+    def _add_channel_use(self, channel: Channel, decision: Decision) -> None:
+        self._planned.add(decision.planned)
+        self._achieved.add(decision.reception.rate)
+        sensed = sensed_power(decision.reception.power, decision.allocation, channel.scenario)
+        self._busy.add((sensed > _BUSY).mean(axis=(1, 2)))
+        self._milliwatts += from_db(channel.scenario.radio.power_dbm) * float(decision.gain.sum())
+        self._messages += len(decision.gain)
+
+    def _add_judgement(self, decision: Decision) -> None:
+        self._seconds.add(np.array([decision.seconds]))
         standing, gap = decision.judgement.standing, decision.judgement.relative_gap or 0.0
         self._gap_sum += gap
         self._worst_gap = max(self._worst_gap, gap)
@@ -94,10 +87,11 @@ class Tally:
         self._stretches[self._periods // self._stretch_length] += counts
         self._periods += 1
 
-    def totals(self) -> records.SchedulerTotals:
+    def totals(self) -> SchedulerTotals:
         """The totals so far."""
+        gaps, ages = self._awareness.inter_reception_time, self._awareness.data_age
         used = self._stretches[: (self._periods - 1) // self._stretch_length + 1]
-        return records.SchedulerTotals(
+        return SchedulerTotals(
             scheduler=self._scheduler,
             within_reach=ReceptionCounts(*used.sum(axis=0).tolist()),
             by_distance=tuple(ReceptionCounts(*row) for row in self._by_distance.tolist()),
@@ -108,6 +102,13 @@ class Tally:
             mean_gap=self._gap_sum / self._periods,
             worst_gap=self._worst_gap,
             fault=self._fault,
+            kind=self._kind,
+            expected_receptions=self._expected,
+            mean_power_dbm=round(10 * math.log10(self._milliwatts / self._messages), 9),
+            inter_reception_time=gaps.histogram() if gaps else None,
+            data_age=ages.histogram() if ages else None,
+            busy_ratio=self._busy.histogram(),
+            blind_spots=self._awareness.blind_spots(),
             **self._events,
         )
 

@@ -9,7 +9,6 @@ import numpy as np
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.limits import MAX_EDGES
-from v2vmatch.instances.roads import radio
 from v2vmatch.instances.roads.clustering import form_clusters
 from v2vmatch.instances.roads.draws import Draw, stream
 from v2vmatch.instances.roads.scenario import Scenario
@@ -44,9 +43,7 @@ class Channel:
     @cached_property
     def power(self) -> Floats:
         """The mean mW that each vehicle receives from each other one."""
-        power = radio.received(self.scenario.path_loss.loss(self.distance) + self.shadowing.db)
-        np.fill_diagonal(power, 0.0)
-        return power
+        return self.scenario.mean_power(self.distance, self.shadowing.db)
 
     @cached_property
     def foreign(self) -> Floats:
@@ -70,7 +67,8 @@ class Channel:
         shape = (len(self.earlier), self.scenario.subframes, self.scenario.subchannels)
         mean = self.power[np.arange(shape[0]), self.listener]
         if shape[0] == 1:  # alone on the road: imagine a listener at the edge of reach
-            mean = radio.received(self.scenario.path_loss.loss(np.array([self.scenario.reach])))
+            loss = self.scenario.path_loss.loss(np.array([self.scenario.reach]))
+            mean = self.scenario.radio.received(loss)
         signal = self.draws(Draw.RESOURCE_FADING).standard_exponential(shape)
         signal *= mean[:, None, None]
         return signal
@@ -78,7 +76,13 @@ class Channel:
     @cached_property
     def faded(self) -> Floats:
         """The mW from each vehicle (row) at each other one, on whichever resource it uses."""
-        return self.power * self.draws(Draw.LINK_FADING).standard_exponential(self.power.shape)
+        return self.fade(self.draws(Draw.LINK_FADING))
+
+    def fade(self, rng: np.random.Generator) -> Floats:
+        """``power`` under one draw of the fading, unless an error curve stands for that."""
+        if self.scenario.radio.error_curve:
+            return self.power
+        return self.power * rng.standard_exponential(self.power.shape)
 
     def draws(self, draw: Draw) -> np.random.Generator:
         """This period's generator for one purpose."""

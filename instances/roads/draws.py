@@ -12,6 +12,7 @@ class Draw(IntEnum):
     LINK_FADING = 3
     START = 4
     SCHEDULER = 5
+    DECODING = 6
 
 
 def stream(seed: int, draw: Draw, period: int = 0) -> np.random.Generator:

@@ -14,9 +14,10 @@ MIN_DISTANCE = 3.0  # m
 _LIGHT = 299_792_458.0  # m/s
 
 
-def winner_b1(distance: Floats, frequency: float) -> Floats:
-    """WINNER+ B1 in line of sight, as TR 36.885 uses it."""
-    height = radio.ANTENNA_HEIGHT - 1  # the effective height, above the traffic's own clutter
+def winner_b1(
+    distance: Floats, frequency: float, height: float = radio.ANTENNA_HEIGHT - 1
+) -> Floats:
+    """WINNER+ B1 in line of sight. TR 36.885 counts the height above the traffic's own clutter."""
     log_d, log_f = np.log10(distance), math.log10(frequency)
     return np.where(
         distance <= 4 * height**2 * frequency * 1e9 / _LIGHT,
@@ -74,7 +75,7 @@ def find_model(name: str) -> PathLoss:
     """A built-in model, or the user's ``module:function``."""
     if name in MODELS:
         return MODELS[name]
-    if ":" in name:
+    if isinstance(name, str) and ":" in name:
         from v2vmatch.instances.roads.own_path_loss import load_formula
 
         return PathLoss(name, load_formula(name))

@@ -1,12 +1,34 @@
 """Everything besides positions that determines the clusters and the channel."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.roads import radio
 from v2vmatch.instances.roads.path_loss import MODELS, PathLoss
+from v2vmatch.instances.roads.radio import THRESHOLD_DB, Radio
+from v2vmatch.instances.roads.snapshot import PERIOD_MS
 
 MAX_SUBCHANNELS = 1000  # every two leak into each other
+
+
+def check_number(
+    name: str,
+    value: object,
+    least: float,
+    most: float = math.inf,
+    unit: str = "",
+    whole: bool = False,
+) -> None:
+    """Refuse an option that is no number in the range."""
+    kinds = (int, np.integer) if whole else (int, float, np.integer, np.floating)
+    if isinstance(value, bool) or not isinstance(value, kinds) or not least <= value <= most:
+        found = repr(value).removesuffix("" if whole else ".0")
+        wanted = unit or ("a whole number" if whole else "a number")
+        end = "up" if math.isinf(most) else f"to {most:,}"
+        raise InputError(f"{name}: found {found}. Give {wanted} from {least:,} {end}.")
 
 
 @dataclass(frozen=True)
@@ -31,26 +53,25 @@ class Scenario:
     overlap: float = 0.0
     path_loss: PathLoss = MODELS["winner-b1"]
     reach: float = 160.0
-    threshold_db: float = radio.THRESHOLD_DB
+    threshold_db: float = THRESHOLD_DB
     seed: int = 0
+    radio: Radio = field(default_factory=Radio)
+    period_ms: int = PERIOD_MS
 
     def __post_init__(self) -> None:
         for name, least in (("subframes", 1), ("subchannels", 1), ("cluster_size", 1), ("seed", 0)):
-            if (value := getattr(self, name)) < least:
-                raise InputError(
-                    f"{name.replace('_', ' ')}: found {value}. Give a whole number from {least} up."
-                )
-        if self.subchannels > MAX_SUBCHANNELS:
-            raise InputError(
-                f"subchannels: found {self.subchannels}. A road takes at most {MAX_SUBCHANNELS}."
-            )
-        if not 0 <= self.overlap <= 1:
-            raise InputError(f"overlap: found {self.overlap:g}. Give a share from 0 to 1.")
-        if not 20 <= self.reach <= 1000:
-            raise InputError(f"reach: found {self.reach:g}. Give metres from 20 to 1000.")
-        if not -100 <= self.threshold_db <= 100:
-            raise InputError(f"threshold: found {self.threshold_db:g}. Give dB from -100 to 100.")
+            check_number(name.replace("_", " "), getattr(self, name), least, whole=True)
+        check_number("subchannels", self.subchannels, 1, MAX_SUBCHANNELS, whole=True)
+        check_number("overlap", self.overlap, 0, 1, "a share")
+        check_number("reach", self.reach, 20, 1000, "metres")
+        check_number("threshold", self.threshold_db, -100, 100, "dB")
 
     @property
     def capacity(self) -> int:
         return min(self.cluster_size, self.subframes)
+
+    def mean_power(self, distance: Floats, shadowing_db: Floats | float = 0.0) -> Floats:
+        """The mW between every two vehicles before fading, and 0 from a vehicle to itself."""
+        power = self.radio.received(self.path_loss.loss(distance) + shadowing_db)
+        np.fill_diagonal(power, 0.0)
+        return power

@@ -8,10 +8,10 @@ from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Labels
 from v2vmatch.instances.rates import rate
-from v2vmatch.instances.roads import radio
 from v2vmatch.instances.roads.channel import Channel
 from v2vmatch.instances.roads.clustering import shared_first
 from v2vmatch.instances.roads.draws import Draw
+from v2vmatch.instances.roads.scenario import Scenario
 
 _ALL = slice(None)
 
@@ -30,14 +30,21 @@ def as_instance(channel: Channel, weights: Floats) -> Instance:
 
 def sensed_rates(channel: Channel, heard: Allocation, vehicles: Ints | slice = _ALL) -> Floats:
     """The bit/s on each resource, under the mean power sensed on it from other clusters."""
-    signal = channel.signal[vehicles]
-    _, subframes, subchannels = signal.shape
+    scenario = channel.scenario
+    sensed = sensed_power(channel.foreign[:, vehicles], heard, scenario)
+    return rate(channel.signal[vehicles] / sensed)
+
+
+def sensed_power(power: Floats, heard: Allocation, scenario: Scenario) -> Floats:
+    """The mW, with noise, at each receiver (column of ``power``) on each resource."""
+    subframes, subchannels, radio = scenario.subframes, scenario.subchannels, scenario.radio
     senders = np.flatnonzero(heard.subframe != UNALLOCATED)
     resource = heard.subframe[senders] * subchannels + heard.subchannel[senders]
     shape = subframes * subchannels, len(heard.subframe)
     uses = sparse.csr_array((np.ones(len(senders)), (resource, senders)), shape=shape)
-    direct = np.asarray(uses @ channel.foreign[:, vehicles]).T.reshape(signal.shape)
-    return rate(signal / (radio.NOISE + direct @ radio.leakage(subchannels)))
+    direct = np.asarray(uses @ power).T.reshape(-1, subframes, subchannels)
+    sensed: Floats = radio.noise + direct @ radio.leakage(subchannels)
+    return sensed
 
 
 def carried_over(channel: Channel, last: Allocation) -> Allocation:
@@ -48,11 +55,31 @@ def carried_over(channel: Channel, last: Allocation) -> Allocation:
 
 def random_start(channel: Channel) -> Allocation:
     """A random conflict-free allocation, to be heard where there is no period before."""
+    nobody = np.full(len(channel.earlier), UNALLOCATED)
+    return repaired(channel, Allocation(nobody, nobody))
+
+
+def repaired(channel: Channel, wanted: Allocation) -> Allocation:
+    """A conflict-free allocation: each vehicle keeps its resource, or else gets a random one."""
     rng, member, grid = channel.draws(Draw.START), channel.member, channel.scenario
     taken = np.zeros((len(member), grid.subframes), dtype=bool)
-    subframe = np.empty(member.shape[1], dtype=np.int64)
-    for i in shared_first(member, rng):
-        free = np.flatnonzero(~taken[member[:, i]].any(axis=0))
-        subframe[i] = free[rng.integers(len(free))]
-        taken[member[:, i], subframe[i]] = True
-    return Allocation(subframe, rng.integers(grid.subchannels, size=len(subframe)))
+    subframe, order = wanted.subframe.copy(), shared_first(member, rng)
+    clusters: list[list[int]] = [[] for _ in order]
+    for g, i in np.argwhere(member).tolist():
+        clusters[i].append(g)
+
+    def take(i: int, a: int) -> bool:
+        if a == UNALLOCATED or any(taken[g, a] for g in clusters[i]):
+            return False
+        subframe[i] = a
+        for g in clusters[i]:
+            taken[g, a] = True
+        return True
+
+    for shared in (True, False):
+        group = [i for i in order.tolist() if (len(clusters[i]) > 1) == shared]
+        for i in [i for i in group if not take(i, subframe[i])]:
+            free = np.flatnonzero(~taken[clusters[i]].any(axis=0))
+            take(i, free[rng.integers(len(free))])
+    drawn = rng.integers(grid.subchannels, size=len(subframe))
+    return Allocation(subframe, np.where(subframe == wanted.subframe, wanted.subchannel, drawn))

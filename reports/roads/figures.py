@@ -1,5 +1,6 @@
 """The figures of a road's report."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -52,8 +53,12 @@ def reception(simulation: Simulation) -> Figure:
 def losses(simulation: Simulation) -> Figure:
     """The share of messages lost to each cause, by distance, in a panel for each scheduler."""
     outcomes = simulation.outcomes
-    with style.canvas(1, len(outcomes), (9.0, 3.2), sharey=True) as (figure, panels):
-        for axes, outcome in zip(panels, outcomes, strict=True):
+    rows = math.ceil(len(outcomes) / 5)
+    columns = math.ceil(len(outcomes) / rows)
+    with style.canvas(rows, columns, (9.0, 0.8 + 2.2 * rows), sharey=True) as (figure, panels):
+        for axes in panels[len(outcomes) :]:
+            axes.set_visible(False)
+        for axes, outcome in zip(panels, outcomes, strict=False):
             used = max(i for i, counts in enumerate(outcome.by_distance) if counts.pairs) + 1
             bins, below = outcome.by_distance[:used], np.zeros(used)
             for cause, colour in CAUSES.items():
@@ -63,9 +68,32 @@ def losses(simulation: Simulation) -> Figure:
                 below = top
             axes.set(title=style.literal(outcome.scheduler), xlabel="Distance (m)")
             axes.set_xlim(0, used * BIN_WIDTH)
-        panels[0].set_ylabel("Messages lost")
+        for axes in panels[::columns]:
+            axes.set_ylabel("Messages lost")
         panels[0].set_ylim(0, min(1.0, max(0.001, panels[0].get_ylim()[1])))
         _in_percent(panels[0])
+        style.legend_below(figure)
+    return figure
+
+
+def blind_spots(simulation: Simulation) -> Figure:
+    """The share of pairs with no reception for at least a given time."""
+    with style.canvas(size=(9.0, 3.4)) as (figure, (axes,)):
+        for outcome in simulation.outcomes:
+            shares = [share for share in outcome.blind_spots or () if share]
+            seconds = PERIOD * np.arange(1, len(shares) + 1)
+            axes.plot(
+                seconds, shares, markevery=1 + len(shares) // 20, **style.line(outcome.scheduler)
+            )
+        axes.set(yscale="log", xlabel="Time without a reception (s)", ylabel="Pairs")
+        low, high = axes.get_ylim()
+        axes.set_ylim(
+            10 ** math.floor(math.log10(low)), min(1.2, 10 ** math.ceil(math.log10(high)))
+        )
+        axes.set_xlim(left=0)
+        style.label_ticks(
+            axes.yaxis, lambda share: f"{100 * share:.9f}".rstrip("0").rstrip(".") + "%"
+        )
         style.legend_below(figure)
     return figure
 

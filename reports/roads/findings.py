@@ -3,11 +3,13 @@
 import math
 import statistics
 
-from v2vmatch.bench.roads.records import IN_TURNS, PERIOD, SchedulerTotals, Simulation
+from v2vmatch.bench.roads.records import PERIOD, SchedulerTotals, Simulation
+from v2vmatch.bench.schedulers.records import Kind
 from v2vmatch.formulations.support.student import student_margin
-from v2vmatch.formulations.support.wording import counted, duration, significant
+from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports.document import Answer, Tone
-from v2vmatch.reports.text import percent
+from v2vmatch.reports.roads.schedulers import DESCRIPTIONS
+from v2vmatch.reports.text import listed, percent
 
 # By whether the first of two schedulers delivers more, and whether that is beyond chance.
 _RULINGS: dict[tuple[bool, bool], tuple[str, Tone]] = {
@@ -16,11 +18,12 @@ _RULINGS: dict[tuple[bool, bool], tuple[str, Tone]] = {
     (False, False): ("Not in this run, but it may be chance", "plain"),
     (False, True): ("No", "warn"),
 }
+_BASELINES = {Kind.GREEDY, Kind.RANDOM, Kind.REUSE_DISTANCE, Kind.IN_TURNS, Kind.MODE4, Kind.MODE2}
 
 
 def answers(simulation: Simulation) -> list[Answer]:
-    found = (reception_answer, turns_answer, proof_answer, time_answer)
-    return [answer(simulation) for answer in found]
+    asked = (delivery_answer, bound_answer, sum_rate_answer, proof_answer, time_answer)
+    return [found for answer in asked if (found := answer(simulation))]
 
 
 def ratio_text(ratio: float) -> str:
@@ -28,56 +31,72 @@ def ratio_text(ratio: float) -> str:
     return f"{min(ratio, 0.9999) if ratio < 1 else ratio:.2%}"
 
 
-def reception_answer(simulation: Simulation) -> Answer:
-    """Whether the scheduler with the highest sum of weights delivers the most messages."""
-    others = [outcome for outcome in simulation.outcomes if outcome.scheduler != IN_TURNS]
-    leader = max(others, key=lambda outcome: outcome.planned_rate.mean)
-    return _against_the_best(
-        "Does the best sum rate give the best reception?",
-        f"With all clusters allocating at once, {leader.scheduler} plans the best sum rate. It",
-        leader,
-        [outcome for outcome in others if outcome is not leader],
-        simulation.settings.reach,
-    )
-
-
-def turns_answer(simulation: Simulation) -> Answer:
-    """The same question, once each cluster knows where the ones before it went."""
-    question = "Does it when clusters take turns?"
-    if len(simulation.map.clusters) == 1:
-        return Answer(question, "There is only one cluster", "So nothing changes.")
-    (turns,) = (outcome for outcome in simulation.outcomes if outcome.scheduler == IN_TURNS)
-    return _against_the_best(
-        question,
-        f"With {IN_TURNS}, each cluster maximizes its sum rate after hearing the earlier ones. It",
-        turns,
-        [outcome for outcome in simulation.outcomes if outcome is not turns],
-        simulation.settings.reach,
-    )
-
-
-def _against_the_best(
-    question: str, opening: str, one: SchedulerTotals, others: list[SchedulerTotals], reach: float
-) -> Answer:
-    best = max(others, key=lambda outcome: outcome.within_reach.received)
-    ours, theirs = one.within_reach.ratio, best.within_reach.ratio
-    if ours is None or theirs is None:
+def delivery_answer(simulation: Simulation) -> Answer:
+    """Who delivers most, by how much, and with what knowledge."""
+    question, reach = "Which scheduler delivers most?", simulation.settings.reach
+    best, *others = sorted(simulation.outcomes, key=lambda o: -o.within_reach.received)
+    if best.reception_ratio is None:
         return Answer(question, "Nothing to tell", f"No two vehicles came within {reach:g} m.")
+    delivers = f"{ratio_text(best.reception_ratio)} of messages within {reach:g} m"
+    knows = f"It knows {DESCRIPTIONS[best.kind].knows}."
+    if not others:
+        return Answer(question, f"Only {best.scheduler} ran", f"It delivers {delivers}. {knows}")
+    if tied := [o for o in others if o.within_reach.received == best.within_reach.received]:
+        names = listed(o.scheduler for o in (best, *tied))
+        return Answer(question, "It is a tie", f"{names} each deliver {delivers}.")
+    second = others[0]
+    detail = f"It delivers {delivers}, and {second.scheduler} {_received(second)}. {knows}"
+    if _beyond_chance(best, second):
+        return Answer(question, best.scheduler, detail, "good")
+    return Answer(question, f"{best.scheduler}, but it may be chance", detail)
+
+
+def bound_answer(simulation: Simulation) -> Answer | None:
+    """How far the best expected receptions are from those without any interference."""
+    bound, pairs = simulation.reception_bound, simulation.outcomes[0].within_reach.pairs
+    if bound is None or not pairs:
+        return None
+    best = max(simulation.outcomes, key=lambda o: o.expected_receptions or 0)
+    short = max(0.0, bound - (best.expected_receptions or 0)) / pairs
+    return Answer(
+        "How much more could arrive?",
+        f"At most {percent(short)} of messages" if short else "Nothing",
+        f"Averaged over the fading, {best.scheduler} is that far below the "
+        f"{ratio_text(bound / pairs)} that would arrive without any interference. No scheduler "
+        "can expect more without knowing the fading.",
+    )
+
+
+def sum_rate_answer(simulation: Simulation) -> Answer | None:
+    """Whether the solver of the paper's problem delivers the most messages."""
+    solver, question = _solver(simulation), "Does the best sum rate give the best reception?"
+    others = [outcome for outcome in simulation.outcomes if outcome.kind is not Kind.SOLVER]
+    if solver is None or not others or not solver.within_reach.pairs:
+        return None
+    best = max(others, key=lambda outcome: outcome.within_reach.received)
+    ours, theirs = solver.within_reach.received, best.within_reach.received
     detail = (
-        f"{opening} delivers {ratio_text(ours)} of messages within {reach:g} m, and the best "
-        f"of the others, {best.scheduler}, {ratio_text(theirs)}."
+        f"{solver.scheduler} maximizes the sum rate with all clusters at once. It delivers "
+        f"{_received(solver)}, and {best.scheduler} {_received(best)}."
     )
     if ours == theirs:
         return Answer(question, "It is a tie", detail)
-    if (margin := noise(one, best)) is None:
-        detail += " The run is too short to tell that from chance."
-    else:
-        detail += (
-            f" The difference is {significant(100 * abs(ours - theirs), 2)} ± "
-            f"{significant(100 * margin, 1)} points at 95% confidence."
-        )
-    headline, tone = _RULINGS[ours > theirs, margin is not None and abs(ours - theirs) > margin]
+    headline, tone = _RULINGS[ours > theirs, _beyond_chance(solver, best)]
     return Answer(question, headline, detail, tone)
+
+
+def _solver(simulation: Simulation) -> SchedulerTotals | None:
+    return next((outcome for outcome in simulation.outcomes if outcome.kind is Kind.SOLVER), None)
+
+
+def _received(outcome: SchedulerTotals) -> str:
+    return ratio_text(outcome.reception_ratio or 0)
+
+
+def _beyond_chance(one: SchedulerTotals, other: SchedulerTotals) -> bool:
+    margin = noise(one, other)
+    difference = (one.reception_ratio or 0) - (other.reception_ratio or 0)
+    return margin is not None and abs(difference) > margin
 
 
 def noise(one: SchedulerTotals, other: SchedulerTotals) -> float | None:
@@ -97,8 +116,8 @@ def noise(one: SchedulerTotals, other: SchedulerTotals) -> float | None:
 
 def proof_answer(simulation: Simulation) -> Answer:
     """What the checker found, over all schedulers and periods."""
-    question = "Is every allocation conflict-free, and how good is it?"
-    solver, periods = simulation.outcomes[0], counted(simulation.periods, "period")
+    question = "What did the checker find?"
+    solver, periods = _solver(simulation), counted(simulation.periods, "period")
     for outcome in simulation.outcomes:
         if failed := outcome.rejected + outcome.unanswered:
             return Answer(
@@ -107,30 +126,43 @@ def proof_answer(simulation: Simulation) -> Answer:
                 f"{outcome.fault} A random allocation replaced any that was invalid or missing.",
                 "bad",
             )
-    checked = "The checker found no conflict inside any cluster, for any scheduler."
+    checked, free = "The checker found no conflict inside any cluster.", "Conflict-free"
+    if crowded := [outcome for outcome in simulation.outcomes if outcome.conflicts]:
+        found = listed(f"{o.conflicts:,} from {o.scheduler}" for o in crowded)
+        checked = f"Conflicts inside clusters went on the air: {found}."
+        if solver is None:
+            return Answer(
+                question, f"Conflicts from {listed(o.scheduler for o in crowded)}", checked
+            )
+        free = f"{solver.scheduler} is conflict-free"
+    if solver is None:
+        return Answer(question, free, checked, "good")
     if solver.proven == simulation.periods:
-        detail = f"{checked} A certificate proves {solver.scheduler} optimal in every period."
-        return Answer(question, "Conflict-free and proven optimal", detail, "good")
+        detail = (
+            f"{checked} A certificate proves {solver.scheduler}'s sum rate optimal in every period."
+        )
+        return Answer(question, f"{free}, with the best sum rate", detail, "good")
     detail = (
         f"{checked} A certificate proves {solver.scheduler} optimal in {solver.proven:,} of "
         f"{periods}, and its mean gap to the bound is {percent(solver.mean_gap)}."
     )
-    headline = f"Conflict-free, within {percent(solver.worst_gap)} of a proven bound"
+    headline = f"{free}, within {percent(solver.worst_gap)} of the best sum rate"
     return Answer(question, headline, detail)
 
 
 def time_answer(simulation: Simulation) -> Answer:
-    """Whether the solver kept up with the road."""
+    """Whether allocation kept up with the road. The baselines count only if nothing else ran."""
     question = f"Does allocation fit the {duration(PERIOD, None)} period?"
-    solver = simulation.outcomes[0]
-    detail = (
-        f"{solver.scheduler} takes {duration(solver.seconds.mean, 2)} on average and "
-        f"{duration(solver.seconds.maximum, 2)} at most, for up to "
-        f"{counted(len(simulation.map.x), 'vehicle')} at once."
+    timed = [o for o in simulation.outcomes if o.kind not in _BASELINES] or simulation.outcomes
+    times = listed(
+        f"{o.scheduler} {duration(o.seconds.quantile(0.5), 2)} ({duration(o.seconds.maximum, 2)})"
+        for o in timed
     )
-    if solver.late:
-        headline = f"No, {solver.late:,} of {counted(simulation.periods, 'period')} ran late"
-        return Answer(question, headline, detail, "bad")
-    if solver.rejected or solver.unanswered:
+    vehicles = counted(len(simulation.map.x), "vehicle")
+    detail = f"Median (and longest) times for up to {vehicles}: {times}."
+    if (slowest := max(timed, key=lambda o: o.late)).late:
+        late = f"{slowest.late:,} of {counted(simulation.periods, 'period')}"
+        return Answer(question, f"No, {slowest.scheduler} ran late in {late}", detail, "bad")
+    if any(o.rejected or o.unanswered for o in timed):
         return Answer(question, "In time, but not always with an allocation", detail, "bad")
     return Answer(question, "Yes", detail, "good")

@@ -1,15 +1,15 @@
 """The model behind a road's report, and what it leaves out."""
 
 from v2vmatch.bench.roads.records import Settings, Simulation
+from v2vmatch.bench.schedulers.records import Kind
 from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports.document import Block, Bullets, Code, Heading, Paragraph, Strong, Text
+from v2vmatch.reports.text import listed, percent
 
 _LEFT_OUT = (
     "Buildings and vehicles in the way: one path-loss formula serves every link.",
-    "The cost and the age of channel knowledge. The scheduler knows this period's fading on every "
-    "resource, which favours those that use the weights.",
-    "The signalling between clusters. reuse-distance and in-turns know what other clusters have "
-    "just chosen, at no cost. The others know only the period before.",
+    "The cost of knowledge and of signalling. Each scheduler gets what the first table says, "
+    "without error and for nothing, which favours those that know more.",
     "Error curves, retransmissions, control channels, Doppler shift and a receiver's saturation.",
     "Movement within a period, and delay: a late allocation is counted, but still goes on the air.",
 )
@@ -18,7 +18,7 @@ _LEFT_OUT = (
 def model_blocks(simulation: Simulation) -> list[Block]:
     return [
         Heading("Model"),
-        Bullets(_parts(simulation.settings)),
+        Bullets([*_parts(simulation.settings), *_options(simulation)]),
         Heading("What it leaves out", 3),
         Bullets(_LEFT_OUT),
         Paragraph(
@@ -36,7 +36,6 @@ def _parts(settings: Settings) -> list[Text]:
         if settings.overlap
         else "They are disjoint."
     )
-    limit = settings.time_limit
     return [
         [
             Strong("Radio."),
@@ -69,13 +68,34 @@ def _parts(settings: Settings) -> list[Text]:
             f"{settings.threshold_db:.1f} dB. Every other sender of the subframe interferes: in "
             "full on the same subchannel, and by in-band emission on the others.",
         ],
-        [
-            Strong("Schedulers."),
-            " The solver maximizes the sum of weights"
-            f"{'' if limit is None else f', within {duration(limit, None)}'}. greedy gives each "
-            "vehicle its best free resource, random any free one, and reuse-distance the one whose "
-            "nearest user is farthest away. These three visit vehicles in random order, shared "
-            "ones first. in-turns solves one cluster after another exactly, with weights from "
-            "what the earlier ones have just chosen.",
-        ],
     ]
+
+
+def _options(simulation: Simulation) -> list[Text]:
+    limit, tuning = simulation.settings.time_limit, simulation.settings.tuning
+    found: list[Text] = []
+    if simulation.notes:
+        found.append([Strong("The trace."), " " + " ".join(simulation.notes)])
+    if limit is not None:
+        found.append([Strong("Time limit."), f" A solver gets {duration(limit, None)} a period."])
+    if tuning is None:
+        return found
+    kinds = {outcome.kind for outcome in simulation.outcomes}
+    if any(kind.startswith(Kind.RECEPTION) for kind in kinds):
+        levels = listed(f"{level:g}" for level in tuning.power_levels or ())
+        powers = f", and chooses each vehicle's power among {levels} dBm" if levels else ""
+        visits = f" It starts from the period before, makes up to {counted(tuning.rounds, 'round')}"
+        found.append([Strong("reception."), f"{visits} over the clusters{powers}."])
+    for kind in sorted(kinds & {Kind.MODE4, Kind.MODE2}):
+        window, threshold = tuning.sensing(kind)
+        fewest, most = tuning.counter or (5, 15)
+        found.append(
+            [
+                Strong(f"{kind}."),
+                f" Sensing over {window:,} ms, reservations from {threshold:g} dBm, "
+                f"{percent(tuning.candidate_share)} of the resources as candidates, counters from "
+                f"{fewest} to {most}, and a keep probability of {tuning.keep_probability:g}. It "
+                "settles on the first positions before anything is counted.",
+            ]
+        )
+    return found

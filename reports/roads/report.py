@@ -7,19 +7,23 @@ from v2vmatch.reports.roads import figures, tables
 from v2vmatch.reports.roads.findings import answers
 from v2vmatch.reports.roads.model import model_blocks
 from v2vmatch.reports.roads.road_map import road_map, shared_vehicles, to_scale
+from v2vmatch.reports.roads.schedulers import knowledge
 
 
 def road_report(simulation: Simulation) -> Document:
     blocks = [
         Answers(answers(simulation)),
+        Heading("Schedulers"),
+        knowledge(simulation),
         *_reception(simulation),
+        *_metrics(simulation),
         *_rates(simulation),
         Heading("Allocation time"),
         Picture(
             "allocation-time",
-            "The share of periods allocated within a given time. Working out the weights, "
-            "checking the answer and a first call that compiles are not counted, except that "
-            "in-turns works out weights between turns. The baselines are plain Python loops.",
+            "The share of periods allocated within a given time. The times of in-turns and "
+            "reception include their weights, and the others' do not. Loading code and checking "
+            "the answer are not counted. The baselines are plain Python loops.",
             figures.times(simulation),
         ),
         tables.times(simulation),
@@ -57,12 +61,30 @@ def _reception(simulation: Simulation) -> list[Block]:
         Heading("Losses"),
         Paragraph(
             "A lost message goes to the first cause that is enough alone. Half-duplex: the "
-            "receiver, of another cluster, was sending in that subframe. Range: the signal was "
+            "receiver was sending in that subframe. Range: the signal was "
             "too weak even without interference. Interference: all the rest."
         ),
         Picture("losses", "The share of messages lost to each cause.", figures.losses(simulation)),
         tables.by_distance(simulation),
     ]
+
+
+def _metrics(simulation: Simulation) -> list[Block]:
+    if simulation.reception_bound is None:  # a record of format 1
+        return []
+    blocks: list[Block] = [Heading("Range and channel use"), tables.channel_use(simulation)]
+    blocks += [
+        Heading("Freshness"),
+        Paragraph(
+            "The inter-reception time runs from one message of a sender that a vehicle decodes to "
+            "the next. The data age runs from the birth of the first to the reception of the next."
+        ),
+        tables.freshness(simulation),
+    ]
+    if any(any(outcome.blind_spots or ()) for outcome in simulation.outcomes):
+        caption = "The share of pairs that have had no reception for at least a given time."
+        blocks.append(Picture("blind-spots", caption, figures.blind_spots(simulation)))
+    return blocks
 
 
 def _rates(simulation: Simulation) -> list[Block]:

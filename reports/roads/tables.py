@@ -1,10 +1,17 @@
 """The tables of a road's report."""
 
-from v2vmatch.bench.roads.records import BIN_WIDTH, PERIOD, ReceptionCounts, Simulation
-from v2vmatch.formulations.support.wording import duration
+from v2vmatch.bench.roads.records import (
+    BIN_WIDTH,
+    PERIOD,
+    Histogram,
+    ReceptionCounts,
+    SchedulerTotals,
+    Simulation,
+)
+from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.roads.figures import CAUSES, cause_name
-from v2vmatch.reports.roads.findings import ratio_text
+from v2vmatch.reports.roads.findings import noise, ratio_text
 from v2vmatch.reports.text import percent
 
 
@@ -25,17 +32,82 @@ def _megabits(rate: float, digits: int = 2) -> Number:
 
 
 def reception(simulation: Simulation) -> Table:
-    best = max(outcome.within_reach.received for outcome in simulation.outcomes)
+    best = max(simulation.outcomes, key=lambda outcome: outcome.within_reach.received)
+    losses = (f"Lost: {cause_name(cause)}" for cause in CAUSES)
     return Table(
         "reception",
         f"What became of messages within {simulation.settings.reach:g} m. Each of the "
-        f"{simulation.outcomes[0].within_reach.pairs:,} pairs of a sender and a receiver in a "
-        "period counts once.",
-        ["Scheduler", "Received", *(f"Lost: {cause_name(cause)}" for cause in CAUSES)],
+        f"{best.within_reach.pairs:,} pairs of a sender and a receiver in a period counts once. "
+        "Avoidable losses are those to half-duplex and interference. The last column has a 95% "
+        "interval from paired stretches of periods.",
+        ["Scheduler", "Received", *losses, "Avoidable losses", "Points behind the best"],
         [
-            [SolverName(o.scheduler), _ratio(counts, counts.received == best), *_losses(counts)]
+            [
+                SolverName(o.scheduler),
+                _ratio(o.within_reach, o.within_reach.received == best.within_reach.received),
+                *_losses(o.within_reach),
+                o.within_reach.avoidable,
+                _behind(o, best),
+            ]
             for o in simulation.outcomes
-            for counts in [o.within_reach]
+        ],
+    )
+
+
+def _behind(outcome: SchedulerTotals, best: SchedulerTotals) -> Cell:
+    if outcome is best or outcome.reception_ratio is None or best.reception_ratio is None:
+        return None
+    points, margin = 100 * (best.reception_ratio - outcome.reception_ratio), noise(best, outcome)
+    interval = "" if margin is None else f" ± {significant(100 * margin, 1)}"
+    return Number(significant(points, 2) + interval, points)
+
+
+def _figure(value: float | None, pattern: str, unit: float = 1) -> Cell:
+    return None if value is None else Number(format(value / unit, pattern), value / unit)
+
+
+def _milliseconds(sample: Histogram | None) -> list[Cell]:
+    values = (sample.mean, sample.quantile(0.999)) if sample else (None, None)
+    return [_figure(value, ",.0f", 1e-3) for value in values]
+
+
+def freshness(simulation: Simulation) -> Table:
+    times = ["Inter-reception, mean", "Inter-reception, 99.9%", "Age, mean"]
+    return Table(
+        "freshness",
+        f"Times in ms, for pairs within {simulation.settings.awareness_range:g} m. A blind spot "
+        "is a pair with no reception for at least that long.",
+        ["Scheduler", *times, "Age, 99.9%", "Blind for 0.3\u00a0s", "Blind for 1\u00a0s"],
+        [
+            [
+                SolverName(o.scheduler),
+                *_milliseconds(o.inter_reception_time),
+                *_milliseconds(o.data_age),
+                *(_share(o.blind_spots[i]) if o.blind_spots else None for i in (2, 9)),
+            ]
+            for o in simulation.outcomes
+        ],
+    )
+
+
+def channel_use(simulation: Simulation) -> Table:
+    pairs, bound = simulation.outcomes[0].within_reach.pairs, simulation.reception_bound or 0
+    columns = ["Range at 90% (m)", "Channel busy ratio", "Mean power (dBm)"]
+    return Table(
+        "channel-use",
+        "The distance at which reception falls through 90%, if it does; the share of resources on "
+        "which a vehicle senses more than −94 dBm; and the expected receptions within reach, as a "
+        "share of all messages, below those without any interference.",
+        ["Scheduler", *columns, "Below the bound"],
+        [
+            [
+                SolverName(o.scheduler),
+                _figure(o.range_90, ".0f"),
+                _share(o.busy_ratio.mean) if o.busy_ratio else None,
+                _figure(o.mean_power_dbm, ".1f"),
+                _share(max(0, bound - (o.expected_receptions or 0)) / pairs) if pairs else None,
+            ]
+            for o in simulation.outcomes
         ],
     )
 
@@ -61,7 +133,8 @@ def rates(simulation: Simulation) -> Table:
     return Table(
         "rates",
         "A vehicle's rate in Mbit/s, and the gap from each period's sum of weights to the bound "
-        "that a certificate proves for that scheduler's own weights.",
+        "that a certificate proves for that scheduler's own weights. Only the solver, greedy and "
+        "in-turns aim at that sum.",
         [*columns, "Mean gap", "Worst gap", "Periods proven optimal", "Conflicts"],
         [
             [
@@ -89,7 +162,7 @@ def times(simulation: Simulation) -> Table:
         rows.append([SolverName(outcome.scheduler), *cells, share, outcome.late])
     return Table(
         "allocation-time",
-        "Wall-clock time from a period's weights to its allocation, on one thread.",
+        "Wall-clock time to allocate one period, on one thread.",
         ["Scheduler", "Median", "95th percentile", "Longest", "Longest ÷ period", "Late periods"],
         rows,
     )

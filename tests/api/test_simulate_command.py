@@ -1,3 +1,4 @@
+import csv
 import json
 import runpy
 import sys
@@ -44,14 +45,14 @@ def test_the_example_gives_a_record_and_a_report(cli, root, tmp_path):
     assert (run.code, run.json["periods"], run.json["vehicles"]) == (0, 31, len(ids))
     assert run.json == json.loads((tmp_path / "simulation.json").read_text())
     ratio = {outcome["scheduler"]: outcome["reception_ratio"] for outcome in run.json["outcomes"]}
-    assert list(ratio) == ["lagrangian", "greedy", "random", "reuse-distance", "in-turns"]
+    assert " ".join(ratio) == "lagrangian greedy random reuse-distance in-turns mode4 reception"
     assert ratio["reuse-distance"] > ratio["lagrangian"]
     assert "give the best reception? **No.**" in (tmp_path / "report.md").read_text()
     page = (tmp_path / "index.html").read_text()
     assert "&lt;b&gt;$x$.csv" in page
     assert "What it leaves out" in page
     figures = {path.stem for path in (tmp_path / "figures").glob("*.png")}
-    assert figures == {"reception", "losses", "rates", "allocation-time", "map"}
+    assert figures == {"reception", "losses", "rates", "allocation-time", "map", "blind-spots"}
 
 
 def test_the_example_is_what_its_script_prints(root, capsys):
@@ -112,6 +113,25 @@ def test_the_checker_keeps_a_failed_answer_off_the_air(
         ("--seed -1", "seed: found -1"),
         ("--time-limit 0", "time limit: found 0"),
         ("--path-loss nowhere:loss", "cannot be loaded"),
+        ("--scheduler best", "no scheduler 'best'"),
+        ("--scheduler gone:allocate", "cannot be loaded"),
+        ("--scheduler mode4=failing:deny", "a built-in one has this name"),
+        ("--scheduler mode4 --scheduler mode4", "named twice"),
+        ("--scheduler mode4 --power-levels 23,13", "none of these schedulers uses it"),
+        ("--scheduler reception --counter 1,1", "none of these schedulers uses it"),
+        ("--scheduler reception --time-limit 1", "only a solver uses it"),
+        ("--power-levels high", "power levels: found 'high'"),
+        ("--power-levels 23,nan", "power levels: found nan"),
+        ("--power-levels 23,23", "different ones"),
+        ("--counter 15,5", "counter: found 5"),
+        ("--keep-probability 80", "keep probability: found 80"),
+        ("--sensing-window -1", "sensing window: found -1"),
+        ("--rsrp-threshold 110", "RSRP threshold: found 110"),
+        ("--rounds 0", "rounds: found 0"),
+        ("--awareness-range 0", "awareness range: found 0"),
+        ("three.csv --allocations three.csv", "this is the input file"),
+        ("--allocations all.xlsx", "the ending chooses the format"),
+        ("--allocations three.csv/all.csv", "cannot write the file"),
         ("--out three.csv", "this is a file"),
         ("--out three.csv/below", "cannot write there"),
     ],
@@ -129,3 +149,25 @@ def test_a_file_that_is_not_ours_is_not_replaced(cli, here, name):
     run = cli("simulate", "three.csv", "--out", here)
     assert (run.code, (here / name).read_text()) == (2, '{"mine": 1}')
     assert "did not write this file" in run.err
+
+
+def test_the_example_scheduler_runs_and_its_allocations_are_written(cli, here, root, no_page):
+    (here / "two.csv").write_text("time,id,x,y\n0,=east,550,0\n0,west,500,0\n0.1,west,501,0\n")
+    sys.path.append(str(root))
+    flags = "--scheduler mine=examples.my_scheduler:allocate --scheduler reception"
+    run = cli("simulate", "two.csv", *flags.split(), "--power-levels", 17, "--allocations", "a.csv")
+    rows = list(csv.reader((here / "a.csv").read_text().splitlines()))
+    assert run.code == 0
+    assert rows[0] == ["period", "scheduler", "vehicle", "subframe", "subchannel", "power_dbm"]
+    assert sorted(row for row in rows if row[1] == "mine") == [
+        ["0", "mine", "'=east", "1", "0", "23"],
+        ["0", "mine", "west", "0", "0", "23"],
+        ["1", "mine", "west", "0", "0", "23"],
+    ]
+    assert [row[5] for row in rows if row[1] == "reception"] == ["17"] * 3
+
+
+def test_a_run_that_fails_leaves_the_allocations_file_as_it_was(cli, here):
+    (here / "a.csv").write_text("mine")
+    assert cli("simulate", "gone.csv", "--allocations", "a.csv").code == 2
+    assert (here / "a.csv").read_text() == "mine"

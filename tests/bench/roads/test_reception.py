@@ -33,7 +33,7 @@ def road(c=400.0):
 
 def send(subframes, subchannels, c=400.0):
     channel, allocation = road(c), Allocation(subframes, subchannels)
-    heard = receive(channel.power, allocation, channel.listener, 2, SCENARIO.threshold_db)
+    heard = receive(channel, allocation, channel.power)
     links = [(i, j) for i in range(3) for j in range(3) if i != j]
     lost = {
         "ABC"[i] + "ABC"[j]: ReceptionResult(heard.result[i, j])
@@ -90,4 +90,6 @@ def test_a_listener_that_is_sending_gets_no_rate():
 def test_without_interference_the_achieved_rate_is_the_weight():
     channel, allocation = road(), Allocation([2, 0, 1], [1, 0, 1])
     weights = sensed_instance(channel, allocation).weights
-    assert transmit(channel, allocation).rate == pytest.approx(allocation.pick(weights), abs=0.5)
+    assert transmit(channel, allocation, np.ones(3)).rate == pytest.approx(
+        allocation.pick(weights), abs=0.5
+    )

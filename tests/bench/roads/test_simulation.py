@@ -3,9 +3,12 @@ import math
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+import v2vmatch as vm
 from v2vmatch.bench.measure import roads as measure
+from v2vmatch.bench.roads.line_up import LineUp
 from v2vmatch.bench.roads.records import Histogram
 from v2vmatch.bench.roads.road import Road
 from v2vmatch.bench.roads.simulation import simulate
@@ -24,8 +27,10 @@ def trace(folder, rows):
 def test_reception_at_500_metres_is_that_of_a_rayleigh_channel(tmp_path):
     road = trace(tmp_path, "0,a,0,0\n0,b,500,0\n29.9,a,0,0\n29.9,b,500,0\n")
     plain = PathLoss("plain", winner_b1, sigma=0.0)
-    run = simulate(road, Scenario(subframes=10, path_loss=plain, reach=600))
-    optimum, _, random, *_ = run.outcomes
+    run = simulate(
+        road, Scenario(subframes=10, path_loss=plain, reach=600), LineUp("auto", ["random"])
+    )
+    optimum, random = run.outcomes
     # The mean SNR is 29 − 128.0 + 104.0 = 5.0 dB, and a message needs 1.5 dB.
     assert random.within_reach.ratio == pytest.approx(math.exp(-(10**-0.35)), abs=0.06)
     assert random.by_distance[25] == random.within_reach
@@ -35,13 +40,17 @@ def test_reception_at_500_metres_is_that_of_a_rayleigh_channel(tmp_path):
 
 
 def test_a_vehicle_that_returns_counts_once_and_an_empty_period_not_at_all(tmp_path):
-    run = simulate(trace(tmp_path, "0,a,500,0\n0.1,b,550,0\n99,a,500,0\n"), Scenario())
+    run = simulate(trace(tmp_path, "0,a,500,0\n0.1,b,550,0\n99,a,500,0\n"), Scenario(), LineUp())
     assert (run.vehicles, run.periods) == (2, 3)
 
 
 def test_two_exact_solvers_and_the_same_seed_give_the_same_run():
     def counts(solver, seed):
-        run = simulate(Road(periods=2, speed=250), Scenario(subframes=30, seed=seed), solver)
+        run = simulate(
+            Road(periods=2, speed=250),
+            Scenario(subframes=30, seed=seed),
+            LineUp(solver, ["random"]),
+        )
         return [(outcome.by_distance, outcome.planned_rate) for outcome in run.outcomes]
 
     assert counts("auto", 1) == counts("scipy", 1) != counts("auto", 2)
@@ -55,7 +64,7 @@ def test_two_exact_solvers_and_the_same_seed_give_the_same_run():
     ],
 )
 def test_real_traces_run_without_a_conflict(shared_file, name, vehicles, periods):
-    run = simulate(Road(Trace(shared_file(name))), Scenario())
+    run = vm.simulate(shared_file(name), ["auto"])
     assert (run.vehicles, run.periods) == (vehicles, periods)
     assert {(o.conflicts, o.rejected, o.unanswered) for o in run.outcomes} == {(0, 0, 0)}
     assert run.outcomes[0].proven == periods
@@ -74,12 +83,13 @@ def stored(root, tmp_path):
 def test_format_1_is_read_and_survives_writing(stored, tmp_path):
     run = read_simulation(tmp_path)
     assert (run.settings.trace, run.periods, len(run.outcomes)) == ("crossing.csv", 4, 5)
+    assert [totals.kind for totals in run.outcomes[:2]] == ["solver", "greedy"]
     write_simulation(replace(run, periods=5), tmp_path)
     assert read_simulation(tmp_path) == replace(run, periods=5)
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"format": 2}, "has format 2.*Upgrade"), ({"map": 1}, "damaged")]
+    ("change", "message"), [({"format": 3}, "has format 3.*Upgrade"), ({"map": 1}, "damaged")]
 )
 def test_a_newer_or_damaged_record_is_refused(stored, tmp_path, change, message):
     stored.write_text(json.dumps(json.loads(stored.read_text()) | change))
@@ -87,7 +97,27 @@ def test_a_newer_or_damaged_record_is_refused(stored, tmp_path, change, message)
         read_simulation(tmp_path)
 
 
-def test_the_benchmark_has_a_row_for_each_kind_of_cluster():
-    _, _, disjoint, overlapping = measure.time_table(Road(periods=1, speed=120))
-    assert "`auto`" in disjoint
-    assert "`lagrangian`" in overlapping
+def test_format_2_is_read_and_written_back_whole(root, tmp_path):
+    stored = shutil.copy(root / "tests/samples/simulation-2.json", tmp_path / "simulation.json")
+    before, run = json.loads(stored.read_text()), read_simulation(tmp_path)
+    assert (run.settings.tuning.power_levels, run.outcomes[-1].kind) == ((23, 13), "reception")
+    write_simulation(run, tmp_path)
+    assert json.loads(stored.read_text()) == before
+
+
+def test_a_new_record_has_every_field_of_format_1_and_survives_writing(stored, tmp_path):
+    old = json.loads(stored.read_text())
+    run = vm.simulate(periods=2, speed=300, subframes=np.int64(30), counter=np.array([2, 3]))
+    write_simulation(run, tmp_path)
+    new = json.loads(stored.read_text())
+    assert read_simulation(tmp_path) == run
+    assert set(old) < set(new)
+    assert set(old["settings"]) < set(new["settings"])
+    assert all(set(old["outcomes"][0]) < set(totals) for totals in new["outcomes"])
+
+
+def test_the_measurements_have_their_rows():
+    road = Road(periods=1, speed=300)
+    assert "`lagrangian`" in list(measure.time_table(road))[-1]
+    assert list(measure.loss_table(road, 3, [4]))[-1].startswith("| 4 |")
+    assert "--power-levels" in list(measure.variant_table(road, 3, 0))[-1]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.instances.roads import radio
 from v2vmatch.instances.roads.path_loss import find_model
+from v2vmatch.instances.roads.radio import Radio
 
 
 @pytest.mark.parametrize(
@@ -32,13 +32,13 @@ def test_vehicles_closer_than_three_metres_lose_what_three_metres_lose():
 
 
 def test_noise_in_one_subchannel_is_minus_104_dbm():
-    assert 10 * np.log10(radio.NOISE) == pytest.approx(-104.0, abs=0.05)
+    assert 10 * np.log10(Radio().noise) == pytest.approx(-104.0, abs=0.05)
 
 
 def test_emission_falls_from_the_next_subchannel_to_the_floor_of_the_mask():
     # The mask starts at 20 log 0.175 − 6 = −21.14 dB and falls 5/7 dB a block, to
     # −25 − 10 log(50/7) − 6 = −39.54 dB. The mean of the first seven blocks is 1.91 dB lower.
-    leak_db = 10 * np.log10(radio.leakage(7))
+    leak_db = 10 * np.log10(Radio().leakage(7))
     assert leak_db[0, [0, 1, 2, 6]] == pytest.approx([0, -23.05, -28.05, -39.54], abs=0.01)
     assert (leak_db == leak_db.T).all()
 

@@ -6,6 +6,7 @@ import pytest
 from v2vmatch.bench.roads.records import ReceptionCounts
 from v2vmatch.bench.roads.store import read_simulation
 from v2vmatch.reports.roads import findings
+from v2vmatch.reports.roads.report import road_report
 from v2vmatch.reports.roads.tables import reception
 
 
@@ -15,20 +16,19 @@ def run(root, tmp_path):
     return read_simulation(tmp_path)
 
 
-def delivering(outcome, received, rate=1.0):
+def delivering(outcome, received):
     """The outcome with so many of 1000 messages received in each stretch."""
     return replace(
         outcome,
         stretches=tuple(ReceptionCounts(count, 0, 1000 - count, 0) for count in received),
         within_reach=ReceptionCounts(sum(received), 0, 1000 * len(received) - sum(received), 0),
-        planned_rate=replace(outcome.planned_rate, mean=rate),
     )
 
 
-def contest(run, solver, baselines, turns=None):
-    first, *middle, last = run.outcomes
-    outcomes = [delivering(first, solver, rate=2.0), *(delivering(o, baselines) for o in middle)]
-    return replace(run, outcomes=(*outcomes, delivering(last, turns or solver, rate=3.0)))
+def contest(run, solver, baselines):
+    first, *others = run.outcomes
+    outcomes = delivering(first, solver), *(delivering(other, baselines) for other in others)
+    return replace(run, outcomes=outcomes)
 
 
 @pytest.mark.parametrize(
@@ -45,12 +45,43 @@ def contest(run, solver, baselines, turns=None):
 def test_the_report_says_whether_the_best_sum_rate_is_received_best(
     run, solver, baselines, headline
 ):
-    assert findings.reception_answer(contest(run, solver, baselines)).headline == headline
+    assert findings.sum_rate_answer(contest(run, solver, baselines)).headline == headline
 
 
-def test_taking_turns_gets_an_answer_of_its_own(run):
-    found = findings.answers(contest(run, [900, 901], [950, 951], turns=[990, 991]))
-    assert [answer.headline for answer in found[:2]] == ["No", "Yes"]
+@pytest.mark.parametrize(
+    ("solver", "headline"),
+    [
+        ([950, 951, 952], "auto"),
+        ([890, 950, 901], "auto, but it may be chance"),
+        ([800, 800, 800], "It is a tie"),
+    ],
+)
+def test_the_report_opens_with_who_delivers_most(run, solver, headline):
+    first = findings.answers(contest(run, solver, [900, 902, 901]))[0]
+    assert first.headline == headline
+    assert ("It knows this period's fading" in first.detail) == headline.startswith("auto")
+
+
+def test_the_distance_to_the_bound_is_a_share_of_all_messages(run):
+    totals = replace(delivering(run.outcomes[0], [900]), expected_receptions=950.0)
+    answer = findings.bound_answer(replace(run, outcomes=(totals,), reception_bound=970.0))
+    assert answer.headline == "At most 2.0% of messages"
+
+
+def test_conflicts_on_the_air_are_named(run):
+    crowded = replace(run.outcomes[1], scheduler="mode4", kind="mode4", conflicts=12)
+    assert (
+        findings.proof_answer(replace(run, outcomes=(crowded,))).headline == "Conflicts from mode4"
+    )
+    both = findings.proof_answer(replace(run, outcomes=(run.outcomes[0], crowded)))
+    assert both.headline == "auto is conflict-free, with the best sum rate"
+    assert "12 from mode4" in both.detail
+
+
+def test_a_record_of_format_1_has_a_report_without_the_newer_metrics(run):
+    names = {getattr(block, "name", None) for block in road_report(run).blocks}
+    assert {"schedulers", "reception"} < names
+    assert "freshness" not in names
 
 
 def test_the_margin_is_students_interval_over_paired_stretches(run):
@@ -64,14 +95,17 @@ def with_solver(run, **changes):
 
 
 def test_a_gap_in_one_period_is_not_called_optimal(run):
-    assert findings.proof_answer(run).headline == "Conflict-free and proven optimal"
+    assert findings.proof_answer(run).headline == "Conflict-free, with the best sum rate"
     answer = findings.proof_answer(with_solver(run, proven=3, worst_gap=0.002))
-    assert answer.headline == "Conflict-free, within 0.20% of a proven bound"
+    assert answer.headline == "Conflict-free, within 0.20% of the best sum rate"
 
 
 def test_one_late_period_means_that_allocation_does_not_fit(run):
     assert findings.time_answer(with_solver(run, late=0)).headline == "Yes"
-    assert findings.time_answer(with_solver(run, late=1)).headline == "No, 1 of 4 periods ran late"
+    assert (
+        findings.time_answer(with_solver(run, late=1)).headline
+        == "No, auto ran late in 1 of 4 periods"
+    )
 
 
 def test_a_ratio_is_100_percent_only_if_nothing_was_lost():
@@ -80,4 +114,5 @@ def test_a_ratio_is_100_percent_only_if_nothing_was_lost():
 
 def test_the_table_splits_losses_by_cause(run):
     row = reception(with_solver(run, within_reach=ReceptionCounts(90, 1, 6, 3))).rows[0]
-    assert [cell.value for cell in row[1:]] == [0.9, 0.01, 0.06, 0.03]
+    assert [cell.value for cell in row[1:5]] == [0.9, 0.01, 0.06, 0.03]
+    assert row[5] == 7
