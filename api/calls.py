@@ -12,6 +12,7 @@ from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Result, checked_options, chosen_objective
 from v2vmatch.solvers.running import dispatch
@@ -60,9 +61,13 @@ def solve(
         Serve as many vehicles as possible, and among those allocations take the best sum.
     """
     options = checked_options(time_limit, threads, seed, warm_start)
-    plain = solver == "auto" and objective == "sum" and time_limit is None and not exact
-    if plain and not partial and (result := dispatch.solve_directly(instance, warm_start)):
-        return result
+    if solver == "auto" and not code.settled:
+        with code.one_off(instance := _as_instance(instance)):
+            objective = chosen_objective(objective, partial)
+            return pipeline.solve(instance, solver, options, objective, exact)
+    plain = solver == "auto" and objective == "sum" and time_limit is None and not partial
+    if plain and (raw := dispatch.solve_directly(instance, warm_start)):
+        return pipeline.conclude_directly(instance, raw, options) if exact else raw
     objective = chosen_objective(objective, partial)
     return pipeline.solve(_as_instance(instance), solver, options, objective, exact)
 

@@ -51,6 +51,7 @@ def as_document(comparison: "Comparison", solvers: Mapping[str, Solver], threads
         }
     return {
         "agree": comparison.agree,
+        "finished": comparison.finished,
         "threads": threads,
         "results": results,
         "declined": comparison.declined,

@@ -5,6 +5,7 @@ import typer
 from v2vmatch import solve
 from v2vmatch.bench.measure import (
     junction,
+    kinds,
     proofs,
     reading,
     roads,
@@ -13,9 +14,11 @@ from v2vmatch.bench.measure import (
     stress,
     warm_start,
 )
+from v2vmatch.solvers.assignment import code
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, help=__doc__)
 app.command("speed", help="Speed against other libraries.")(lambda: speed.main(solve))
+app.command("kinds", help="Other weights, arrays and calls.")(lambda: kinds.main(solve))
 app.command("warm-start", help="What a warm start saves.")(lambda: warm_start.main(solve))
 app.command("stopping", help="How soon a long solve stops.")(stopping.main)
 app.command("stress", help="Prove the results of awkward instances.")(stress.main)
@@ -27,4 +30,5 @@ app.command("road-losses", help="Lost messages on a road.")(roads.losses)
 app.command("road-memory", help="Memory against a trace's length.")(roads.memory)
 
 if __name__ == "__main__":
+    code.chosen()  # every solve is then by the kernels
     app()

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.tree import Tree
 
-PriceRows = Sequence[Sequence[Fraction | int | float | str] | Floats] | Floats
+PriceRows = Sequence[Sequence[Fraction | int | float | str] | Floats] | Floats | Ints
 _CEILING = Fraction(1e300)
 
 
@@ -30,6 +30,7 @@ class Certificate:
     """
 
     trees: tuple[Tree, ...] = ()
+    _exponent: int | None = None
 
     def __init__(self, prices: PriceRows, trees: Sequence[Tree] = ()) -> None:
         # Making fractions costs more than a whole solve, so it waits until they are asked for.
@@ -37,9 +38,19 @@ class Certificate:
         if trees:
             self.trees = tuple(trees)
 
+    @classmethod
+    def of_multiples(cls, whole: Ints, exponent: int) -> "Certificate":
+        """The prices ``whole * 2**exponent``."""
+        certificate = cls(whole)
+        certificate._exponent = exponent
+        return certificate
+
     @cached_property
     def prices(self) -> tuple[tuple[Fraction, ...], ...]:
         """``prices[cluster][subframe]`` as exact rationals, in terms of gains to maximize."""
+        if self._exponent is not None:
+            unit = Fraction(2) ** self._exponent
+            return tuple(tuple(p * unit for p in row) for row in np.asarray(self._given).tolist())
         try:
             rows = (row.tolist() if isinstance(row, np.ndarray) else row for row in self._given)
             return tuple(tuple(map(_exactly, row)) for row in rows)
@@ -54,12 +65,13 @@ class Certificate:
         given = self._given
         if type(given) is not np.ndarray or given.dtype != np.float64 or given.ndim != 2:
             return None
-        return given if np.isfinite(given).all() else None
+        return np.asarray(given, np.float64) if np.isfinite(given).all() else None
 
     def rounded(self) -> Floats:
         """The prices as floats, cut off at 1e300."""
-        if isinstance(self._given, np.ndarray):
-            return self._given
+        if isinstance(self._given, np.ndarray) and self._given.dtype != object:
+            floats = np.asarray(self._given, dtype=np.float64)
+            return np.ldexp(floats, self._exponent) if self._exponent else floats
         return np.array([[float(min(p, _CEILING)) for p in row] for row in self.prices])
 
     def __eq__(self, other: object) -> bool:

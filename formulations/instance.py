@@ -1,5 +1,6 @@
 """The data of problem (3)."""
 
+import copy
 import hashlib
 import json
 from collections import Counter
@@ -96,7 +97,12 @@ class Instance:
 
     def with_weights(self, weights: object) -> "Instance":
         """The same sense, clusters and labels with other weights."""
-        return Instance(weights, self.sense, self.clusters, self.labels)
+        checked = as_weights(weights, self.sense)
+        if checked.shape != self.weights.shape:
+            return Instance(checked, self.sense, self.clusters, self.labels)
+        instance = copy.copy(self)  # checking many clusters again would take longest
+        object.__setattr__(instance, "weights", checked)
+        return instance
 
     def digest(self) -> str:
         """SHA-256 of the shape, sense, clusters and weights. Labels do not count."""

@@ -62,6 +62,8 @@ class Result:
         Operation counts and the like, by name.
     unserved
         The labels of the vehicles that a partial allocation leaves out.
+    code
+        The packages that did the work, such as ``numba`` for our kernels, or a plug-in's name.
     """
 
     status: Status
@@ -75,6 +77,7 @@ class Result:
     rounding_bound: float = 0.0
     counts: Mapping[str, int] = field(default_factory=dict)
     unserved: tuple[Label, ...] = ()
+    code: str = ""
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ from hypothesis import HealthCheck, settings
 
 from v2vmatch.cli import main
 from v2vmatch.formulations.certificate import Certificate
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.baselines import random_allocation
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.running import registry
+from v2vmatch.solvers.running import dispatch, registry
 
 settings.register_profile(
     "seeded",
@@ -21,6 +22,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+code.chosen()  # or, with an empty cache, whichever test came first would solve in NumPy
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -64,6 +66,8 @@ def spoil(monkeypatch):
         return Result(Status.INFEASIBLE, proof=Proof.SEARCH)
 
     def patch(name):
+        if name == "auto":  # it has a short way in, past the registry
+            monkeypatch.setattr(dispatch, "solve_directly", lambda *_: None)
         monkeypatch.setattr(registry, "load", lambda s: poor if s.name == name else load(s))
 
     return patch

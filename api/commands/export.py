@@ -10,6 +10,7 @@ from v2vmatch import calls
 from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
 from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.models.edges import Edges
 from v2vmatch.formulations.models.export import FORMATS, Model, edges_to_export
 from v2vmatch.formulations.verdict import show
@@ -36,7 +37,8 @@ def command(
 ) -> None:
     """Write problem (3) for other solvers, or with its proof for an outside checker."""
     check_output(output, (*FORMATS, ".vipr"), file)
-    checked_options(time_limit)
+    if checked_options(time_limit).time_limit and ending(output) != ".vipr":
+        raise InputError("--time-limit: only a proof (.vipr) is searched for. Leave it out.")
     edges = edges_to_export(read(file))
     model = FORMATS.get(ending(output), partial(_proof, time_limit))(edges)
     with writing(output) as target:

@@ -1,5 +1,6 @@
 """``v2vmatch solve``"""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -20,6 +21,7 @@ from v2vmatch.instances.files.solutions import writing as solution_writing
 from v2vmatch.instances.files.solutions.solution import Solution
 from v2vmatch.instances.files.source import ending
 from v2vmatch.instances.files.tables.table_writing import check_output, writing
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.result import (
     Proof,
     Result,
@@ -30,6 +32,7 @@ from v2vmatch.solvers.result import (
 from v2vmatch.solvers.running import registry
 
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
+_COMPILED = ("hungarian", "auction", "lagrangian")
 _EXITS = {
     Status.INFEASIBLE: Exit.INFEASIBLE,
     Status.TIMEOUT: Exit.NO_ANSWER,
@@ -65,9 +68,16 @@ def command(
     criterion = chosen_objective(objective, partial)
     checked_options(time_limit, seed=seed)
     instance = read(file)
-    result = calls.solve(
-        instance, solver, time_limit, exact=True, objective=objective, seed=seed, partial=partial
-    )
+    with code.one_off(instance, last=True) if solver not in _COMPILED else nullcontext():
+        result = calls.solve(
+            instance,
+            solver,
+            time_limit,
+            exact=True,
+            objective=objective,
+            seed=seed,
+            partial=partial,
+        )
     solution, account = _as_solution(instance, result, criterion)
     status = Status(solution.status or "")
     if output is not None and status not in (Status.TIMEOUT, Status.ERROR):
@@ -85,7 +95,9 @@ def command(
 
 def _as_solution(instance: Instance, result: Result, objective: str) -> tuple[Solution, str]:
     """What a solution file holds of a finished result, and that in words."""
-    known = Solution(solver=result.solver, criterion=objective, digest=instance.digest())
+    known = Solution(
+        solver=result.solver, code=result.code, criterion=objective, digest=instance.digest()
+    )
     status, proof, allocation = result.status, result.proof, result.allocation
     if allocation is None or status is Status.ERROR:
         certificate = result.certificate if status is Status.INFEASIBLE else None

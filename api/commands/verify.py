@@ -9,6 +9,7 @@ from v2vmatch.console import Exit, JsonFlag, PartialFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.verdict import Verdict, plain
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.result import chosen_objective
 
 if TYPE_CHECKING:
@@ -47,7 +48,8 @@ def command(
     claims, notes = read_solution(solution, instance, read.options.encoding)
     for line in notes:
         note(f"  {line}")
-    found = check_solution(instance, claims, objective)
+    with code.one_off(instance, last=True):
+        found = check_solution(instance, claims, objective)
     if as_json:
         print_json(_document(found))
     else:
@@ -58,7 +60,7 @@ def command(
         if len(others) > _MOST_CONFLICTS:
             say(f"--json lists the other {len(others) - _MOST_CONFLICTS:,} conflicts too.")
         if found.passed and found.unchecked:
-            say(f"Unchecked: {'; '.join(found.unchecked)}.")
+            say(f"Unchecked (neither proven nor refuted): {'; '.join(found.unchecked)}.")
     raise typer.Exit(Exit.FINE if found.passed else Exit.PROOF_FAILS)
 
 

@@ -1,12 +1,14 @@
 """Form (6) by our own kernels: reduce, assign cluster by cluster, recover."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats, Ints
@@ -14,13 +16,14 @@ from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertific
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import HEADROOM
-from v2vmatch.solvers.kernels import assignment, reduction
-from v2vmatch.solvers.kernels.assignment import AUTO, INFEASIBLE, SOLVED, STOPPED, WARM
-from v2vmatch.solvers.kernels.paths import BLOCKED
+from v2vmatch.solvers.assignment import code
+from v2vmatch.solvers.kernels.codes import AUTO, BLOCKED, HUGE, INFEASIBLE, SOLVED, STOPPED, WARM
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import BRIEF, NEVER, cores, deadline_after, map_stoppably
 
-_WORTH_THREADS = 10**6  # edges
+_WORTH_THREADS, _WORTH_A_KERNEL = 10**6, 2 * 10**5  # edges
+_FLOAT64 = np.dtype(np.float64)
+_CONVERTED = ("float32", "float64", "int8", "int16", "int32", "int64")
 
 
 class Matched(NamedTuple):
@@ -29,7 +32,7 @@ class Matched(NamedTuple):
     status: int
     column: Ints
     price: Floats
-    scans: int
+    steps: int
 
 
 def cluster_gains(weights: Floats, vehicles: Ints, sign: int) -> tuple[Floats, bool]:
@@ -37,9 +40,9 @@ def cluster_gains(weights: Floats, vehicles: Ints, sign: int) -> tuple[Floats, b
     n, m, k = weights.shape
     if k == 1 and sign == 1 and vehicles is _everyone(n):
         gains = weights.reshape(n, m)
-        return gains, reduction.ordinary(gains)
+        return gains, code.chosen().ordinary(gains)
     gains = np.empty((len(vehicles), m))
-    return gains, reduction.reduce(weights, vehicles, float(sign), gains)
+    return gains, code.chosen().reduce(weights, vehicles, float(sign), gains)
 
 
 def match(
@@ -58,8 +61,8 @@ def match(
     column, price = np.empty(n, np.int64), np.empty(m)
     if start is not None:
         price[:], method = start, WARM
-    status, scans = assignment.assign(gains, method, price, column, stop)
-    return Matched(status, column, price, scans)
+    status, steps = code.chosen().assign(gains, method, price, column, stop)
+    return Matched(status, column, price, steps)
 
 
 def members(instance: Instance) -> list[Ints]:
@@ -69,32 +72,62 @@ def members(instance: Instance) -> list[Ints]:
     return [np.array(cluster) for cluster in instance.clusters]
 
 
-def solve_array(weights: Floats, sign: int, warm_start: Result | None) -> Result | None:
+def solve_array(weights: NDArray[Any], sign: int, warm_start: Result | None) -> Result | None:
     """``auto`` on unchecked weights. None if they need more than the common case."""
-    started = perf_counter()
     n, m, k = weights.shape
-    starts = _warm_prices(warm_start, 1, m)
-    if k == 1 and sign == 1 and starts is None:
+    plain = weights.dtype is _FLOAT64 and weights.flags.c_contiguous
+    reducer = None if plain else _reducer(weights)
+    if not plain and reducer is None:
+        return None
+    steps, started = code.chosen(), perf_counter()
+    starts = None if warm_start is None else _warm_prices(warm_start, 1, m)
+    if reducer:
+        gains = np.empty((n, m))
+        ordinary = reducer(gains) and (starts is None or steps.ordinary(gains))
+    elif k == 1 and sign == 1 and starts is None:
         gains, ordinary = weights.reshape(n, m), True  # unless the assignment says otherwise
     else:
         gains, ordinary = cluster_gains(weights, _everyone(n), sign)
     if not ordinary:
         return None
     reduced = perf_counter()
-    matched = match(gains, AUTO, math.inf, None if starts is None else starts[0])
-    status, column, price, scans = matched
+    if starts is None and n * n * m <= BRIEF:  # as ``match`` does, but sooner
+        column, price = np.empty(n, np.int64), np.empty(m)
+        status, work = steps.assign(gains, AUTO, price, column, NEVER)
+    else:
+        status, column, price, work = match(
+            gains, AUTO, math.inf, None if starts is None else starts[0]
+        )
     build, solve = reduced - started, perf_counter() - reduced
     if status == SOLVED:
-        result = _solved(weights, sign, column, price[None], scans * m, build, solve)
+        result = _solved(weights, sign, column, price[None], work, build, solve)
         result.solver = "auto"
         return result if result.objective is not None else None
-    failure = _failure([_everyone(n)], [matched]) if status == INFEASIBLE else None
-    return failure and replace(failure, solver="auto", timings=Timings(build, solve))
+    failure = (
+        _failure([_everyone(n)], [Matched(status, column, price, work)])
+        if status == INFEASIBLE
+        else None
+    )
+    return failure and replace(
+        failure, solver="auto", timings=Timings(build, solve), code=steps.NAME
+    )
+
+
+def _reducer(weights: NDArray[Any]) -> Callable[[Floats], bool] | None:
+    """A kernel that reads weights as they are, where that saves more than a copy costs."""
+    turned = not weights.flags.c_contiguous
+    large = weights.size >= _WORTH_A_KERNEL and min(weights.shape[:2]) >= 8
+    known = weights.dtype.name in _CONVERTED and weights.dtype.isnative and weights.flags.aligned
+    if not (large and known and (weights.flags.f_contiguous or not turned)):
+        return None
+    from v2vmatch.solvers.kernels.conversion import reducer
+
+    return partial(reducer(weights.dtype, turned), weights.T if turned else weights)
 
 
 def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     """Solve disjoint clusters, none of which has more vehicles than subframes."""
-    started, deadline = perf_counter(), deadline_after(options.time_limit)
+    name, started, deadline = code.chosen().NAME, perf_counter(), deadline_after(options.time_limit)
     clusters, last = members(instance), options.warm_start if method == AUTO else None
     starts = _warm_prices(last, len(clusters), instance.subframes)
     reducing = [0.0] * len(clusters)
@@ -114,7 +147,7 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
         return matched
 
     several = len(clusters) > 1 and instance.weights.size >= _WORTH_THREADS
-    if several and (threads := options.threads or cores()) > 1:
+    if several and name == "numba" and (threads := options.threads or cores()) > 1:
         parts = map_stoppably(solve_one, range(len(clusters)), threads, deadline)
     else:
         parts = [solve_one(g, NEVER) for g in range(len(clusters))]
@@ -122,7 +155,7 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     # Threads overlap, so the wall time is shared out.
     build = elapsed * sum(reducing) / (sum(busy) or 1)
     if failure := _failure(clusters, parts):
-        failure.timings = Timings(build, elapsed - build)
+        failure.timings, failure.code = Timings(build, elapsed - build), name
         return failure
     subframe, prices = (
         np.empty(instance.vehicles, np.int64),
@@ -130,7 +163,7 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     )
     for g, part in enumerate(parts):
         subframe[clusters[g]], prices[g] = part.column, part.price
-    steps = sum(part.scans for part in parts) * instance.subframes
+    steps = sum(part.steps for part in parts)
     return _solved(instance.weights, instance.sign, subframe, prices, steps, build, elapsed - build)
 
 
@@ -141,7 +174,7 @@ def _everyone(vehicles: int) -> Ints:
 
 def _match_huge(gains: Floats, method: int, deadline: float, stop: Ints) -> Matched:
     gains = gains / HEADROOM
-    if not reduction.ordinary(gains):
+    if not code.chosen().ordinary(gains):
         raise InputError("weights: NaN or an infinity was written after the Instance was made.")
     matched = match(gains, method, deadline, None, stop)
     # Any prices give a valid bound, so those that float64 cannot hold are cut off.
@@ -154,7 +187,7 @@ def _warm_prices(last: Result | None, clusters: int, subframes: int) -> Floats |
         return None
     prices = last.certificate.rounded()
     fits = prices.shape == (clusters, subframes)
-    return prices if fits and np.abs(prices).max() < reduction.HUGE else None
+    return prices if fits and np.abs(prices).max() < HUGE else None
 
 
 def _failure(clusters: list[Ints], parts: list[Matched]) -> Result | None:
@@ -166,7 +199,7 @@ def _failure(clusters: list[Ints], parts: list[Matched]) -> Result | None:
 
 
 def _solved(
-    weights: Floats,
+    weights: NDArray[Any],
     sign: int,
     subframe: Ints,
     prices: Floats,
@@ -174,9 +207,12 @@ def _solved(
     build: float,
     solve: float,
 ) -> Result:
-    started = perf_counter()
-    subchannel = np.empty(len(subframe), np.int64)
-    objective, error = reduction.recover(weights, float(sign), subframe, prices, subchannel)
+    kernels, started, size = code.chosen(), perf_counter(), weights.size
+    subchannel, place = np.empty(len(subframe), np.int64), subframe
+    if weights.dtype is not _FLOAT64 or not weights.flags.c_contiguous:
+        own = weights[_everyone(len(subframe)), subframe, None]
+        weights, place = np.ascontiguousarray(own, _FLOAT64), 0 * subframe
+    objective, error = kernels.recover(weights, float(sign), place, prices, subchannel)
     return Result(
         Status.OPTIMAL,
         Allocation(subframe, subchannel),
@@ -185,5 +221,6 @@ def _solved(
         objective if math.isfinite(objective) else None,
         proof=Proof.ROUNDING,
         rounding_bound=error,
-        counts={"reduction": weights.size, "assignment": steps},
+        counts={"reduction": size, "assignment": steps},
+        code=kernels.NAME,
     )

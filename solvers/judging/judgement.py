@@ -157,7 +157,7 @@ def _shortfall(result: Result, own: Merit, better: Merit, of: str) -> tuple[Stan
     if own.first < better.first:
         return (
             Standing.WRONG,
-            f"It says optimal, but its worst-served vehicle fares worse than in {of}.",
+            f"It says optimal, but it serves fewer, or its worst weight is worse, than {of}.",
         )
     gap, allowed = better.total - own.total, result.rounding_bound
     if gap <= allowed:

@@ -6,11 +6,17 @@ another process than the second and third.
 
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
-from v2vmatch.formulations.certificate import PartialCertificate, trees_of
+import numpy as np
+
+from v2vmatch.formulations.certificate import PartialCertificate, objective_of, trees_of
 from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.solvers.assignment import code
+from v2vmatch.solvers.judging import compiled_proof
 from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge
+from v2vmatch.solvers.judging.reference import best_known
 from v2vmatch.solvers.result import Options, Proof, Result, Status
 from v2vmatch.solvers.running import dispatch, max_min, partial
 
@@ -25,23 +31,48 @@ def solve(
 ) -> Result:
     """All four steps. A fast solver's answer to the sum skips the last three, unless ``exact``."""
     raw = run(instance, solver, options, objective)
-    exact |= objective != "sum"
+    return conclude(instance, raw, options, objective, exact or objective != "sum")
+
+
+def conclude_directly(given: Any, raw: Result, options: Options) -> Result:
+    """``conclude`` with ``exact`` for a bare array, which mostly needs no ``Instance``."""
+    if type(given) is np.ndarray and given.dtype == np.float64 and given.flags.c_contiguous:
+        weights = given if given.ndim == 3 else given[:, :, None]
+        if result := compiled_proof.proven(weights, 1, raw):
+            return result
+    return conclude(
+        given if type(given) is Instance else Instance(given), raw, options, "sum", True
+    )
+
+
+def conclude(
+    instance: Instance, raw: Result, options: Options, objective: str, exact: bool
+) -> Result:
+    """Steps 2 to 4, as far as the answer and ``exact`` call for them."""
     unanswered = raw.status in (Status.TIMEOUT, Status.ERROR, Status.BOUND)
     branched = raw.proof is Proof.CERTIFICATE and instance.overlapping
     if unanswered or not (exact or branched or raw.proof is Proof.SEARCH):
         return raw
+    fits = len(instance.clusters) == 1 and objective_of(raw.certificate) == objective
+    if fits and (result := compiled_proof.proven(instance.weights, instance.sign, raw)):
+        return result
+    load_reference(instance)
     started = perf_counter()
     # An answer that claims no optimum needs no search for it, and neither does one that has
     # branched in vain, unless the caller insists.
     quick = raw.status is Status.FEASIBLE or (not exact and bool(trees_of(raw.certificate)))
     limit = options.time_limit or (None if exact else SEARCH_SECONDS)
     best = reference(instance, objective, limit, raw, quick)
-    result = finish(instance, raw, judge(instance, {solver: raw}, best)[solver], best, exact)
+    result = finish(
+        instance, raw, judge(instance, {raw.solver: raw}, best)[raw.solver], best, exact
+    )
     return replace(result, timings=raw.timings._replace(prove=perf_counter() - started))
 
 
 def run(instance: Instance, solver: str, options: Options, objective: str = "sum") -> Result:
     """Step 1: the solver's own answer. Only this step is timed as the solver's."""
+    if solver == "auto":
+        code.chosen()  # so that no time or limit includes loading the kernels
     return _OBJECTIVES[objective](instance, solver, options)
 
 
@@ -61,16 +92,13 @@ def reference(
     time_limit, quick
         These apply where clusters overlap, and may leave a gap. ``quick`` does not branch.
     """
-    from v2vmatch.solvers.judging.reference import reference  # step 1 may need no kernels
-
     load_reference(instance)
-    return reference(instance, objective, time_limit, start, quick)
+    return best_known(instance, objective, time_limit, start, quick)
 
 
 def load_reference(instance: Instance) -> None:
     """Import what step 2 needs, so that neither its time nor its limit includes that."""
-    import v2vmatch.solvers.judging.reference
-
+    code.chosen()
     if instance.overlapping:
         import v2vmatch.solvers.overlap.search  # noqa: F401
 

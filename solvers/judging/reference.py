@@ -18,13 +18,13 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers.assignment.exact_finish import finish_exactly
 from v2vmatch.solvers.assignment.matching import solve_clusters
 from v2vmatch.solvers.judging.partial_prices import certified_partial
-from v2vmatch.solvers.kernels.assignment import AUTO
+from v2vmatch.solvers.kernels.codes import AUTO
 from v2vmatch.solvers.result import Options, Proof, Result, Status
 from v2vmatch.solvers.running import dispatch, max_min
 from v2vmatch.solvers.stopping import deadline_after
 
 
-def reference(
+def best_known(
     instance: Instance, objective: str, time_limit: float | None, start: Result | None, quick: bool
 ) -> Result:
     """The optimum with its certificate, or the certificate of infeasibility."""

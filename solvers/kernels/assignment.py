@@ -1,27 +1,65 @@
-"""Form (6) in floats: which steps run, in which order."""
+"""Form (6) in floats: which steps run, in which order.
+
+Each step is tried while it goes well, and no kind of weights is recognized. Bids on a few
+candidates a row come first. Where rows want the same columns, an auction reads whole rows.
+Augmenting paths finish from whatever prices those leave.
+"""
 
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.solvers.kernels import lanes
-from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, stage, step, typed, writes
+from v2vmatch.solvers.kernels.candidate_bids import candidate_auction, seat_exactly
+from v2vmatch.solvers.kernels.candidates import (
+    BLOCK,
+    READS,
+    SIZE,
+    UNUSUAL_GAINS,
+    Candidates,
+    read_row,
+)
+from v2vmatch.solvers.kernels.codes import (
+    AUCTION,
+    AUTO,
+    HUNGARIAN,
+    INFEASIBLE,
+    SOLVED,
+    STOPPED,
+    UNUSUAL,
+    WARM,
+)
+from v2vmatch.solvers.kernels.compiling import (
+    FLOAT,
+    INT,
+    kernel,
+    pasted,
+    reads,
+    routine,
+    step,
+    typed,
+    writes,
+)
 from v2vmatch.solvers.kernels.epsilon_scaling import auction
 from v2vmatch.solvers.kernels.lanes import WIDTH
 from v2vmatch.solvers.kernels.market import (
+    DROWNING,
     DUMMY,
     FREE,
+    PADDING,
     Market,
+    Seats,
     occupy,
     scrambling_stride,
     vacate,
 )
-from v2vmatch.solvers.kernels.opening import auction_pays, price_at_maxima
+from v2vmatch.solvers.kernels.opening import maxima_tie, price_at_maxima
 from v2vmatch.solvers.kernels.paths import augment
+from v2vmatch.solvers.kernels.reduction import ordinary
 from v2vmatch.solvers.kernels.shorts import TOP
+from v2vmatch.solvers.kernels.vectors import never_copy
 
-HUNGARIAN, AUCTION, AUTO, WARM = range(4)
-SOLVED, INFEASIBLE, STOPPED, UNUSUAL, _TOO_SLOW = range(5)
-
+_TOO_SLOW = -1
+_SHORT, _LONG = 48, 200  # columns
 _WARM_AUCTION_FROM = 250  # vehicles
 _AUCTION_SCANS = 8.0  # what an auction and its finish cost, in row scans a column
 
@@ -60,24 +98,27 @@ def _seat_dummies(market: Market) -> int:
     return int(spare)
 
 
-@step
+@routine
 def _match(market: Market, patience: float, stride: int) -> tuple[int, int]:
-    """Match the free rows, unless an auction would do with less than ``patience`` scans."""
+    """Match the free rows by paths, unless that looks to take more than ``patience`` scans."""
+    never_copy()
     n, m = market.gains.shape
-    rows = n + (_seat_dummies(market) if n < m else 0)
+    rows, left = n + (_seat_dummies(market) if n < m else 0), 0
+    for row in range(rows):
+        left += row >= n or market.column[row] == FREE
     row, total, recent = n - 1, 0, 0.0
     for done in range(rows):
-        if lanes.raised(market.stop):
-            return STOPPED, total
         row += stride if row + stride < n else stride - n
         if done >= n or market.column[row] == FREE:
+            if lanes.raised(market.stop):
+                return STOPPED, total
+            if total + recent * left > patience:
+                return _TOO_SLOW, total
             scans = augment(market, row if done < n else DUMMY)
-            total += abs(scans)
+            total, left = total + abs(scans), left - 1
             if scans < 0:
                 return INFEASIBLE, total
-            recent += (scans - recent) / 16
-            if 2 * recent * (rows - done - 1) > patience + max(patience - total, 0.0):
-                return _TOO_SLOW, total
+            recent += (scans - recent) / 4
     return SOLVED, total
 
 
@@ -87,71 +128,104 @@ def _prices_drown_gains(market: Market) -> bool:
     size = 0.0
     for row in range(len(market.column)):
         size += abs(market.gains[row, market.column[row]])
-    return _lower_prices(market) > 64 * size
+    return _lower_prices(market) > DROWNING * size
 
 
-@step
-def _patience(market: Market, method: int) -> float:
-    """The scans worth spending on paths before an auction. It may reset the prices."""
+@pasted
+def _on_candidates(
+    market: Market, lists: Candidates, seats: Seats, may_bid: bool
+) -> tuple[int, int, int]:
+    """Solve with little more than one read of the gains, or answer _TOO_SLOW."""
     n, m = market.gains.shape
-    may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
-    if method != WARM:
-        if may_bid and 32 * (m - n) <= n and auction_pays(market):
-            return 0.0
-        if method == HUNGARIAN or n < m:
-            _zero_prices(market)
-    if may_bid and (method == AUCTION or (method == WARM and n >= _WARM_AUCTION_FROM)):
-        return 0.0
-    # Short rows cost less to scan, but a bid's overhead stays.
-    return _AUCTION_SCANS * (m + 100) if may_bid else np.inf
+    _zero_prices(market)
+    vacate(market)
+    tried, bids = seat_exactly(market, lists, seats)
+    if may_bid and tried < 0.8 * n:  # the rows want the same columns
+        return _TOO_SLOW, bids, 0
+    for row in range(tried, n):
+        read_row(market, lists, row, m)
+    if lists.state[UNUSUAL_GAINS]:
+        return UNUSUAL, bids, 0
+    status, scans = _match(market, 0.25 * m + 500 if may_bid else np.inf, typed(1))
+    if status == _TOO_SLOW:
+        solved, more = candidate_auction(market, lists, seats)
+        status, bids = SOLVED if solved else status, bids + more
+    return status, bids, scans
 
 
-@stage
-def _solve(market: Market, method: int) -> tuple[int, int]:
+@pasted
+def _on_whole_rows(
+    market: Market, lists: Candidates, seats: Seats, method: int, may_bid: bool
+) -> tuple[int, int]:
+    """Paths, or where those would take too long an auction and then paths."""
+    n, m = market.gains.shape
     if method != HUNGARIAN and method != WARM and not price_at_maxima(market):
         return UNUSUAL, 0
-    n, patience, stride, scans = len(market.column), _patience(market, method), typed(1), 0
+    at_once = may_bid and (method == AUCTION or (method == WARM and n >= _WARM_AUCTION_FROM))
+    if method == HUNGARIAN or (method != WARM and n < m and (32 * (m - n) > n or not at_once)):
+        _zero_prices(market)
     vacate(market)
-    while not lanes.raised(market.stop):
-        if patience == 0:
-            scans += auction(market, method == WARM)
-            patience, stride = np.inf, scrambling_stride(n)
-        status, more = _match(market, patience, stride)
+    status, scans = _TOO_SLOW, 0
+    if not at_once:  # short rows cost less to scan, but a bid's overhead stays
+        status, scans = _match(market, _AUCTION_SCANS * (m + 100) if may_bid else np.inf, typed(1))
+    if status == _TOO_SLOW:
+        scans += auction(market, lists, seats, method == WARM)
+        status, more = _match(market, np.inf, scrambling_stride(n))
         scans += more
-        if status == _TOO_SLOW:
-            patience = 0.0
-            if n < len(market.owner) and method != WARM:
-                _zero_prices(market)
-        elif status == SOLVED and method != HUNGARIAN and _prices_drown_gains(market):
-            _zero_prices(market)
-            vacate(market)
-            method, patience = HUNGARIAN, np.inf
-        else:
-            return status, scans
-    return STOPPED, scans
+    return status, scans
+
+
+@pasted
+def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tuple[int, int]:
+    (n, m), status, bids, scans = market.gains.shape, _TOO_SLOW, 0, 0
+    may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
+    # In short rows with ties, paths end so soon that listing candidates would not pay.
+    if method == AUTO and m >= _SHORT and (m >= _LONG or 2 * n < m or not maxima_tie(market)):
+        status, bids, scans = _on_candidates(market, lists, seats, may_bid)
+        method = AUCTION
+    if status == _TOO_SLOW:
+        status, more = _on_whole_rows(market, lists, seats, method, may_bid)
+        scans += more
+    if status == SOLVED and method != HUNGARIAN and _prices_drown_gains(market):
+        _zero_prices(market)
+        vacate(market)
+        status, more = _match(market, np.inf, typed(1))
+        scans += more
+    return status, (lists.state[READS] + scans) * m + bids * SIZE
 
 
 @kernel(reads(FLOAT, 2), INT, writes(FLOAT), writes(INT), reads(INT))
 def assign(gains: Floats, method: int, price: Floats, column: Ints, stop: Ints) -> tuple[int, int]:
-    """Maximize the sum of ordinary ``gains``, which has no more rows than columns.
+    """Maximize the sum of ``gains``, which has no more rows than columns.
 
     Fills ``column`` and ``price``; WARM also reads ``price``. Another thread ends the run by
-    setting ``stop[0]``. Returns a status and the number of rows scanned. AUTO and AUCTION
-    check the gains themselves, and answer UNUSUAL if they are not ordinary.
+    setting ``stop[0]``. Returns a status and the number of gains looked at. HUNGARIAN and WARM
+    need ordinary gains. The others answer UNUSUAL where gains that are not ordinary matter.
     """
-    m = gains.shape[1]
-    padded = (m + WIDTH - 1) // WIDTH * WIDTH
-    memory, whole = np.empty(5 * padded + WIDTH), np.empty((2, m), np.int64)
+    n, m = gains.shape
+    padded, blocks = (m + PADDING - 1) // PADDING * PADDING, (m + BLOCK - 1) // BLOCK
+    memory, whole = np.empty(11 * padded + PADDING + WIDTH), np.empty((7, m + 1), np.int64)
     for j in range(0, len(memory), WIDTH):
         lanes.store(memory, j, lanes.splat(np.inf))
     skip = -np.int64(memory.ctypes.data) // 8 % WIDTH  # vectors should not straddle cache lines
-    real = memory[skip : skip + 5 * padded].reshape(5, padded)
+    real, more = memory[skip : skip + 8 * padded].reshape(8, padded), memory[skip + 8 * padded :]
     market = Market(
-        gains, column, whole[0], real[0], real[1], real[2], real[3], whole[1], real[4], stop
+        gains, column, whole[0, :m], real[0], real[1], real[2], real[3], whole[1], real[4], stop
+    )
+    seats = Seats(whole[2], real[5, :m], real[6, :m], whole[3], whole[4])
+    listed = (
+        np.empty((n + 1, SIZE)),
+        np.zeros((n + 1, SIZE), np.uint32),
+        more[2 * padded :][: n + 1],
+    )
+    peak = more[: (blocks + 1) * PADDING]
+    lists = Candidates(
+        listed[0], listed[1], listed[2], real[7, :m], whole[5], peak, whole[6, :blocks]
     )
     for j in range(m):
-        market.price[j], market.owner[j] = price[j], FREE
-    status, scans = _solve(market, method)
+        market.price[j], lists.zeros[j] = price[j], 0.0
+    lists.state[READS] = lists.state[UNUSUAL_GAINS] = 0
+    status, steps = _solve(market, lists, seats, method)
     for j in range(m):
         price[j] = market.price[j]
-    return status, scans
+    return UNUSUAL if status == INFEASIBLE and not ordinary(gains) else status, steps

@@ -3,7 +3,8 @@
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints
-from v2vmatch.solvers.kernels.assignment import AUTO, INFEASIBLE, SOLVED, assign
+from v2vmatch.solvers.kernels.assignment import assign
+from v2vmatch.solvers.kernels.codes import AUTO, INFEASIBLE, SOLVED
 from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, writes
 from v2vmatch.solvers.kernels.reduction import recover, reduce
 

@@ -25,7 +25,7 @@ from v2vmatch.solvers.kernels.shorts import (
 from v2vmatch.solvers.kernels.vectors import prefetch
 
 _LARGEST_LEAD = 4096  # of a row's best column over its next, which may be forbidden
-_BIDS_PER_COLUMN = 200  # in one round; an infeasible instance could bid for ever
+_PATIENCE, _BIDS_PER_COLUMN = 5, 200  # in one round; an infeasible instance could bid for ever
 
 
 class Bids(NamedTuple):
@@ -47,10 +47,10 @@ def round_costs(market: Market, bids: Bids, unit: float) -> None:
         best = lanes.splat(best_profit(market, row))
         for j in range(0, m, lanes.WIDTH):
             prefetch(market.gains, (row + 1) * m + j)
-            gain = row_lanes(market.gains, row, j) if row < n else lanes.splat(0.0)
+            gain = row_lanes(market.gains[row], j) if row < n else lanes.splat(0.0)
             loss = (best - (gain - lanes.load(market.price, j))) * scale
             store_truncated(bids.cost, row * width + j, lanes.smaller(loss, top))
-        for j in range(len(market.price), width):
+        for j in range(m, width):
             bids.cost[row, j] = TOP
     for j in range(width):
         bids.rise[j] = 0
@@ -96,21 +96,27 @@ def _lower_all(bids: Bids) -> None:
 
 
 @step
-def bid_round(bids: Bids, epsilon: int) -> int:
-    """Bid until every row and dummy holds a column. The number of bids, negated on failure."""
+def bid_round(bids: Bids, epsilon: int, first: bool) -> tuple[int, int]:
+    """Bid until every row and dummy holds a column. The bids, negated on failure, and ε.
+
+    The ``first`` ε is a guess, which grows while the round drags on.
+    """
     m, dummy, waiting = len(bids.owner), len(bids.cost) - 1, bids.waiting
     row, stride = epsilon % m, scrambling_stride(m)
     for j in range(m):
         bids.owner[j], waiting[j] = FREE, min(row, dummy)
         row += stride if row + stride < m else stride - m
     head = tail = count = 0
-    left = m
+    left, patience = m, (_PATIENCE if first else _BIDS_PER_COLUMN) * m
     while left:
         count += 1
         row, head = waiting[head], (head + 1 if head + 1 < m else 0)
         j, best, second = _two_cheapest(bids, row, waiting[head])
-        if best == TOP or count > _BIDS_PER_COLUMN * m or lanes.raised(bids.stop):
-            return -count
+        if count > patience and first and epsilon < _LARGEST_LEAD:
+            epsilon *= 2
+            patience += (_PATIENCE if epsilon < _LARGEST_LEAD else 4 * _PATIENCE) * m // 2
+        if best == TOP or count > patience or lanes.raised(bids.stop):
+            return -count, epsilon
         # A bid short of the full lead leaves the winner strictly happy, which shortens the finish.
         _raise_price(bids, j, (3 * min(second - best, _LARGEST_LEAD) >> 2) + epsilon)
         outbid, bids.owner[j] = bids.owner[j], row
@@ -118,4 +124,4 @@ def bid_round(bids: Bids, epsilon: int) -> int:
         tail += outbid != FREE
         tail, left = (tail if tail < m else 0), left - (outbid == FREE)
     _lower_all(bids)
-    return count
+    return count, epsilon

@@ -4,7 +4,9 @@ import hashlib
 import pickle
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,9 +16,12 @@ import numpy as np
 from numba import types
 from numba.core import caching, event, serialize
 
+from v2vmatch.solvers.kernels.codes import NotCachedError
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 INT, FLOAT = types.int64, types.float64
+_MAY_COMPILE = ContextVar("may_compile", default=True)
 
 
 typed: Callable[[int], int] = cast(Any, np.int64)  # or a step is compiled anew for each constant
@@ -34,19 +39,26 @@ def writes(dtype: Any, dimensions: int = 1) -> Any:
 
 def step(function: Function) -> Function:
     """A small part of a kernel. It allocates nothing, so it skips reference counting."""
-    options = {
-        "_nrt": False,
-        "forceinline": True,
-        "no_cpython_wrapper": True,
-        "no_cfunc_wrapper": True,
-    }
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return _part(function, _nrt=False, forceinline=True)
 
 
-def stage(function: Function) -> Function:
-    """A large part of a kernel, compiled once however often it is called. It may allocate."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+def pasted(function: Function) -> Function:
+    """A step that is pasted into its caller's source, and not compiled by itself.
+
+    Each level of calls compiles all below it once more, so this suits the top levels. A step that
+    returns part of an array needs it too.
+    """
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+def routine(function: Function) -> Function:
+    """A step that is too large to be copied into its callers."""
+    return _part(function, _nrt=False, forceinline=False)
+
+
+def _part(function: Function, **options: bool) -> Function:
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **wrappers, **options)(function))
 
 
 def kernel(*arguments: Any) -> Callable[[Function], Function]:
@@ -110,8 +122,20 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             return None
 
 
+@contextmanager
+def only_from_cache() -> Iterator[None]:
+    """Raise ``NotCachedError`` where a kernel would be compiled."""
+    token = _MAY_COMPILE.set(False)
+    try:
+        yield
+    finally:
+        _MAY_COMPILE.reset(token)
+
+
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
+        if not _MAY_COMPILE.get():
+            raise NotCachedError
         _say_once("compiling the solver for this machine; later runs load it from the cache.")
 
     def on_end(self, _: object) -> None:

@@ -44,6 +44,34 @@ def load(builder: Any, data: Any, at: Any) -> Any:
     return builder.load(address(builder, data, at, LANES.llvm), align=1)
 
 
+@operation(LANES, ARRAY, INT)
+def load_converted(builder: Any, data: Any, at: Any) -> Any:
+    """The same from floats or signed integers. An integer past ±2^51 becomes NaN."""
+    item = data.type.pointee
+    items = builder.load(address(builder, data, at, ir.VectorType(item, WIDTH)), align=1)
+    if not isinstance(item, ir.IntType):
+        return builder.fpext(items, LANES.llvm)
+    if item.width < 64:
+        return builder.sitofp(items, LANES.llvm)
+    # Few CPUs convert 64 bits as a vector. So put them into the last bits of 1.5 × 2^52.
+    offset = repeat(builder, ir.DoubleType()(1.5 * 2**52), WIDTH)
+    shifted = builder.add(items, builder.bitcast(offset, items.type))
+    exponents = builder.lshr(shifted, repeat(builder, I64(52), WIDTH))
+    fits = builder.icmp_unsigned("==", exponents, repeat(builder, I64(1023 + 52), WIDTH))
+    values = builder.fsub(builder.bitcast(shifted, LANES.llvm), offset)
+    return builder.select(fits, values, ir.Constant(LANES.llvm, [float("nan")] * WIDTH))
+
+
+@operation(LANES, ARRAY, ARRAY, INT)
+def gather(builder: Any, data: Any, places: Any, at: Any) -> Any:
+    """The items at the eight unsigned ``places`` from flat index ``at``."""
+    values, first = ir.Constant(LANES.llvm, ir.Undefined), builder.gep(places, [at])
+    for lane in range(WIDTH):
+        place = builder.zext(builder.load(builder.gep(first, [I64(lane)])), I64)
+        values = builder.insert_element(values, builder.load(builder.gep(data, [place])), I32(lane))
+    return values
+
+
 @operation(LANES, ARRAY, INT, INT)
 def load_some(builder: Any, data: Any, at: Any, count: Any) -> Any:
     """``count`` items from flat index ``at``, then -inf. It reads no further."""
@@ -104,6 +132,9 @@ smaller = operation(LANES, LANES, LANES)(lambda b, x, y: _pick(b, "<", x, y))
 greatest = operation(FLOAT, LANES)(lambda b, x: _across(b, partial(_pick, b, ">"), x))
 least = operation(FLOAT, LANES)(lambda b, x: _across(b, partial(_pick, b, "<"), x))
 total = operation(FLOAT, LANES)(lambda b, x: _across(b, b.fadd, x))
+bits = operation(INT, _MASK)(lambda b, mask: b.zext(b.bitcast(mask, ir.IntType(WIDTH)), I64))
+bit_count = operation(INT, INT)(lambda b, word: b.ctpop(word))
+first_bit = operation(INT, INT)(lambda b, word: b.cttz(word, ir.IntType(1)(0)))
 any_of = operation(types.boolean, _MASK)(
     lambda b, mask: b.icmp_unsigned("!=", b.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
 )
@@ -114,3 +145,4 @@ infix(operator.mul, LANES, LANES, lambda b, x, y: b.fmul(x, y))
 infix(operator.lt, LANES, _MASK, lambda b, x, y: b.fcmp_ordered("<", x, y))
 infix(operator.eq, LANES, _MASK, lambda b, x, y: b.fcmp_ordered("==", x, y))
 infix(operator.ne, LANES, _MASK, lambda b, x, y: b.fcmp_unordered("!=", x, y))
+infix(operator.le, LANES, _MASK, lambda b, x, y: b.fcmp_ordered("<=", x, y))

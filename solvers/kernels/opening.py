@@ -1,16 +1,34 @@
-"""A first look at the gains: prices to start from, and whether an auction will pay."""
+"""A first look at whole rows: prices to start from, and the scale of the profits."""
+
+import math
 
 import numpy as np
 
 from v2vmatch.solvers.kernels import lanes
 from v2vmatch.solvers.kernels.compiling import step
-from v2vmatch.solvers.kernels.lanes import WIDTH, load, splat, store
-from v2vmatch.solvers.kernels.market import Market, best_profit, row_lanes, sample_stride
+from v2vmatch.solvers.kernels.market import (
+    Market,
+    best_profit,
+    count_profits,
+    row_lanes,
+    sample_stride,
+)
 from v2vmatch.solvers.kernels.reduction import AHEAD, oddness
 from v2vmatch.solvers.kernels.vectors import prefetch
 
-# Vehicles from which an auction beats paths: on weights with structure, and on any without ties.
-_STRUCTURED_FROM, _UNTIED_FROM = 48, 140
+_STAND_IN = 2.0**20  # times the least loss of its row
+
+
+@step
+def maxima_tie(market: Market) -> bool:
+    """Whether several rows tend to share a column's maximum, by eight columns in the middle."""
+    j, best, count = len(market.owner) // 2, lanes.splat(-np.inf), lanes.splat(0.0)
+    for row in range(len(market.column)):
+        gain = row_lanes(market.gains[row], j)
+        count = lanes.where(best < gain, lanes.splat(0.0), count)
+        best = lanes.larger(best, gain)
+        count = lanes.where(gain == best, count + lanes.splat(1.0), count)
+    return bool(lanes.total(count) > 1.25 * lanes.WIDTH)
 
 
 @step
@@ -19,14 +37,14 @@ def price_at_maxima(market: Market) -> bool:
 
     Returns whether the gains are ordinary, which saves a pass of its own.
     """
-    (n, m), odd = market.gains.shape, splat(0.0)
-    for j in range(0, m, WIDTH):
-        store(market.distance, j, splat(-np.inf))
+    (n, m), odd = market.gains.shape, lanes.splat(0.0)
+    for j in range(0, m, lanes.WIDTH):
+        lanes.store(market.distance, j, lanes.splat(-np.inf))
     for row in range(n):
-        for j in range(0, m, WIDTH):
+        for j in range(0, m, lanes.WIDTH):
             prefetch(market.gains, row * m + j + AHEAD)
-            gain = row_lanes(market.gains, row, j)
-            store(market.distance, j, lanes.larger(load(market.distance, j), gain))
+            gain = row_lanes(market.gains[row], j)
+            lanes.store(market.distance, j, lanes.larger(lanes.load(market.distance, j), gain))
             odd = odd + oddness(gain)
     for j in range(m):
         market.price[j] = market.distance[j] if market.distance[j] > -np.inf else 0.0
@@ -34,19 +52,35 @@ def price_at_maxima(market: Market) -> bool:
 
 
 @step
-def _maxima_tie(market: Market) -> bool:
-    """Whether several rows tend to share a column's maximum, by eight columns in the middle."""
-    j, count = len(market.owner) // 2 & -WIDTH, splat(0.0)
-    for row in range(len(market.column)):
-        highest = row_lanes(market.gains, row, j) == load(market.price, j)
-        count = lanes.where(highest, count + splat(1.0), count)
-    return bool(lanes.total(count) > 1.5 * WIDTH)
+def _best_and_reach(market: Market, row: int) -> tuple[float, float]:
+    """A row's best profit, and the loss from which an edge is a stand-in rather than a choice."""
+    best, below = best_profit(market, row), lanes.splat(-np.inf)
+    for j in range(0, len(market.owner), lanes.WIDTH):
+        profit = row_lanes(market.gains[row], j) - lanes.load(market.price, j)
+        below = lanes.where(profit < lanes.splat(best), lanes.larger(profit, below), below)
+    return best, (best - lanes.greatest(below)) * _STAND_IN
 
 
 @step
-def auction_pays(market: Market) -> bool:
-    """Judge by which rows hold the column maxima. Where few do, paths grow long."""
-    n, rows, holders = len(market.column), 0, 0
-    for row in range(0, n if n >= _STRUCTURED_FROM else 0, sample_stride(market)):
-        rows, holders = rows + 1, holders + (best_profit(market, row) == 0)
-    return 4 * holders < rows or (n >= _UNTIED_FROM and not _maxima_tie(market))
+def spread(market: Market) -> float:
+    """How far a typical edge's profit lies below its row's best: a geometric mean."""
+    n, m = market.gains.shape
+    logs, count = 0.0, 0
+    for row in range(0, n, 2 * sample_stride(market)):
+        best, reach = _best_and_reach(market, row)
+        for j in range(row % min(m, 7), m, max(1, m // (16 if m < 256 else 128))):
+            loss = best - (market.gains[row, j] - market.price[j])
+            if 0 < loss < reach:
+                logs, count = logs + math.log2(loss), count + 1
+    # A power of two keeps prices exact on whole weights.
+    return float(2.0 ** np.floor(logs / count)) if count else 0.0
+
+
+@step
+def crowding_within(market: Market, epsilon: float) -> float:
+    """How many columns lie within ε of a typical row's best, exact ties aside."""
+    near = rows = 0
+    for row in range(0, len(market.column), sample_stride(market)):
+        best, rows = best_profit(market, row), rows + 1
+        near += count_profits(market, row, best - epsilon) - count_profits(market, row, best)
+    return near / rows

@@ -3,21 +3,22 @@
 import numpy as np
 
 from v2vmatch.solvers.kernels import lanes
+from v2vmatch.solvers.kernels.codes import BLOCKED
 from v2vmatch.solvers.kernels.compiling import step, typed
 from v2vmatch.solvers.kernels.lanes import WIDTH, load, smaller, splat, store, where
 from v2vmatch.solvers.kernels.market import DUMMY, FREE, STAMP, Market, occupy, row_lanes
 from v2vmatch.solvers.kernels.vectors import prefetch
 
-BLOCKED = -3
+_TOO_FAR = 2.0**1000  # no path over ordinary gains is so long
 
 
 @step
 def _reach(market: Market, root: int) -> float:
     """Start a search: every column's distance from ``root``. Returns the least."""
-    nearest, roots = splat(np.inf), splat(float(root))
-    for j in range(0, len(market.price), WIDTH):
+    nearest, roots, gains = splat(np.inf), splat(float(root)), market.gains[max(root, 0)]
+    for j in range(0, len(market.owner), WIDTH):
         prefetch(market.gains, (root + 1) * len(market.owner) + j)  # often the next root
-        gain = splat(0.0) if root == DUMMY else row_lanes(market.gains, root, j)
+        gain = splat(0.0) if root == DUMMY else row_lanes(gains, j)
         distance = load(market.price, j) - gain
         store(market.via, j, roots)
         store(market.distance, j, distance)
@@ -29,8 +30,9 @@ def _reach(market: Market, root: int) -> float:
 def _relax(market: Market, row: int, offset: float) -> float:
     """Shorten the open columns' distances by way of ``row``. Returns the least distance."""
     nearest, offsets, rows = splat(np.inf), splat(offset), splat(float(row))
-    for j in range(0, len(market.price), WIDTH):
-        gain = splat(0.0) if row == DUMMY else row_lanes(market.gains, row, j)
+    gains = market.gains[max(row, 0)]
+    for j in range(0, len(market.owner), WIDTH):
+        gain = splat(0.0) if row == DUMMY else row_lanes(gains, j)
         old, new = load(market.distance, j), (load(market.price, j) - gain) + offsets
         store(market.via, j, where(new < old, rows, load(market.via, j)))
         new = smaller(new, old)  # with a NaN, ``smaller`` gives its second argument
@@ -44,7 +46,7 @@ def _column_at(market: Market, distance: float) -> int:
     # Among equal distances take a free column: it ends the search, and tabled rates tie a lot.
     # Failing that, take one that earlier searches have not tried in vain.
     wanted, first = splat(distance), splat(np.inf)
-    for j in range(0, len(market.price), WIDTH):
+    for j in range(0, len(market.owner), WIDTH):
         lower = smaller(first, load(market.rank, j))
         first = where(load(market.distance, j) == wanted, lower, first)
     return int(lanes.least(first)) & (STAMP - 1)
@@ -85,7 +87,7 @@ def augment(market: Market, root: int) -> int:
     """
     distance, count, scans, dummy_column = _reach(market, root), typed(0), 1, typed(FREE)
     while True:
-        if distance == np.inf:
+        if distance > _TOO_FAR:
             market.column[root] = BLOCKED
             for k in range(count):
                 market.column[market.owner[market.settled[k]]] = BLOCKED

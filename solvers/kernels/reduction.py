@@ -11,7 +11,6 @@ from v2vmatch.solvers.kernels.lanes import WIDTH, fold, larger, load_halves, spl
 from v2vmatch.solvers.kernels.vectors import prefetch
 
 AHEAD = 1024  # items between what is read and what is asked for
-HUGE = 2.0**960  # beyond this, prices and path lengths could overflow
 
 
 @step

@@ -51,6 +51,7 @@ def operation(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], A
             return result(*kinds), generate
 
         by_arity = {
+            0: lambda context: typed(),
             1: lambda context, a: typed(a),
             2: lambda context, a, b: typed(a, b),
             3: lambda context, a, b, c: typed(a, b, c),
@@ -93,3 +94,9 @@ def prefetch(builder: Any, data: Any, at: Any) -> None:
     """Ask for the cache line of flat index ``at``, which may lie outside the array."""
     start = address(builder, data, at, ir.IntType(8))
     call(builder, "llvm.prefetch.p0", ir.VoidType(), start, I32(0), I32(3), I32(1))
+
+
+@operation(types.none)
+def never_copy(builder: Any) -> None:
+    """Keep LLVM from copying this function into its callers, which costs much compile time."""
+    builder.function.attributes.add("noinline")

@@ -12,16 +12,17 @@ from v2vmatch.formulations.check.checker import check
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover
 from v2vmatch.formulations.verdict import distance
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.assignment.exact_finish import finish_exactly
 from v2vmatch.solvers.assignment.matching import Matched, solve_clusters
-from v2vmatch.solvers.kernels.assignment import AUTO, INFEASIBLE
-from v2vmatch.solvers.kernels.paths import BLOCKED
+from v2vmatch.solvers.kernels.codes import AUTO, BLOCKED, INFEASIBLE
 from v2vmatch.solvers.overlap import pricing
 from v2vmatch.solvers.overlap.problem import Overlap, reduce_overlap
 from v2vmatch.solvers.overlap.repair import Repair
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import deadline_after
 
+code.chosen()  # loading a solver includes its kernels
 _REPAIRS = 3
 _RETRIES = 30
 SETTINGS = {"run": {"stages": pricing.STAGES, "sweeps": pricing.SWEEPS, "repairs": _REPAIRS}}

@@ -8,8 +8,8 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.solvers.assignment.matching import Matched, match
-from v2vmatch.solvers.kernels.assignment import AUTO, SOLVED
 from v2vmatch.solvers.kernels.balancing import balance
+from v2vmatch.solvers.kernels.codes import AUTO, SOLVED
 from v2vmatch.solvers.kernels.lanes import WIDTH
 from v2vmatch.solvers.overlap.problem import Overlap
 

@@ -8,7 +8,7 @@ import numpy as np
 from v2vmatch.formulations.allocation import UNALLOCATED
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.solvers.assignment.matching import match
-from v2vmatch.solvers.kernels.assignment import AUTO, SOLVED
+from v2vmatch.solvers.kernels.codes import AUTO, SOLVED
 from v2vmatch.solvers.overlap.problem import Overlap
 
 

@@ -42,9 +42,14 @@ def solve_overlapping(instance: Instance, options: Options) -> Result:
         searched = cpsat.reduced(instance, replace(options, time_limit=time_left(deadline)))
         if searched.proof is Proof.SEARCH or result.allocation is None:
             bound = None if searched.status is Status.INFEASIBLE else result.certificate
-            result = replace(searched, certificate=bound)
+            result = replace(searched, certificate=bound, code="ortools")
     counts = {"nodes": size_of(result.certificate)[0]}
-    return replace(result, timings=Timings(solve=perf_counter() - started), counts=counts)
+    return replace(
+        result,
+        timings=Timings(solve=perf_counter() - started),
+        counts=counts,
+        code=result.code or "numba, highspy",
+    )
 
 
 def best_sum(instance: Instance, budget: Budget, hint: Allocation | None = None) -> Result:

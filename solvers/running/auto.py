@@ -2,7 +2,7 @@
 
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers.assignment.matching import solve_clusters
-from v2vmatch.solvers.kernels.assignment import AUTO
+from v2vmatch.solvers.kernels.codes import AUTO
 from v2vmatch.solvers.result import Options, Result
 
 SETTINGS = {"run": {"method": "augmenting paths, after an auction where the data call for one"}}

@@ -1,23 +1,21 @@
 """Running a solver by name, for the best sum."""
 
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
 from v2vmatch.formulations.check.checker import shortage, violation
 from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.solvers.assignment.matching import solve_array
 from v2vmatch.solvers.result import Options, Proof, Result, Run, Status
 from v2vmatch.solvers.running import registry
 from v2vmatch.solvers.running.registry import Kind, Solver
 
-_FLOAT64 = np.dtype(np.float64)
+_ADVICE = "To serve as many as possible, pass --partial (in Python, partial=True)."
 
 
 def run(instance: Instance, name: str, options: Options) -> Result:
@@ -32,7 +30,7 @@ def run(instance: Instance, name: str, options: Options) -> Result:
             result.objective = rounded_sum(result.allocation.pick(instance.weights))
     else:
         result = checked(instance, function, options)
-    result.solver = solver.name
+    result.solver, result.code = solver.name, result.code or solver.code
     return result
 
 
@@ -72,8 +70,7 @@ def _overloaded(instance: Instance) -> Result | None:
                 certificate=InfeasibilityCertificate(cluster),
                 proof=Proof.CERTIFICATE,
                 message=f"Infeasible: {instance.labels.describe('cluster', g)} has "
-                f"{len(cluster)} vehicles but only {instance.subframes} subframes. "
-                "To serve as many as possible, pass --partial (in Python, partial=True).",
+                f"{len(cluster)} vehicles but only {instance.subframes} subframes. {_ADVICE}",
             )
     return None
 
@@ -97,29 +94,22 @@ def solve_directly(given: Any, warm_start: Result | None) -> Result | None:
     weights, sign = given, 1
     if type(given) is Instance and len(given.clusters) == 1:
         weights, sign = given.weights, given.sign
-    if type(weights) is not np.ndarray or weights.dtype is not _FLOAT64:
+    if type(weights) is not np.ndarray:
         return None
     if weights.ndim == 2:
         weights = weights[:, :, None]
-    if weights.ndim != 3 or not weights.flags.c_contiguous:
+    if weights.ndim != 3:
         return None
     n, m, k = weights.shape
-    result = _array_solver()(weights, sign, warm_start) if 0 < n <= m and k else None
+    result = solve_array(weights, sign, warm_start) if 0 < n <= m and k else None
     if result is not None and result.allocation is None:
         return _completed(given if type(given) is Instance else Instance(given), result)
     return result
 
 
-@cache
-def _array_solver() -> Callable[[Floats, int, Result | None], Result | None]:
-    from v2vmatch.solvers.assignment.matching import solve_array
-
-    return solve_array
-
-
 def _explain(instance: Instance, result: Result) -> str:
     if isinstance(result.certificate, InfeasibilityCertificate):
-        return f"Infeasible: {shortage(instance, result.certificate)}"
+        return f"Infeasible: {shortage(instance, result.certificate)} {_ADVICE}"
     if result.status is Status.INFEASIBLE:
         return "Infeasible, by the solver's own search."
     return "No allocation was found within the time limit."

@@ -17,6 +17,8 @@ from v2vmatch.formulations.check.proven_bound import without_weights
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover, reduce
+from v2vmatch.solvers.assignment import code
+from v2vmatch.solvers.assignment.matching import cluster_gains
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.running import dispatch, registry
 from v2vmatch.solvers.running.registry import Kind
@@ -80,10 +82,25 @@ def best_worst(
 
 
 def _reduced(instance: Instance) -> Instance:
-    weights = reduce(instance.weights, instance.sense)
+    if code.loaded():
+        gains = cluster_gains(instance.weights, np.arange(instance.vehicles), instance.sign)[0]
+        weights = gains if instance.sense == "max" else -gains
+    else:
+        weights = reduce(instance.weights, instance.sense)
     return Instance(
         weights, instance.sense, instance.clusters, replace(instance.labels, subchannel=None)
     )
+
+
+def _ceiling(instance: Instance) -> tuple[float, InfeasibilityCertificate | None]:
+    """The best gain of the weakest vehicle; or of the weakest subframe, where all are needed."""
+    gains = instance.gains()
+    by_vehicle = gains.reshape(instance.vehicles, -1).max(axis=1)
+    if len(instance.clusters) == 1 and instance.vehicles == instance.subframes:
+        by_subframe = gains.max(axis=0).max(axis=1).min()
+        if by_subframe < by_vehicle.min():
+            return float(by_subframe), InfeasibilityCertificate(instance.clusters[0])
+    return float(by_vehicle.min()), InfeasibilityCertificate((int(by_vehicle.argmin()),))
 
 
 def _highest_threshold(
@@ -93,26 +110,30 @@ def _highest_threshold(
 
     With it come the highest threshold that is not ruled out, and what rules out the next one.
     """
-    gains = instance.gains().reshape(instance.vehicles, -1)
-    weakest = int(gains.max(axis=1).argmin())
-    levels = np.unique(gains[np.isfinite(gains) & (gains <= gains[weakest].max())])
-    blocked: InfeasibilityCertificate | None = InfeasibilityCertificate((weakest,))
+    ceiling, blocked = _ceiling(instance)
+    result = ask(no_worse_than(instance, instance.sign * ceiling))  # mostly that is the answer
+    if result.allocation or result.status is Status.ERROR or ceiling == -np.inf:
+        return result, instance.sign * ceiling, blocked
+    gains = instance.gains()
+    levels = np.unique(gains[np.isfinite(gains) & (gains <= ceiling)])
     # Levels up to ``low`` are feasible, those from ``high`` are not, and those from ``top`` are
     # not worth trying. Steps grow from the top, where the models are small and the answer lies.
-    low, high, top, stride, best = -1, len(levels), len(levels), 1, None
-    while top - low > 1:
+    low, high, top, trial, stride, best = -1, len(levels), len(levels), len(levels) - 1, 1, None
+    while True:
+        if result.allocation:
+            reached = instance.sign * worst_weight(instance, result.allocation)
+            low, best = int(np.searchsorted(levels, reached)), result
+        else:
+            top, stride = trial, 8 * stride
+        if result.status is Status.INFEASIBLE:
+            found = result.certificate
+            high, blocked = trial, found if isinstance(found, InfeasibilityCertificate) else None
+        if top - low <= 1:
+            break
         trial = max(top - stride, (low + top) // 2)
         result = ask(no_worse_than(instance, instance.sign * levels[trial]))
         if result.status is Status.ERROR:
             return result, 0.0, None
-        if result.allocation:
-            reached = instance.sign * worst_weight(instance, result.allocation)
-            low, best = int(np.searchsorted(levels, reached)), result
-            continue
-        top, stride = trial, 8 * stride
-        if result.status is Status.INFEASIBLE:
-            found = result.certificate
-            high, blocked = trial, found if isinstance(found, InfeasibilityCertificate) else None
     if best is None and high == 0:
         return ask(instance), 0.0, None
     best = best or Result(Status.TIMEOUT, certificate=result.certificate, message=result.message)

@@ -69,6 +69,7 @@ def by_pieces(instance: Instance, ask: Callable[[Piece], Result]) -> Result:
         timings=Timings(max(perf_counter() - started - solving, 0), solving),
         objective=rounded_sum(allocation.pick(instance.weights)),
         proof=Proof.ROUNDING if optimal else Proof.NONE,
+        code=answers[0].code if answers else "numpy",
         rounding_bound=sum(answer.rounding_bound for answer in answers),
     )
 

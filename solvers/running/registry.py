@@ -59,6 +59,10 @@ class Solver:
         return not self.plugin and self.target.startswith("models.")
 
     @property
+    def code(self) -> str:
+        return self.target if self.plugin else ", ".join(self.packages) or "numpy"
+
+    @property
     def back_end(self) -> str:
         """The code that does its search. Two solvers with one back end are one opinion."""
         return self.target if self.plugin else back_end(self.name)

@@ -88,7 +88,7 @@ def test_a_certificate_that_does_not_hold_exits_1(cli, instance, monkeypatch):
     false = vm.Result(vm.Status.OPTIMAL, vm.Allocation([1, 0], [1, 1]), vm.Certificate([[6, 0]]))
     false.proof = Proof.CERTIFICATE
     monkeypatch.setattr(registry, "load", lambda solver: lambda instance, options: false)
-    run = cli("solve", instance(), "--json")
+    run = cli("solve", instance(), "--json", "--solver", "hungarian")
     assert (run.code, run.json["status"]) == (1, "error")
 
 

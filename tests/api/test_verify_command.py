@@ -280,8 +280,11 @@ def test_a_weight_is_held_to_the_digits_that_it_shows(verify, shown, code):
 def test_what_cannot_be_checked_is_named(verify, solved):
     solution = solved() | {"runtime": 0.1}
     solution["allocation"][0]["weight"] = "high"
-    assert 'Unchecked: the field "solver"; the field "runtime"; 1 weight' in verify(solution).out
-    assert len(verify(solution, None, "--json").json["unchecked"]) == 3
+    assert (
+        'refuted): the field "solver"; the field "code"; the field "runtime"; 1 weight'
+        in verify(solution).out
+    )
+    assert len(verify(solution, None, "--json").json["unchecked"]) == 4
 
 
 def test_a_partial_solution_cannot_be_infeasible(verify, solved):
@@ -295,7 +298,7 @@ def test_a_partial_solution_cannot_be_infeasible(verify, solved):
 def test_a_bound_on_the_sum_is_named_as_unchecked_while_the_count_has_a_gap(verify):
     claims = {"allocation": allocation((0, 0), (1, 0)), "bound": -5, "criterion": "partial"}
     run = verify(claims, TRIANGLE, "--partial")
-    assert "Unchecked: the bound on the sum" in run.out
+    assert "refuted): the bound on the sum" in run.out
 
 
 def test_each_vehicle_has_one_line_whatever_its_label(cli, tmp_path):

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 import pytest
 
-from v2vmatch.solvers.kernels import bidding, compiling, paths, reduction
+from v2vmatch.solvers.kernels import bidding, candidates, compiling, paths, reduction
 from v2vmatch.solvers.kernels.market import Market
 
 USE_A_KERNEL = (
@@ -105,10 +105,12 @@ def loops():
     real, whole, short = np.zeros(8), np.zeros(8, np.int64), np.zeros(32, np.uint16)
     market = Market(real[None], whole, whole, real, real, real, real, whole, real, whole)
     bids = bidding.Bids(short[None], short, whole, whole, whole)
+    lists = candidates.Candidates(real[None], short[None], real, real, whole, real, whole)
     return {
         "reduce": code_of(reduction._reduce_wide.py_func, real[None, None], 0, 7, 1.0, real),
         "relax": code_of(paths._relax.py_func, market, 0, 0.0),
         "bid": code_of(bidding._two_cheapest.py_func, bids, 0, 0),
+        "peaks": code_of(candidates.find_peaks.py_func, market, lists, real, 0),
         "scalar": code_of(reduction.two_sum.py_func, 0.0, 0.0),
     }
 
@@ -141,5 +143,6 @@ def test_the_hot_loops_compile_to_vector_instructions(loops, name):
 
     assert re.search(doubles, assembly("reduce"))
     assert re.search(doubles, assembly("relax"))
+    assert re.search(doubles, assembly("peaks"))
     assert re.search(shorts, assembly("bid"))
     assert not re.search(doubles, assembly("scalar"))

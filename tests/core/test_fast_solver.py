@@ -3,8 +3,18 @@ import pytest
 
 import v2vmatch as vm
 from v2vmatch.bench.measure import stress
+from v2vmatch.solvers.running import dispatch
 
-FAMILIES = ["independent", "effects", "ties", "sparse", "under-loaded", "machol-wien", "uniform"]
+FAMILIES = [
+    "independent",
+    "effects",
+    "ties",
+    "sparse",
+    "under-loaded",
+    "machol-wien",
+    "uniform",
+    "levels",
+]
 
 
 def test_a_slice_of_the_stress_run_is_proven():
@@ -23,6 +33,57 @@ def test_without_the_exact_finish_whole_weights_still_get_their_optimum(family, 
     for subframes in (None, 257, 400):
         instance = vm.generate(family, 251, 2, subframes=subframes)
         assert vm.verify(instance, vm.solve(instance, name).allocation).gap == 0
+
+
+def unusual_weights(kind, n, m):
+    rng = np.random.default_rng(n)
+    noise, columns = rng.random((n, m)), np.arange(m)
+    return {
+        "heavy tails": rng.lognormal(0, 2, (n, m)),
+        "stand-ins": np.where(rng.random((n, m)) < 0.9, -1e9, noise),
+        "line": -np.abs(rng.random((n, 1)) - rng.random(m)),
+        "few ones": 1.0 * (noise < 3 / m),
+        "all equal": np.ones((n, m)),
+        "one lane is best": noise + 9 * (columns % 16 == 3) + columns / m,
+        "a ramp in few lanes": np.where(columns % 4 == 0, columns + noise, noise),
+        "two huge levels": np.where(rng.random((n, m)) < 0.01, 1e18, 0) * (columns < 2) + noise,
+        "huge losses": np.where(rng.random((n, m)) < 0.5, -1.7e308, noise),
+    }[kind]
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        *("heavy tails", "stand-ins", "line", "few ones", "all equal"),
+        *("one lane is best", "a ramp in few lanes", "two huge levels", "huge losses"),
+    ],
+)
+def test_autos_own_answer_is_within_its_rounding_bound_on_any_kind_of_weights(kind):
+    for shape in ((70, 70), (257, 257), (250, 300), (30, 300)):
+        weights = unusual_weights(kind, *shape)
+        result = vm.solve(weights)
+        assert vm.verify(weights, result.allocation).gap <= result.rounding_bound
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+@pytest.mark.parametrize("kind", ["heavy tails", "line", "all equal"])
+def test_no_gain_goes_unchecked_where_only_candidates_are_used(kind, bad):
+    for row, column in ((0, 0), (130, 17), (256, 256)):
+        weights = unusual_weights(kind, 257, 257)
+        weights[row, column] = bad
+        with pytest.raises(vm.InputError, match=rf"weights\[{row}, {column}\]"):
+            vm.solve(weights)
+
+
+@pytest.mark.parametrize(("dtype", "order"), [("f4", "C"), ("i8", "C"), ("f8", "F")])
+def test_a_large_array_of_another_type_or_order_is_read_as_it_is(dtype, order):
+    weights = np.random.default_rng(0).integers(-(10**6), 10**6, (171, 173, 7))
+    expected, given = vm.solve(weights.astype(float)), np.array(weights, dtype, order=order)
+    direct = dispatch.solve_directly(given, None)
+    assert (direct.objective, direct.allocation) == (expected.objective, expected.allocation)
+    given[170, 172, 6] = -(2**53) - 1 if dtype == "i8" else np.nan
+    with pytest.raises(vm.InputError, match=r"weights\[170, 172, 6\]"):
+        vm.solve(given)
 
 
 def test_machol_wien_has_its_closed_form_and_auto_leaves_the_cubic_path():

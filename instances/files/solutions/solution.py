@@ -36,5 +36,6 @@ class Solution:
     criterion: str | None = None
     digest: str | None = None
     sense: str | None = None
+    code: str | None = None
     faults: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()

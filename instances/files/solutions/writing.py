@@ -72,6 +72,7 @@ def _summary(instance: Instance, solution: Solution) -> dict[str, Any]:
         "bound": solution.bound,
         "proof": solution.proof,
         "solver": solution.solver,
+        "code": solution.code,
         "criterion": solution.criterion,
         "sense": instance.sense,
         "instance": solution.digest,

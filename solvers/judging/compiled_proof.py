@@ -1,0 +1,58 @@
+"""Steps 2 to 4 in one, for the common case: one cluster, and an answer that is exactly optimal."""
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.certificate import Certificate, MaxMinCertificate
+from v2vmatch.solvers.assignment import code
+from v2vmatch.solvers.kernels.codes import UNPROVEN
+from v2vmatch.solvers.result import Proof, Result, Status, Timings
+
+
+def proven(weights: Floats, sign: int, raw: Result) -> Result | None:
+    """The solver's own allocation with an exact certificate, or None if this cannot show one."""
+    started, allocation, found = perf_counter(), raw.allocation, raw.certificate
+    total, floor = found, -math.inf
+    if isinstance(found, MaxMinCertificate):
+        total, floor = found.total, sign * found.worst
+    if allocation is None or not isinstance(total, Certificate) or raw.code != "numba":
+        return None
+    rough, prices = total.rounded(), np.empty((1, weights.shape[1]), np.int64)
+    resources = allocation.subframe, allocation.subchannel
+    if rough.shape != prices.shape or len(allocation.subframe) != len(weights):
+        return None
+    exponent = code.chosen().prove(weights, float(sign), floor, *resources, rough[0], prices[0])
+    if exponent == UNPROVEN:
+        return None
+    certificate: Certificate | MaxMinCertificate = Certificate.of_multiples(prices, exponent)
+    if isinstance(found, MaxMinCertificate):
+        if not _rules_out_better(weights, sign, found):
+            return None
+        certificate = MaxMinCertificate(
+            found.worst, found.blocked, Certificate.of_multiples(prices, exponent)
+        )
+    timings = Timings(*raw.timings[:3], perf_counter() - started)
+    return Result(
+        Status.OPTIMAL,
+        allocation,
+        certificate,
+        timings,
+        raw.objective,
+        raw.solver,
+        Proof.CERTIFICATE,
+        counts=raw.counts,
+        code=raw.code,
+    )
+
+
+def _rules_out_better(weights: Floats, sign: int, certificate: MaxMinCertificate) -> bool:
+    """Whether the blocked vehicles have edges better than the worst weight in too few subframes."""
+    vehicles = sorted(set(certificate.blocked.vehicles) & set(range(len(weights))))
+    if not vehicles or certificate.blocked.tree is not None:
+        return False
+    rows = weights if len(vehicles) == len(weights) else weights[vehicles]
+    best = rows.max(axis=0) if sign > 0 else -rows.min(axis=0)
+    return int((best.max(axis=1) > sign * certificate.worst).sum()) < len(vehicles)
