@@ -106,7 +106,8 @@ def _check_allocation(
         unchecked.append("the bound: it is tighter than any that was proven")
     if solution.bound is not None and verdict.bound is None:
         unchecked.append("the bound on the sum: the worst weight or the number served has a gap")
-    lead, proof = "Feasible, not proven optimal.", Proof.BOUND
+    beaten = verdict.reason.startswith("The allocation is not optimal")
+    lead, proof = "Feasible." if beaten else "Feasible, not proven optimal.", Proof.BOUND
     if verdict.optimal:
         lead, proof = "Optimal, proven by certificate.", Proof.CERTIFICATE
     return SolutionCheck(True, f"{lead} {verdict.reason}", proof, verdict, (), tuple(unchecked))

@@ -39,6 +39,6 @@ def rows(vehicles: int = 100, seeds: int = 3) -> Iterator[tuple[object, ...]]:
         yield seed, duration(seconds), f"{gap:.3%}", f"{loss:.3%}", speed, *map(duration, times)
 
 
-def main(vehicles: int = 100) -> None:
+def main(vehicles: int = 100, seeds: int = 1) -> None:
     fast = ("`lagrangian`", "From its bound", "From the optimum", "Faster than unreduced")
-    print_table(("Seed", *fast, *(f"`{name}`" for name in _EXACT)), rows(vehicles))
+    print_table(("Seed", *fast, *(f"`{name}`" for name in _EXACT)), rows(vehicles, seeds))

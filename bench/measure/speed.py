@@ -1,20 +1,19 @@
 """The time of ``solve`` against the NumPy and SciPy recipe, and against other libraries."""
 
 import tracemalloc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-from itertools import cycle, product
+from itertools import product
 
 import numpy as np
 
-from v2vmatch.bench.measure.libraries import OPTIONAL, bare_calls, recipe
-from v2vmatch.bench.measure.timing import Call, Solve, medians, print_table
+from v2vmatch.bench.measure.libraries import OPTIONAL, contenders, fresh_gains, recipe
+from v2vmatch.bench.measure.timing import Call, Solve, medians, on_each, print_table
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.verification import verify
 from v2vmatch.solvers.running import registry
 from v2vmatch.solvers.running.batch import solve_batch
@@ -26,23 +25,8 @@ _FAMILIES = {
 }
 
 
-def _gains(family: str, n: int, k: int, whole: bool = True) -> list[Floats]:
-    seeds = range(3 if n > 100 else 9)
-    return [generate(Recipe(family, n, k, seed, whole=whole)).gains() for seed in seeds]
-
-
-def _in_turn(calls: Sequence[Call]) -> Call:
-    """A different instance at each call, or the CPU would learn one instance's branches."""
-    turns = cycle(calls)
-    return lambda: next(turns)()
-
-
-def _on_each(function: Callable[[Floats], object], instances: list[Floats]) -> Call:
-    return _in_turn([partial(function, gains) for gains in instances])
-
-
 def _row(case: str, ours: Call, baselines: dict[str, Call]) -> Row:
-    times = medians({"ours": ours, **baselines}, 0.6)
+    times = medians({"ours": ours, **baselines}, 0.4)
     own = times.pop("ours")
     fastest = min(times, key=times.__getitem__)
     against = f"{duration(times[fastest])} ({fastest})"
@@ -50,21 +34,16 @@ def _row(case: str, ours: Call, baselines: dict[str, Call]) -> Row:
 
 
 def _baselines(instances: list[Floats]) -> dict[str, Call]:
-    """The recipe, or at K = 1 each library. Each must first reach the proven optimum."""
+    """The recipe, or at K = 1 each library."""
     if instances[0].shape[2] > 1:
-        return {"recipe": _on_each(recipe, instances)}
-    each = [bare_calls(Instance(gains)) for gains in instances]
-    gains, optimum = instances[0][:, :, 0], pipeline.reference(Instance(instances[0])).objective
-    for name, call in each[0].items():
-        if gains[np.arange(len(gains)), np.asarray(call())[: len(gains)]].sum() != optimum:
-            raise AssertionError(f"{name} missed the optimum.")
-    return {name: _in_turn([calls[name] for calls in each]) for name in each[0]}
+        return {"recipe": on_each(recipe, instances)}
+    return contenders(instances, ("scipy", "ortools-lsa", *OPTIONAL))[0]
 
 
 def _solving(solve: Solve) -> Iterator[Row]:
     for k, families in _FAMILIES.items():
         for family, n in product(families, (100, 1000)):
-            instances = _gains(family, n, k)
+            instances = fresh_gains(family, n, k)
             for gains in instances:
                 allocation = solve(gains).allocation
                 if (
@@ -73,9 +52,9 @@ def _solving(solve: Solve) -> Iterator[Row]:
                 ):
                     raise AssertionError(f"auto missed the optimum of {family}.")
             case = f"{family}, N = {n}, K = {k}"
-            yield _row(case, _on_each(solve, instances), _baselines(instances))
-    tiny = _gains("independent", 10, 3)
-    yield _row("independent, N = 10, K = 3", _on_each(solve, tiny), _baselines(tiny))
+            yield _row(case, on_each(solve, instances), _baselines(instances))
+    tiny = fresh_gains("independent", 10, 3)
+    yield _row("independent, N = 10, K = 3", on_each(solve, tiny), _baselines(tiny))
 
 
 def _prove(solve: Solve, gains: Floats) -> None:
@@ -88,11 +67,11 @@ def _prove(solve: Solve, gains: Floats) -> None:
 def _proving(solve: Solve) -> Iterator[Row]:
     for family in ("independent", "ties"):
         for whole in (True, False):
-            instances = _gains(family, 1000, 7, whole)
+            instances = fresh_gains(family, 1000, 7, whole)
             case = (
                 f"`exact=True` and `verify`: {family}{'' if whole else ' floats'}, N = 1000, K = 7"
             )
-            yield _row(case, _on_each(partial(_prove, solve), instances), _baselines(instances))
+            yield _row(case, on_each(partial(_prove, solve), instances), _baselines(instances))
 
 
 def _batch() -> Row:

@@ -5,16 +5,22 @@
 
 from collections import Counter
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.weights import forbidden
-from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.result import Options, Proof
+from v2vmatch.instances.families.generation import FAMILIES, generate
+from v2vmatch.instances.recipe import Recipe
+from v2vmatch.solvers.judging import compiled_proof, pipeline
+from v2vmatch.solvers.result import Options, Proof, Result
+from v2vmatch.solvers.running import dispatch
 
+_FAMILIES = [name for name, family in FAMILIES.items() if family.clusters == 1]
 SOLVERS = ("hungarian", "auction", "auto")
 Shape = tuple[int, int, int]
 
@@ -51,15 +57,57 @@ def _weights(rng: Generator, shape: Shape) -> Floats:
     )
 
 
+def _of_a_family(seed: int, largest: int) -> Instance:
+    rng = np.random.default_rng(seed)
+    family, n = str(rng.choice(_FAMILIES)), int(rng.integers(1, largest + 1))
+    n = -(-n // 10) if family == "wide" else n
+    return generate(Recipe(family, n, int(rng.choice([1, 1, 3, 7])), seed, whole=seed % 3 == 0))
+
+
+def _as_array(instance: Instance, seed: int) -> tuple[Instance, NDArray[Any]]:
+    """The gains in another type or order, and the instance that they then state."""
+    gains, kind = instance.gains(), seed // 4 % 4
+    finite = np.abs(gains[np.isfinite(gains)]).max(initial=0)
+    array: NDArray[Any] = np.asfortranarray(gains) if kind % 2 else gains
+    if kind == 2 and finite < 1e38:
+        array = array.astype(np.float32)
+    if kind == 3 and finite < 2**53 and np.isfinite(gains).all():
+        array = (array if seed // 16 % 2 else gains).astype(np.int64)
+    return Instance(array), array
+
+
+def _answers(seed: int, largest: int) -> tuple[Instance, dict[str, Result]]:
+    """One instance in 101 is four times as large, and one in four comes as a bare array."""
+    largest *= 4 if seed % 101 < 1 else 1
+    instance = (_of_a_family if seed % 5 < 2 else awkward_instance)(seed, largest)
+    answers = {}
+    if seed % 4 == 0:
+        instance, array = _as_array(instance, seed)
+        if direct := dispatch.solve_directly(array, None):
+            answers["auto"] = direct
+    for name in SOLVERS:
+        answers[name] = answers.get(name) or pipeline.run(instance, name, Options())
+    return instance, answers
+
+
 def run(seeds: range, largest: int = 60) -> Counter[str]:
-    """The number of answers by standing. A wrong or unproven one raises ``AssertionError``."""
+    """The number of answers by standing. A wrong or unproven one raises ``AssertionError``.
+
+    The solvers take turns in giving the prices from which the proof starts.
+    """
     standings: Counter[str] = Counter()
     for seed in seeds:
-        instance = awkward_instance(seed, largest)
-        for name in SOLVERS:
-            raw = pipeline.run(instance, name, Options())
-            best = pipeline.reference(instance, start=raw)
-            judgement = pipeline.judge(instance, {name: raw}, best)[name]
+        instance, answers = _answers(seed, largest)
+        start = answers[SOLVERS[seed % 3]]
+        compiled = (
+            compiled_proof.proven(instance.weights, instance.sign, start) if seed % 7 else None
+        )
+        best = compiled or pipeline.reference(instance, start=start)
+        judgement, last = None, None
+        for name, raw in sorted(answers.items(), key=lambda named: named[1].rounding_bound):
+            # An equal allocation under a wider claim stands alike.
+            if judgement is None or raw.allocation is None or raw.allocation != last:
+                judgement, last = pipeline.judge(instance, {name: raw}, best)[name], raw.allocation
             finished = pipeline.finish(instance, raw, judgement, best, exact=True)
             if finished.proof is not Proof.CERTIFICATE:
                 raise AssertionError(f"Seed {seed}, {name}: {finished.message}")
@@ -67,9 +115,9 @@ def run(seeds: range, largest: int = 60) -> Counter[str]:
     return standings
 
 
-def main(count: int = 100_000) -> None:
+def main(count: int = 100_000, first_seed: int = 0) -> None:
     started = perf_counter()
-    found = run(range(count))
+    found = run(range(first_seed, first_seed + count))
     print(
         f"{count:,} instances by {', '.join(SOLVERS)}: {found['exact']:,} answers exact, "
         f"{found['rounding']:,} within their rounding bound and then finished, "

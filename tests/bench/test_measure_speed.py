@@ -3,8 +3,8 @@ from v2vmatch.bench.measure import speed
 
 
 def test_each_row_holds_a_case_two_times_and_their_ratio(monkeypatch):
-    gains = speed._gains
-    monkeypatch.setattr(speed, "_gains", lambda family, _, *rest: gains(family, 10, *rest)[:1])
+    gains = speed.fresh_gains
+    monkeypatch.setattr(speed, "fresh_gains", lambda family, _, *rest: gains(family, 10, *rest)[:1])
 
     def medians(calls, _):
         for call in calls.values():
