@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from v2vmatch.formulations.allocation import Allocation
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from v2vmatch.bench.comparison import Comparison
     from v2vmatch.bench.roads.records import Simulation
     from v2vmatch.solvers.running.batch import Batch
+
+_LARGE_ARRAY = 2 * 10**6  # weights, which are not copied just to see whether NumPy would do
 
 
 def solve(
@@ -61,7 +65,7 @@ def solve(
         Serve as many vehicles as possible, and among those allocations take the best sum.
     """
     options = checked_options(time_limit, threads, seed, warm_start)
-    if solver == "auto" and not code.settled:
+    if solver == "auto" and not code.settled and not _is_large(instance):
         with code.one_off(instance := _as_instance(instance)):
             objective = chosen_objective(objective, partial)
             return pipeline.solve(instance, solver, options, objective, exact)
@@ -84,7 +88,9 @@ def verify(
     from v2vmatch.solvers.judging import verification
 
     objective = chosen_objective(objective, partial)
-    return verification.verify(_as_instance(instance), allocation, certificate, objective)
+    instance = _as_instance(instance)
+    with code.one_off(instance) if certificate is None else nullcontext():
+        return verification.verify(instance, allocation, certificate, objective)
 
 
 def compare(
@@ -267,6 +273,10 @@ def simulate(
     if folder:
         road_output.write(found, folder)
     return found
+
+
+def _is_large(given: object) -> bool:
+    return isinstance(given, np.ndarray) and given.size > _LARGE_ARRAY
 
 
 def _as_instance(given: Any, sense: str = "max") -> Instance:
