@@ -6,6 +6,7 @@ A vehicle's toll is the sum of its clusters' prices. Floats only discard edges t
 a vehicle's best; integers decide among the rest.
 """
 
+import functools
 import math
 from fractions import Fraction
 
@@ -15,7 +16,8 @@ from v2vmatch.formulations.arrays import Floats, Ints, Whole
 from v2vmatch.formulations.check.integers import as_integers, difference, with_room
 from v2vmatch.formulations.instance import Instance, memberships
 
-_BLOCK = 2**16  # edges at a time, so that the work stays in the cache
+_BLOCK = 2**18  # edges at a time, so that the work stays in the cache
+_FEW_SUBCHANNELS = 32  # up to which NumPy compares whole planes faster than it reduces short rows
 
 
 class Tolls:
@@ -51,11 +53,10 @@ def best_profits(
     rough, step = tolls.rounded(), max(1, _BLOCK // (width or 1))
     for start in range(0, len(vehicles), step):
         block = vehicles[start : start + step]
-        gains, kind = instance.sign * instance.weights[block].reshape(-1, width), tolls.kind[block]
-        alike = kind[:1] if (kind == kind[0]).all() else kind
-        row, edge = _contenders(gains, np.repeat(rough[alike], instance.subchannels, axis=1))
-        paid = tolls.whole[kind[row], edge // instance.subchannels], tolls.denominator
-        profits, denominator = difference(as_integers(gains[row, edge]), paid)
+        gains, kind = _subframe_gains(instance, block), tolls.kind[block]
+        row, subframe = _contenders(gains, rough[kind[:1] if (kind == kind[0]).all() else kind])
+        paid = tolls.whole[kind[row], subframe], tolls.denominator
+        profits, denominator = difference(as_integers(gains[row, subframe]), paid)
         best = np.maximum.reduceat(profits, np.flatnonzero(np.diff(row, prepend=-1))).tolist()
         if penalty is not None:
             least = math.floor(-penalty * denominator)
@@ -63,6 +64,17 @@ def best_profits(
             total -= penalty * (len(block) - len(best))
         total += Fraction(sum(best), denominator)
     return total
+
+
+def _subframe_gains(instance: Instance, vehicles: Ints) -> Floats:
+    """The best gain in each subframe. Its subchannels share a toll, and a maximum never rounds."""
+    first, count = vehicles[0], len(vehicles)
+    in_a_row = (vehicles == np.arange(first, first + count)).all()
+    weights = instance.weights[slice(first, first + count) if in_a_row else vehicles]
+    better = np.fmax if instance.sign > 0 else np.fmin
+    if instance.subchannels > _FEW_SUBCHANNELS:
+        return instance.sign * better.reduce(weights, axis=2)
+    return instance.sign * functools.reduce(better, weights.transpose(2, 0, 1))
 
 
 def _contenders(gains: Floats, tolls: Floats) -> tuple[Ints, Ints]:
