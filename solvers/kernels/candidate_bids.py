@@ -10,6 +10,9 @@ from v2vmatch.solvers.kernels.candidates import (
     SIZE,
     UNUSUAL_GAINS,
     Candidates,
+    find_peaks,
+    free_favourite,
+    list_candidates,
     read_row,
     two_best,
 )
@@ -46,7 +49,7 @@ def _bid(
     if lists.rest[own] < np.inf:
         tied, best, second = two_best(market, lists, own)
     if best + epsilon < lists.rest[own]:
-        read_row(market, lists, own, len(market.owner) if lists.rest[own] == np.inf else 0)
+        read_row(market, lists, own, typed(0))
         tied, best, second = two_best(market, lists, own)
     if not best > -np.inf or lists.state[UNUSUAL_GAINS] or lanes.raised(market.stop):
         return FREE
@@ -73,7 +76,16 @@ def seat_exactly(market: Market, lists: Candidates, seats: Seats) -> tuple[int, 
         # Where favourites fall at random, a row takes about one bid until few columns are free.
         if bids > _SPARE_BIDS + first * (1.5 + 2.5 * (first / m) ** 4):
             return first, bids
+        find_peaks(market, lists, market.gains[first], m)
         row, last = first, bids + _SPARE_BIDS + first // 8
+        # Where most columns stay free, few rows are ever outbid, so candidates would not pay.
+        j = free_favourite(market, lists, first) if 2 * n < m else FREE
+        if j != FREE and not lanes.raised(market.stop):
+            bids += 1
+            seats.mark[j], largest = bids, max(largest, abs(market.gains[row, j]))
+            occupy(market, row, j)
+            continue
+        list_candidates(market, lists, row)
         while row != FREE and bids < last:
             # A lead over a stand-in would make a price so large that it rounds all gains away.
             j, bids = _bid(market, lists, seats, row, 0.0, largest), bids + 1
@@ -131,7 +143,11 @@ def _round(market: Market, lists: Candidates, seats: Seats, epsilon: float) -> i
 @pasted
 def candidate_auction(market: Market, lists: Candidates, seats: Seats) -> tuple[bool, int]:
     """Whether it seated all rows at exact prices, and the lists that it went through."""
-    m, epsilon, total = len(market.owner), _typical_lead(market, lists) / _SHRINK, 0
+    n, m = market.gains.shape
+    for row in range(n):
+        if lists.rest[row] == np.inf:
+            read_row(market, lists, row, m)
+    epsilon, total = _typical_lead(market, lists) / _SHRINK, 0
     for number in range(_ROUNDS):
         bids = _round(market, lists, seats, epsilon) if epsilon > 1e-300 else -1
         total += abs(bids)

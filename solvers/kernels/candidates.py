@@ -14,7 +14,7 @@ from v2vmatch.solvers.kernels import lanes
 from v2vmatch.solvers.kernels.codes import HUGE
 from v2vmatch.solvers.kernels.compiling import pasted, routine, step, typed
 from v2vmatch.solvers.kernels.lanes import WIDTH, bit_count, bits, first_bit, larger, load, splat
-from v2vmatch.solvers.kernels.market import PADDING, Market, two_vectors
+from v2vmatch.solvers.kernels.market import FREE, PADDING, Market, two_vectors
 from v2vmatch.solvers.kernels.vectors import never_copy, prefetch
 
 SIZE = 16
@@ -30,7 +30,7 @@ class Candidates(NamedTuple):
 
     gain: Floats  # rows × SIZE, filled up with -inf
     column: NDArray[np.uint32]
-    rest: Floats  # no other column profits the row more; inf until the row has been read
+    rest: Floats  # no other column profits the row more; inf until the row has candidates
     zeros: Floats  # the gains of a dummy
     state: Ints  # READS counts the rows read
     peak: Floats  # of the row just read: each group's best profit, and last each lane's
@@ -43,8 +43,8 @@ def gains_of(market: Market, lists: Candidates, row: int) -> Floats:
 
 
 @step
-def find_peaks(market: Market, lists: Candidates, gains: Floats, ahead: int) -> tuple[Any, Any]:
-    """Read a row once. Returns the best profit in each of sixteen lanes."""
+def find_peaks(market: Market, lists: Candidates, gains: Floats, ahead: int) -> None:
+    """Read a row once, and ask for the gains ``ahead`` places further on."""
     even = odd = splat(-np.inf)
     witness, width = splat(0.0), len(market.price)
     for block in range(len(lists.hits)):
@@ -62,9 +62,20 @@ def find_peaks(market: Market, lists: Candidates, gains: Floats, ahead: int) -> 
         lanes.store(lists.peak, block * PADDING, low)
         lanes.store(lists.peak, block * PADDING + WIDTH, high)
         even, odd = larger(even, low), larger(odd, high)
+    lanes.store(lists.peak, len(lists.peak) - PADDING, even)
+    lanes.store(lists.peak, len(lists.peak) - WIDTH, odd)
     lists.state[READS] += 1
     lists.state[UNUSUAL_GAINS] |= not lanes.total(witness) < np.inf
-    return even, odd
+
+
+@step
+def _lane_peaks(lists: Candidates) -> tuple[Any, Any, float]:
+    """Of the row just read: the best profit in each of sixteen lanes, and the best of all."""
+    last = len(lists.peak) - PADDING
+    even, odd = load(lists.peak, last), load(lists.peak, last + WIDTH)
+    best = lanes.greatest(larger(even, odd))
+    lists.state[UNUSUAL_GAINS] |= best >= HUGE
+    return even, odd, best
 
 
 @step
@@ -89,8 +100,6 @@ def columns_of(gains: Floats, block: int, lane: int) -> range:
 def _threshold(lists: Candidates, even: Any, odd: Any) -> float:
     """The median of the lanes' best profits, which about a dozen columns reach."""
     last, threshold = len(lists.peak) - PADDING, -np.inf
-    lanes.store(lists.peak, last, even)
-    lanes.store(lists.peak, last + WIDTH, odd)
     for lane in range(PADDING):
         profit = lists.peak[np.uint64(last + lane)]
         enough = bit_count(reaching(even, odd, profit)) >= _WANTED
@@ -148,14 +157,35 @@ def _take_ties(
     return count
 
 
+@step
+def free_favourite(market: Market, lists: Candidates, row: int) -> int:
+    """A free column among the best of the row just read, or FREE."""
+    gains, best = market.gains[row], _lane_peaks(lists)[2]
+    for block in range(len(lists.hits) if best > -np.inf else 0):
+        peaks = load(lists.peak, block * PADDING), load(lists.peak, block * PADDING + WIDTH)
+        found = reaching(peaks[0], peaks[1], best)
+        while found:
+            for j in columns_of(gains, block, first_bit(found)):
+                if gains[j] - market.price[j] == best and market.owner[j] == FREE:
+                    return j
+            found &= found - 1
+    return FREE
+
+
 @routine
 def read_row(market: Market, lists: Candidates, row: int, ahead: int) -> None:
-    """Choose the row's candidates anew. It asks for the gains ``ahead`` places further on."""
+    """Choose the row's candidates anew."""
+    never_copy()
+    find_peaks(market, lists, gains_of(market, lists, row), ahead)
+    list_candidates(market, lists, row)
+
+
+@routine
+def list_candidates(market: Market, lists: Candidates, row: int) -> None:
+    """Choose the candidates of the row just read."""
     never_copy()
     gains, count = gains_of(market, lists, row), typed(0)
-    even, odd = find_peaks(market, lists, gains, ahead)
-    best = lanes.greatest(larger(even, odd))
-    lists.state[UNUSUAL_GAINS] |= best >= HUGE
+    even, odd, best = _lane_peaks(lists)
     rest = best
     if bit_count(reaching(even, odd, best)) < _TIED or best == -np.inf:
         rest = _threshold(lists, even, odd)
