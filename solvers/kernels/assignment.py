@@ -71,6 +71,12 @@ def _zero_prices(market: Market) -> None:
 
 
 @step
+def _nearly_square(market: Market) -> bool:
+    n, m = market.gains.shape
+    return 32 * (m - n) <= n
+
+
+@step
 def _lower_prices(market: Market) -> float:
     """Shift the prices down until the least is 0. Returns the largest size that one had."""
     low, high = np.inf, -np.inf
@@ -88,8 +94,8 @@ def _seat_dummies(market: Market) -> int:
     _lower_prices(market)
     spare, priced = m - n, False
     for j in range(m):
-        priced |= market.price[j] > 0
-    if not priced:  # from zero prices, paths never charge for a column that stays free
+        priced |= market.price[j] > 0 and market.owner[j] == FREE
+    if not priced:  # paths never charge for a column that stays free
         return 0
     for j in range(m):
         if spare > 0 and market.price[j] == 0 and market.owner[j] == FREE:
@@ -140,14 +146,16 @@ def _on_candidates(
     _zero_prices(market)
     vacate(market)
     tried, bids = seat_exactly(market, lists, seats)
-    if may_bid and tried < 0.8 * n:  # the rows want the same columns
+    contested = may_bid and tried < 0.8 * n  # the rows want the same columns
+    if contested and _nearly_square(market):
         return _TOO_SLOW, bids, 0
     for row in range(tried, n):
         read_row(market, lists, row, m)
     if lists.state[UNUSUAL_GAINS]:
         return UNUSUAL, bids, 0
-    status, scans = _match(market, 0.25 * m + 500 if may_bid else np.inf, typed(1))
-    if status == _TOO_SLOW:
+    patience = 0.25 * m + 500 + 2 * _AUCTION_SCANS * (m - n)  # dummies make an auction dearer
+    status, scans = _match(market, patience if may_bid else np.inf, typed(1))
+    if status == _TOO_SLOW and not contested:
         solved, more = candidate_auction(market, lists, seats)
         status, bids = SOLVED if solved else status, bids + more
     return status, bids, scans
@@ -162,7 +170,7 @@ def _on_whole_rows(
     if method != HUNGARIAN and method != WARM and not price_at_maxima(market):
         return UNUSUAL, 0
     at_once = may_bid and (method == AUCTION or (method == WARM and n >= _WARM_AUCTION_FROM))
-    if method == HUNGARIAN or (method != WARM and n < m and (32 * (m - n) > n or not at_once)):
+    if method == HUNGARIAN or (method != WARM and n < m and not (at_once and _nearly_square(market))):
         _zero_prices(market)
     vacate(market)
     status, scans = _TOO_SLOW, 0
@@ -180,7 +188,7 @@ def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tupl
     (n, m), status, bids, scans = market.gains.shape, _TOO_SLOW, 0, 0
     may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
     # In short rows with ties, paths end so soon that listing candidates would not pay.
-    if method == AUTO and m >= _SHORT and (m >= _LONG or 2 * n < m or not maxima_tie(market)):
+    if method == AUTO and m >= _SHORT and (m >= _LONG or 2 * n <= m or not maxima_tie(market)):
         status, bids, scans = _on_candidates(market, lists, seats, may_bid)
         method = AUCTION
     if status == _TOO_SLOW:

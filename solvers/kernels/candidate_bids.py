@@ -78,8 +78,8 @@ def seat_exactly(market: Market, lists: Candidates, seats: Seats) -> tuple[int, 
             return first, bids
         find_peaks(market, lists, market.gains[first], m)
         row, last = first, bids + _SPARE_BIDS + first // 8
-        # Where most columns stay free, few rows are ever outbid, so candidates would not pay.
-        j = free_favourite(market, lists, first) if 2 * n < m else FREE
+        # Where half the columns stay free, few rows are ever outbid, so candidates would not pay.
+        j = free_favourite(market, lists, first) if 2 * n <= m else FREE
         if j != FREE and not lanes.raised(market.stop):
             bids += 1
             seats.mark[j], largest = bids, max(largest, abs(market.gains[row, j]))

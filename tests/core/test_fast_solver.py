@@ -94,6 +94,15 @@ def test_machol_wien_has_its_closed_form_and_auto_leaves_the_cubic_path():
     assert auto.counts["assignment"] < plain.counts["assignment"] / 2
 
 
+@pytest.mark.parametrize(("vehicles", "most_reads"), [(150, 2), (500, 6), (700, 12)])
+def test_spare_subframes_take_few_reads_though_neighbours_compete(vehicles, most_reads):
+    rng = np.random.default_rng(0)
+    weights = -abs(rng.random((vehicles, 1)) - rng.random(1000))
+    auto = dispatch.solve_directly(weights, None)
+    assert auto.objective == pytest.approx(vm.solve(weights, "scipy").objective, rel=1e-12)
+    assert auto.counts["assignment"] < most_reads * weights.size
+
+
 def test_disjoint_clusters_give_the_same_on_any_number_of_threads():
     instance = vm.generate("effects", 200, 7, clusters=4)
     one, many = vm.solve(instance, threads=1), vm.solve(instance, threads=3)
