@@ -170,7 +170,8 @@ def _on_whole_rows(
     if method != HUNGARIAN and method != WARM and not price_at_maxima(market):
         return UNUSUAL, 0
     at_once = may_bid and (method == AUCTION or (method == WARM and n >= _WARM_AUCTION_FROM))
-    if method == HUNGARIAN or (method != WARM and n < m and not (at_once and _nearly_square(market))):
+    maxima_help = n == m or (at_once and _nearly_square(market))
+    if method == HUNGARIAN or not (method == WARM or maxima_help):
         _zero_prices(market)
     vacate(market)
     status, scans = _TOO_SLOW, 0
