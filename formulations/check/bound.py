@@ -73,8 +73,10 @@ def _subframe_gains(instance: Instance, vehicles: Ints) -> Floats:
     weights = instance.weights[slice(first, first + count) if in_a_row else vehicles]
     better = np.fmax if instance.sign > 0 else np.fmin
     if instance.subchannels > _FEW_SUBCHANNELS:
-        return instance.sign * better.reduce(weights, axis=2)
-    return instance.sign * functools.reduce(better, weights.transpose(2, 0, 1))
+        best: Floats = better.reduce(weights, axis=2)
+    else:
+        best = functools.reduce(better, weights.transpose(2, 0, 1))
+    return instance.sign * best
 
 
 def _contenders(gains: Floats, tolls: Floats) -> tuple[Ints, Ints]:

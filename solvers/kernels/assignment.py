@@ -73,7 +73,7 @@ def _zero_prices(market: Market) -> None:
 @step
 def _nearly_square(market: Market) -> bool:
     n, m = market.gains.shape
-    return 32 * (m - n) <= n
+    return bool(32 * (m - n) <= n)
 
 
 @step

@@ -162,7 +162,7 @@ def free_favourite(market: Market, lists: Candidates, row: int) -> int:
     """A free column among the best of the row just read, or FREE."""
     gains, best, blocks = market.gains[row], _lane_peaks(lists)[2], len(lists.hits)
     for turn in range(blocks if best > -np.inf else 0):
-        block = np.int64(np.uint32(row + turn) % np.uint32(blocks))  # rows that tie start apart
+        block = (row + turn) % blocks  # rows that tie start apart
         peaks = load(lists.peak, block * PADDING), load(lists.peak, block * PADDING + WIDTH)
         found = reaching(peaks[0], peaks[1], best)
         while found:

@@ -58,6 +58,15 @@ def test_altered_prices_prove_nothing(prices, reason):
     assert reason in verdict.reason
 
 
+@pytest.mark.parametrize("subchannels", [1, 7, 40])
+@pytest.mark.parametrize("sense", ["max", "min"])
+def test_the_bound_sees_a_better_edge_on_every_subchannel(subchannels, sense):
+    for k in range(subchannels):
+        weights = np.zeros((2, 2, subchannels))
+        weights[1, 0, k] = 5 if sense == "max" else -5
+        assert check(vm.Instance(weights, sense), BEST, vm.Certificate([[0, 0]])).gap == 5
+
+
 def test_a_gap_far_below_float_resolution_is_seen():
     instance = vm.Instance([[1e300, 0, 0], [0, 1e-300, 0]])
     assert vm.verify(instance, vm.Allocation([0, 2], [0, 0])).gap == Fraction(1e-300)
