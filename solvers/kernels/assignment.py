@@ -9,7 +9,7 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.solvers.kernels import lanes
-from v2vmatch.solvers.kernels.candidate_bids import candidate_auction, seat_exactly
+from v2vmatch.solvers.kernels.candidate_bids import LONG, candidate_auction, seat_exactly
 from v2vmatch.solvers.kernels.candidates import (
     BLOCK,
     READS,
@@ -59,7 +59,7 @@ from v2vmatch.solvers.kernels.shorts import TOP
 from v2vmatch.solvers.kernels.vectors import never_copy
 
 _TOO_SLOW = -1
-_SHORT, _LONG = 48, 200  # columns
+_SHORT = 48  # columns
 _WARM_AUCTION_FROM = 250  # vehicles
 _AUCTION_SCANS = 8.0  # what an auction and its finish cost, in row scans a column
 
@@ -143,19 +143,21 @@ def _on_candidates(
 ) -> tuple[int, int, int]:
     """Solve with little more than one read of the gains, or answer _TOO_SLOW."""
     n, m = market.gains.shape
+    if m < LONG and not ordinary(market.gains):
+        return UNUSUAL, 0, 0
     _zero_prices(market)
     vacate(market)
     tried, bids = seat_exactly(market, lists, seats)
     contested = may_bid and tried < 0.8 * n  # the rows want the same columns
     if contested and _nearly_square(market):
         return _TOO_SLOW, bids, 0
-    for row in range(tried, n):
+    for row in range(tried, n if m >= LONG else 0):
         read_row(market, lists, row, m)
     if lists.state[UNUSUAL_GAINS]:
         return UNUSUAL, bids, 0
     patience = 0.25 * m + 500 + 2 * _AUCTION_SCANS * (m - n)  # dummies make an auction dearer
     status, scans = _match(market, patience if may_bid else np.inf, typed(1))
-    if status == _TOO_SLOW and not contested:
+    if status == _TOO_SLOW and m >= LONG and not contested:
         solved, more = candidate_auction(market, lists, seats)
         status, bids = SOLVED if solved else status, bids + more
     return status, bids, scans
@@ -189,7 +191,7 @@ def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tupl
     (n, m), status, bids, scans = market.gains.shape, _TOO_SLOW, 0, 0
     may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
     # In short rows with ties, paths end so soon that listing candidates would not pay.
-    if method == AUTO and m >= _SHORT and (m >= _LONG or 2 * n <= m or not maxima_tie(market)):
+    if method == AUTO and m >= _SHORT and (m >= LONG or 2 * n <= m or not maxima_tie(market)):
         status, bids, scans = _on_candidates(market, lists, seats, may_bid)
         method = AUCTION
     if status == _TOO_SLOW:
@@ -200,7 +202,7 @@ def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tupl
         vacate(market)
         status, more = _match(market, np.inf, typed(1))
         scans += more
-    return status, (lists.state[READS] + scans) * m + bids * SIZE
+    return status, (lists.state[READS] + scans) * m + bids
 
 
 @kernel(reads(FLOAT, 2), INT, writes(FLOAT), writes(INT), reads(INT))

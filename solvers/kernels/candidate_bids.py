@@ -19,9 +19,10 @@ from v2vmatch.solvers.kernels.candidates import (
 from v2vmatch.solvers.kernels.codes import HUGE
 from v2vmatch.solvers.kernels.compiling import pasted, routine, step, typed
 from v2vmatch.solvers.kernels.exact_prices import make_prices_exact
-from v2vmatch.solvers.kernels.market import FREE, Market, Seats, occupy, progress, scrambling_stride
+from v2vmatch.solvers.kernels.market import FREE, Market, Seats, occupy, progress, row_lanes, scrambling_stride
 from v2vmatch.solvers.kernels.vectors import never_copy
 
+LONG = 200  # columns, below which a bid reads a whole row faster than candidates are listed
 _SPARE_BIDS = 24
 _SHRINK, _ROUNDS = 8, 10  # of ε from round to round
 _LARGEST_LEAD = 16  # times ε
@@ -62,45 +63,71 @@ def _bid(
     return j
 
 
+@step
+def _bid_on_whole_row(market: Market, row: int, most: float) -> int:
+    """The same with ε = 0 and no candidates. FREE if a tie would only unseat another row."""
+    best = second = lanes.splat(-np.inf)
+    at = index = lanes.counting(0.0)
+    for j in range(0, len(market.owner), lanes.WIDTH):
+        profit = row_lanes(market.gains[row], j) - lanes.load(market.price, j)
+        second = lanes.larger(second, lanes.smaller(best, profit))
+        at, best = lanes.where(best < profit, index, at), lanes.larger(best, profit)
+        index = index + lanes.splat(float(lanes.WIDTH))
+    top = lanes.greatest(best)
+    place = lanes.least(lanes.where(best == lanes.splat(top), at, index))
+    lead, j = top - lanes.greatest(lanes.where(at == lanes.splat(place), second, best)), int(place)
+    if not lead > 0 and (top == -np.inf or market.owner[j] != FREE):
+        return FREE
+    lanes.put(market.price, j, market.price[j] + min(lead, most))
+    return j
+
+
+@step
+def _first_look(market: Market, lists: Candidates, row: int) -> int:
+    """A column to take without a bid. Or FREE, and then the row has candidates."""
+    n, m = market.gains.shape
+    find_peaks(market, lists, market.gains[row], m)
+    # Where half the columns stay free, few rows are ever outbid, so candidates would not pay.
+    j = free_favourite(market, lists, row) if 2 * n <= m else FREE
+    if j == FREE:
+        list_candidates(market, lists, row)
+    return j
+
+
 @routine
 def seat_exactly(market: Market, lists: Candidates, seats: Seats) -> tuple[int, int]:
     """Seat the rows in turn while that takes few bids. With ε = 0 each holds its best column.
 
-    Returns the rows that had their turn, and the bids.
+    Returns the rows that had their turn, and the gains that their bids looked at.
     """
     never_copy()
     (n, m), bids, largest = market.gains.shape, 0, 0.0
+    size = SIZE if m >= LONG else m
     for j in range(m):
         seats.mark[j] = 0
     for first in range(n):
         # Where favourites fall at random, a row takes about one bid until few columns are free.
-        if bids > _SPARE_BIDS + first * (1.5 + 2.5 * (first / m) ** 4):
-            return first, bids
-        find_peaks(market, lists, market.gains[first], m)
+        many = bids > _SPARE_BIDS + first * (1.5 + 2.5 * (first / m) ** 4)
+        if many or lanes.raised(market.stop):
+            return first, bids * size
         row, last = first, bids + _SPARE_BIDS + first // 8
-        # Where half the columns stay free, few rows are ever outbid, so candidates would not pay.
-        j = free_favourite(market, lists, first) if 2 * n <= m else FREE
-        if j != FREE and not lanes.raised(market.stop):
-            bids += 1
-            seats.mark[j], largest = bids, max(largest, abs(market.gains[row, j]))
-            occupy(market, row, j)
-            continue
-        list_candidates(market, lists, row)
+        j = _first_look(market, lists, row) if m >= LONG else FREE
         while row != FREE and bids < last:
             # A lead over a stand-in would make a price so large that it rounds all gains away.
-            j, bids = _bid(market, lists, seats, row, 0.0, largest), bids + 1
+            if m < LONG:
+                j = _bid_on_whole_row(market, row, largest)
+            elif j == FREE:
+                j = _bid(market, lists, seats, row, 0.0, largest)
+            bids += 1
             if j == FREE:
-                return first, bids
-            outbid, seats.mark[j], largest = (
-                market.owner[j],
-                bids,
-                max(largest, abs(seats.gain[row])),
-            )
+                break
+            outbid, seats.mark[j] = market.owner[j], bids
+            largest = max(largest, abs(market.gains[row, j]))
             occupy(market, row, j)
             if outbid != FREE:
                 market.column[outbid] = FREE
-            row = outbid
-    return n, bids
+            row, j = outbid, FREE
+    return n, bids * size
 
 
 @step
@@ -142,7 +169,7 @@ def _round(market: Market, lists: Candidates, seats: Seats, epsilon: float) -> i
 
 @pasted
 def candidate_auction(market: Market, lists: Candidates, seats: Seats) -> tuple[bool, int]:
-    """Whether it seated all rows at exact prices, and the lists that it went through."""
+    """Whether it seated all rows at exact prices, and the candidates that it looked at."""
     n, m = market.gains.shape
     for row in range(n):
         if lists.rest[row] == np.inf:
@@ -157,6 +184,6 @@ def candidate_auction(market: Market, lists: Candidates, seats: Seats) -> tuple[
             exact, visits = make_prices_exact(market, lists, seats)
             total += visits
             if exact:
-                return True, total
+                return True, total * SIZE
         epsilon /= _SHRINK
-    return False, total
+    return False, total * SIZE

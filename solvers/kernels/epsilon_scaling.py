@@ -71,7 +71,7 @@ def _descend(
             if crowding < 0.75 and (few or (last and count < 3 * m)):
                 return total, epsilon, _GOOD_PRICES
             # Ties stay crowded however small ε gets, but the sum stops growing.
-            if crowding > 2 and settled:
+            if crowding > 1 and settled:
                 return total, epsilon, _GOOD_SEATS
             if last or (crowding > 4 and epsilon <= _EARLY_EPSILON):
                 return total, epsilon, _ROUND_ANEW
