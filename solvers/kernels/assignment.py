@@ -1,7 +1,7 @@
 """Form (6) in floats: which steps run, in which order.
 
-Each step is tried while it goes well, and no kind of weights is recognized. Bids on a few
-candidates a row come first. Where rows want the same columns, an auction reads whole rows.
+Each step is tried while it goes well, and no kind of weights is recognized. Bids for each row's
+best columns come first. Where rows want the same columns, an auction reads whole rows.
 Augmenting paths finish from whatever prices those leave.
 """
 
@@ -137,8 +137,14 @@ def _prices_drown_gains(market: Market) -> bool:
     return _lower_prices(market) > DROWNING * size
 
 
+@step
+def _auction_scans(market: Market) -> float:
+    """What an auction on whole rows costs. Short rows cost less, but a bid's overhead stays."""
+    return _AUCTION_SCANS * (len(market.owner) + 100)
+
+
 @pasted
-def _on_candidates(
+def _on_best_columns(
     market: Market, lists: Candidates, seats: Seats, may_bid: bool
 ) -> tuple[int, int, int]:
     """Solve with little more than one read of the gains, or answer _TOO_SLOW."""
@@ -147,20 +153,21 @@ def _on_candidates(
         return UNUSUAL, 0, 0
     _zero_prices(market)
     vacate(market)
-    tried, bids = seat_exactly(market, lists, seats)
+    tried, looked_at = seat_exactly(market, lists, seats)
     contested = may_bid and tried < 0.8 * n  # the rows want the same columns
     if contested and _nearly_square(market):
-        return _TOO_SLOW, bids, 0
+        return _TOO_SLOW, looked_at, 0
     for row in range(tried, n if m >= LONG else 0):
         read_row(market, lists, row, m)
     if lists.state[UNUSUAL_GAINS]:
-        return UNUSUAL, bids, 0
-    patience = 0.25 * m + 500 + 2 * _AUCTION_SCANS * (m - n)  # dummies make an auction dearer
+        return UNUSUAL, looked_at, 0
+    patience = 0.25 * m + 500 if m >= LONG else _auction_scans(market)
+    patience += 2 * _AUCTION_SCANS * (m - n)  # dummies make an auction dearer
     status, scans = _match(market, patience if may_bid else np.inf, typed(1))
     if status == _TOO_SLOW and m >= LONG and not contested:
         solved, more = candidate_auction(market, lists, seats)
-        status, bids = SOLVED if solved else status, bids + more
-    return status, bids, scans
+        status, looked_at = SOLVED if solved else status, looked_at + more
+    return status, looked_at, scans
 
 
 @pasted
@@ -177,8 +184,8 @@ def _on_whole_rows(
         _zero_prices(market)
     vacate(market)
     status, scans = _TOO_SLOW, 0
-    if not at_once:  # short rows cost less to scan, but a bid's overhead stays
-        status, scans = _match(market, _AUCTION_SCANS * (m + 100) if may_bid else np.inf, typed(1))
+    if not at_once:
+        status, scans = _match(market, _auction_scans(market) if may_bid else np.inf, typed(1))
     if status == _TOO_SLOW:
         scans += auction(market, lists, seats, method == WARM)
         status, more = _match(market, np.inf, scrambling_stride(n))
@@ -188,11 +195,11 @@ def _on_whole_rows(
 
 @pasted
 def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tuple[int, int]:
-    (n, m), status, bids, scans = market.gains.shape, _TOO_SLOW, 0, 0
+    (n, m), status, looked_at, scans = market.gains.shape, _TOO_SLOW, 0, 0
     may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
-    # In short rows with ties, paths end so soon that listing candidates would not pay.
+    # In short rows with ties, paths end so soon that bids would not pay.
     if method == AUTO and m >= _SHORT and (m >= LONG or 2 * n <= m or not maxima_tie(market)):
-        status, bids, scans = _on_candidates(market, lists, seats, may_bid)
+        status, looked_at, scans = _on_best_columns(market, lists, seats, may_bid)
         method = AUCTION
     if status == _TOO_SLOW:
         status, more = _on_whole_rows(market, lists, seats, method, may_bid)
@@ -202,7 +209,7 @@ def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tupl
         vacate(market)
         status, more = _match(market, np.inf, typed(1))
         scans += more
-    return status, (lists.state[READS] + scans) * m + bids
+    return status, (lists.state[READS] + scans) * m + looked_at
 
 
 @kernel(reads(FLOAT, 2), INT, writes(FLOAT), writes(INT), reads(INT))

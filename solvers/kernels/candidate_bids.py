@@ -1,4 +1,4 @@
-"""Bids on candidate columns: fast wherever the rows do not all want the same ones."""
+"""Bids for each row's best columns: fast wherever the rows do not all want the same ones."""
 
 import math
 
@@ -19,7 +19,15 @@ from v2vmatch.solvers.kernels.candidates import (
 from v2vmatch.solvers.kernels.codes import HUGE
 from v2vmatch.solvers.kernels.compiling import pasted, routine, step, typed
 from v2vmatch.solvers.kernels.exact_prices import make_prices_exact
-from v2vmatch.solvers.kernels.market import FREE, Market, Seats, occupy, progress, row_lanes, scrambling_stride
+from v2vmatch.solvers.kernels.market import (
+    FREE,
+    Market,
+    Seats,
+    occupy,
+    progress,
+    row_lanes,
+    scrambling_stride,
+)
 from v2vmatch.solvers.kernels.vectors import never_copy
 
 LONG = 200  # columns, below which a bid reads a whole row faster than candidates are listed
@@ -65,7 +73,7 @@ def _bid(
 
 @step
 def _bid_on_whole_row(market: Market, row: int, most: float) -> int:
-    """The same with ε = 0 and no candidates. FREE if a tie would only unseat another row."""
+    """A bid with ε = 0 and no candidates. FREE if a tie would only unseat another row."""
     best = second = lanes.splat(-np.inf)
     at = index = lanes.counting(0.0)
     for j in range(0, len(market.owner), lanes.WIDTH):
