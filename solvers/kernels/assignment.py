@@ -149,8 +149,6 @@ def _on_best_columns(
 ) -> tuple[int, int, int]:
     """Solve with little more than one read of the gains, or answer _TOO_SLOW."""
     n, m = market.gains.shape
-    if m < LONG and not ordinary(market.gains):
-        return UNUSUAL, 0, 0
     _zero_prices(market)
     vacate(market)
     tried, looked_at = seat_exactly(market, lists, seats)
@@ -159,7 +157,7 @@ def _on_best_columns(
         return _TOO_SLOW, looked_at, 0
     for row in range(tried, n if m >= LONG else 0):
         read_row(market, lists, row, m)
-    if lists.state[UNUSUAL_GAINS]:
+    if lists.state[UNUSUAL_GAINS] or (m < LONG and not ordinary(market.gains)):
         return UNUSUAL, looked_at, 0
     patience = 0.25 * m + 500 if m >= LONG else _auction_scans(market)
     patience += 2 * _AUCTION_SCANS * (m - n)  # dummies make an auction dearer

@@ -25,7 +25,7 @@ from v2vmatch.solvers.kernels.shorts import (
 from v2vmatch.solvers.kernels.vectors import prefetch
 
 _LARGEST_LEAD = 4096  # of a row's best column over its next, which may be forbidden
-_PATIENCE, _BIDS_PER_COLUMN = 12, 200  # in one round; an infeasible instance could bid for ever
+_PATIENCE, _BIDS_PER_COLUMN = 16, 200  # in one round; an infeasible instance could bid for ever
 
 
 class Bids(NamedTuple):

@@ -84,7 +84,9 @@ def _bid_on_whole_row(market: Market, row: int, most: float) -> int:
     top = lanes.greatest(best)
     place = lanes.least(lanes.where(best == lanes.splat(top), at, index))
     lead, j = top - lanes.greatest(lanes.where(at == lanes.splat(place), second, best)), int(place)
-    if not lead > 0 and (top == -np.inf or market.owner[j] != FREE):
+    if not lead >= 0 or j >= len(market.owner):  # no column is allowed, or a gain is NaN
+        return FREE
+    if lead == 0 and market.owner[j] != FREE:
         return FREE
     lanes.put(market.price, j, market.price[j] + min(lead, most))
     return j

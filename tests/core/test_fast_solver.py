@@ -86,6 +86,17 @@ def test_a_large_array_of_another_type_or_order_is_read_as_it_is(dtype, order):
         vm.solve(given)
 
 
+@pytest.mark.parametrize("shape", [(60, 60), (20, 61), (210, 210), (50, 230)])
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_bids_never_hide_a_bad_weight_or_a_bad_row(shape, bad):
+    rng = np.random.default_rng(0)
+    for turn in range(40):
+        weights, (i, a) = rng.random(shape), rng.integers(shape)
+        weights[i, a : a + 1 if turn % 2 else None] = bad
+        with pytest.raises(vm.InputError, match=rf"weights\[{i}, {a}\b"):
+            vm.solve(weights)
+
+
 def test_machol_wien_has_its_closed_form_and_auto_leaves_the_cubic_path():
     n = 400
     instance = vm.generate("machol-wien", n, 1)
