@@ -58,10 +58,11 @@ def bound_answer(simulation: Simulation) -> Answer | None:
         return None
     best = max(simulation.outcomes, key=lambda o: o.expected_receptions or 0)
     short = max(0.0, bound - (best.expected_receptions or 0)) / pairs
+    reaches = "comes that close to" if short else "reaches"
     return Answer(
         "How much more could arrive?",
-        f"At most {percent(short)} of messages" if short else "Nothing",
-        f"Averaged over the fading, {best.scheduler} is that far below the "
+        f"At most {percent(max(short, 1e-6))} of messages" if short else "Nothing",
+        f"Averaged over the fading, {best.scheduler} {reaches} the "
         f"{ratio_text(bound / pairs)} that would arrive without any interference. No scheduler "
         "can expect more without knowing the fading.",
     )

@@ -62,10 +62,18 @@ def test_the_report_opens_with_who_delivers_most(run, solver, headline):
     assert ("It knows this period's fading" in first.detail) == headline.startswith("auto")
 
 
-def test_the_distance_to_the_bound_is_a_share_of_all_messages(run):
-    totals = replace(delivering(run.outcomes[0], [900]), expected_receptions=950.0)
+@pytest.mark.parametrize(
+    ("expected", "headline"),
+    [
+        (950.0, "At most 2.0% of messages"),
+        (969.99999, "At most 0.00010% of messages"),
+        (970.0, "Nothing"),
+    ],
+)
+def test_the_distance_to_the_bound_is_a_share_of_all_messages(run, expected, headline):
+    totals = replace(delivering(run.outcomes[0], [900]), expected_receptions=expected)
     answer = findings.bound_answer(replace(run, outcomes=(totals,), reception_bound=970.0))
-    assert answer.headline == "At most 2.0% of messages"
+    assert answer.headline == headline
 
 
 def test_conflicts_on_the_air_are_named(run):
