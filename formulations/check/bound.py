@@ -53,7 +53,7 @@ def best_profits(
     rough, step = tolls.rounded(), max(1, _BLOCK // (width or 1))
     for start in range(0, len(vehicles), step):
         block = vehicles[start : start + step]
-        gains, kind = _subframe_gains(instance, block), tolls.kind[block]
+        gains, kind = subframe_gains(instance, block), tolls.kind[block]
         row, subframe = _contenders(gains, rough[kind[:1] if (kind == kind[0]).all() else kind])
         paid = tolls.whole[kind[row], subframe], tolls.denominator
         profits, denominator = difference(as_integers(gains[row, subframe]), paid)
@@ -66,8 +66,12 @@ def best_profits(
     return total
 
 
-def _subframe_gains(instance: Instance, vehicles: Ints) -> Floats:
-    """The best gain in each subframe. Its subchannels share a toll, and a maximum never rounds."""
+def subframe_gains(instance: Instance, vehicles: Ints) -> Floats:
+    """The best gain in each subframe. Its subchannels share a toll, and a maximum never rounds.
+
+    The solvers have a reduction of their own. The checker does not call it, so that a fault
+    there cannot prove itself.
+    """
     first, count = vehicles[0], len(vehicles)
     in_a_row = (vehicles == np.arange(first, first + count)).all()
     weights = instance.weights[slice(first, first + count) if in_a_row else vehicles]

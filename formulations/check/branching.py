@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from v2vmatch.formulations.arrays import Ints, Whole
-from v2vmatch.formulations.check.bound import Tolls
+from v2vmatch.formulations.check.bound import Tolls, subframe_gains
 from v2vmatch.formulations.check.form import too_large
 from v2vmatch.formulations.check.integers import as_integers, difference, with_room
 from v2vmatch.formulations.errors import InvalidCertificate
@@ -94,7 +94,7 @@ class TreeCheck:
 
     def _edges(self, tolls: Tolls, penalty: Fraction | None) -> tuple[Ints, Ints, Whole]:
         vehicles, unit = np.array(self.tree.vehicles, dtype=np.int64), self.tree.unit
-        gains = (self.instance.sign * self.instance.weights[vehicles]).max(axis=2)
+        gains = subframe_gains(self.instance, vehicles)
         vehicle, subframe = np.nonzero(np.isfinite(gains))
         paid = tolls.whole[tolls.kind[vehicles[vehicle]], subframe], tolls.denominator
         whole, denominator = difference(as_integers(gains[vehicle, subframe]), paid)
