@@ -85,6 +85,12 @@ def reaching(even: Any, odd: Any, profit: float) -> int:
 
 
 @step
+def _groups_reaching(lists: Candidates, block: int, profit: float) -> int:
+    low, high = load(lists.peak, block * PADDING), load(lists.peak, block * PADDING + WIDTH)
+    return reaching(low, high, profit)
+
+
+@step
 def groups_beyond(lists: Candidates, block: int, profit: float) -> int:
     low, high = load(lists.peak, block * PADDING), load(lists.peak, block * PADDING + WIDTH)
     return int(bits(splat(profit) < low) | bits(splat(profit) < high) << WIDTH)
@@ -131,8 +137,7 @@ def _take_ties(
     """Fill up with columns of just this profit, from all over the row, and other ones each time."""
     blocks, left, listed = len(lists.hits), 0, lists.column[row]
     for block in range(blocks):
-        peaks = load(lists.peak, block * PADDING), load(lists.peak, block * PADDING + WIDTH)
-        lists.hits[block] = reaching(peaks[0], peaks[1], profit)
+        lists.hits[block] = _groups_reaching(lists, block, profit)
         left += bit_count(lists.hits[block])
     draw = lists.state[READS] * 0x9E3779B1 & 0xFFFFFFFF
     block = typed(draw * blocks >> 32)
@@ -163,8 +168,7 @@ def free_favourite(market: Market, lists: Candidates, row: int) -> int:
     gains, best, blocks = market.gains[row], _lane_peaks(lists)[2], len(lists.hits)
     for turn in range(blocks if best > -np.inf else 0):
         block = (row + turn) % blocks  # rows that tie start apart
-        peaks = load(lists.peak, block * PADDING), load(lists.peak, block * PADDING + WIDTH)
-        found = reaching(peaks[0], peaks[1], best)
+        found = _groups_reaching(lists, block, best)
         while found:
             for j in columns_of(gains, block, first_bit(found)):
                 if gains[j] - market.price[j] == best and market.owner[j] == FREE:
