@@ -64,6 +64,8 @@ class Result:
         The labels of the vehicles that a partial allocation leaves out.
     code
         The packages that did the work, such as ``numba`` for our kernels, or a plug-in's name.
+    progress
+        Pairs of seconds and objective, one for each better allocation, if the solver tells them.
     """
 
     status: Status
@@ -78,6 +80,7 @@ class Result:
     counts: Mapping[str, int] = field(default_factory=dict)
     unserved: tuple[Label, ...] = ()
     code: str = ""
+    progress: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Seeded families of instances."""
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,17 +20,24 @@ from v2vmatch.instances.recipe import Recipe
 
 Shape = tuple[int, int, int]
 _MEAN_DB = 15.0
+_MAX_PLACES = 50_000_000  # in all clusters together; each is a Python integer
 
 
 def _independent(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
     return rate_from_db(rng.normal(_MEAN_DB, 6.0, shape))
 
 
-def _sinr_with_effects(rng: Generator, shape: Shape) -> Floats:
-    sinr_db = rng.normal(_MEAN_DB, 2.0, shape)
-    sinr_db += rng.normal(0.0, 8.0, (shape[0], 1, 1))
-    sinr_db += rng.normal(0.0, 8.0, (1, shape[1], 1))
+def _sinr_with_effects(
+    rng: Generator, shape: Shape, vehicle: float = 8.0, subframe: float = 8.0, edge: float = 2.0
+) -> Floats:
+    sinr_db = rng.normal(_MEAN_DB, edge, shape)
+    sinr_db += rng.normal(0.0, vehicle, (shape[0], 1, 1))
+    sinr_db += rng.normal(0.0, subframe, (1, shape[1], 1))
     return sinr_db
+
+
+def _road_effects(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
+    return rate_from_db(_sinr_with_effects(rng, shape, vehicle=4.0, subframe=3.0, edge=1.5))
 
 
 def _effects(rng: Generator, shape: Shape, clusters: Layout) -> Floats:
@@ -94,15 +102,18 @@ class Family:
     ----------
     roundable
         False where weights are so small that whole numbers would leave nothing of them.
+    most_vehicles
+        From the number of clusters and their size.
     """
 
     summary: str
     draw: Callable[[Generator, Shape, Layout], Floats] = _independent
     sense: Sense = "max"
     subframes_per_vehicle: int | Fraction = 1
-    layout: Callable[[int, int, int], Layout] = layouts.disjoint
+    layout: Callable[[int, int, int, Generator], Layout] = layouts.disjoint
     clusters: int = 1
     roundable: bool = True
+    most_vehicles: Callable[[int, int], int] = operator.mul
 
     def subframes(self, vehicles: int) -> int:
         """The default for a cluster of this size."""
@@ -133,6 +144,27 @@ FAMILIES = {
     "junction": Family("4 clusters that share one group", layout=layouts.junction, clusters=4),
     "chain": Family("4 clusters that share with neighbours", layout=layouts.chain, clusters=4),
     "ring": Family("3 clusters in a closed chain", layout=layouts.ring, clusters=3),
+    "window": Family(
+        "40 clusters, each a run of consecutive vehicles, with effects as on a road",
+        _road_effects,
+        layout=layouts.window,
+        clusters=40,
+        most_vehicles=lambda clusters, size: clusters + size - 1,
+    ),
+    "neighbourhood": Family(
+        "200 vehicles in a square, a cluster around each, with effects as on a road",
+        _road_effects,
+        subframes_per_vehicle=Fraction(5, 4),
+        layout=layouts.neighbourhood,
+        clusters=200,
+        most_vehicles=lambda clusters, size: clusters,
+    ),
+    "grid": Family(
+        "9 junctions that share their streets, with effects as on a road",
+        _road_effects,
+        layout=layouts.grid,
+        clusters=9,
+    ),
 }
 SUMMARIES = {name: family.summary for name, family in FAMILIES.items()} | {
     "freeway": "one period of the 3GPP freeway drop, with path loss, shadowing and fading"
@@ -152,14 +184,21 @@ def generate(recipe: Recipe) -> Instance:
     family = FAMILIES[recipe.family]
     count = recipe.clusters or family.clusters
     subframes = recipe.subframes or family.subframes(recipe.vehicles)
-    if (edges := math.prod((count, recipe.vehicles, subframes, recipe.subchannels))) > MAX_EDGES:
+    edges = family.most_vehicles(count, recipe.vehicles) * subframes * recipe.subchannels
+    if edges > MAX_EDGES:
         raise InputError(
             f"{recipe.family}: {edges:,} edges are more than the {MAX_EDGES:,} that can be "
             "generated. Ask for fewer vehicles, subframes, subchannels or clusters."
         )
-    clusters = family.layout(count, recipe.vehicles, round(recipe.overlap * recipe.vehicles))
+    if (places := count * recipe.vehicles) > _MAX_PLACES:
+        raise InputError(
+            f"{recipe.family}: the clusters would list {places:,} vehicles, and the limit is "
+            f"{_MAX_PLACES:,}. Ask for fewer vehicles or clusters."
+        )
+    rng, shared = np.random.default_rng(recipe.seed), round(recipe.overlap * recipe.vehicles)
+    clusters = family.layout(count, recipe.vehicles, shared, rng)
     shape = (max(map(max, clusters)) + 1, subframes, recipe.subchannels)
-    weights = family.draw(np.random.default_rng(recipe.seed), shape, clusters)
+    weights = family.draw(rng, shape, clusters)
     if recipe.whole and family.roundable:
         np.rint(weights, out=weights)
     return Instance(weights, family.sense, clusters)
