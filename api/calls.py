@@ -149,6 +149,7 @@ def read_instance(
     layout: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    column_order: str | None = None,
 ) -> Instance:
     """Read a table, an array file, JSON, OR-Library or DIMACS text, a DataFrame or an array.
 
@@ -177,6 +178,8 @@ def read_instance(
         ``"wide"``, ``"long"`` or ``"orlib"``.
     decimal, encoding
         The decimal mark and the encoding of text.
+    column_order
+        ``"matlab"`` where column ``k*S + a`` is subchannel ``k`` of subframe ``a``, or ``"numpy"``.
     """
     from v2vmatch.instances.files.formats import reading
 
@@ -193,6 +196,7 @@ def read_instance(
         layout=layout,
         decimal=decimal,
         encoding=encoding,
+        column_order=column_order,
     )
 
 

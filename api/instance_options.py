@@ -57,6 +57,7 @@ def _flag(
 _TEXT, _SWITCH = str | None, bool | None
 _FLAGS = (
     _flag("subchannels", int | None, "Columns of a matrix in each subframe.", metavar="K"),
+    _flag("column_order", _TEXT, "numpy: column a*K + k. matlab: k*S + a.", "--column-order"),
     _flag("minimize", _SWITCH, "The sense, whatever the file says.", "--minimize/--maximize"),
     _flag("missing", str, "forbid: an empty or NaN cell forbids its edge.", default="error"),
     _flag("values", _TEXT, "What the numbers are: rate, weight, cost, sinr or sinr_db."),

@@ -1,8 +1,11 @@
 """Everything that determines a generated instance."""
 
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass
 
 from v2vmatch.formulations.errors import InputError
+
+SizeCheck = Callable[[Sequence[int], Sequence[Sized], str], None]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Writes a document into a folder: ``index.html``, ``report.md``, tables and figures."""
 
+import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,7 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.support.atomic import replacing
+from v2vmatch.formulations.support.atomic import check_writable, replacing
 from v2vmatch.reports import style, tables
 from v2vmatch.reports.document import Document, Picture, Table, spans
 from v2vmatch.reports.markdown import SIGNATURE, as_markdown
@@ -39,9 +40,11 @@ def render(document: Document, out: Path) -> Path:
 
 
 def check_folder(out: Path) -> None:
-    """Refuse a folder in which a report would replace someone's own page."""
-    if out.exists() and not out.is_dir():
+    """Refuse a folder that is unwritable, or in which a report would replace someone's page."""
+    if os.path.isfile(out):  # noqa: PTH113, as Path raises on a name that is too long
         raise InputError(f"{out}: this is a file. Name a folder for the report.")
+    for name in ("index.html", "report.md", "figures/any.svg", "tables/any.csv"):
+        check_writable(out / name, out)
     for name, mark in (("index.html", 'name="v2vmatch-files"'), ("report.md", SIGNATURE)):
         if (text := _read(out / name)) and mark not in text:
             raise InputError(

@@ -1,5 +1,6 @@
 """``v2vmatch generate``"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +10,7 @@ from v2vmatch.console import JsonFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families import generation
 from v2vmatch.instances.files.formats.reading import describe
-from v2vmatch.instances.files.formats.writing import INSTANCE_ENDINGS, write_instance
+from v2vmatch.instances.files.formats.writing import INSTANCE_ENDINGS, check_fits, write_instance
 from v2vmatch.instances.files.tables.table_writing import check_output
 from v2vmatch.instances.recipe import Recipe
 
@@ -60,14 +61,15 @@ def command(
             "--columns, --coordinates, --decimal and --encoding describe a trace. Give --trace."
         )
     recipe = Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, not floats)
+    check = partial(check_fits, output, named=family == "freeway")
     if not (period or trace or overlapping):
-        instance = generation.generate(recipe)
+        instance = generation.generate(recipe, check)
     elif family == "freeway":
         from v2vmatch.instances.families.road import period_instance
         from v2vmatch.instances.roads.traces.positions import Trace
 
         source = None if trace is None else Trace(trace, coordinates, decimal, encoding, columns)
-        instance = period_instance(source, period, recipe, overlapping)
+        instance = period_instance(source, period, recipe, overlapping, check=check)
         for line in source.notes if source else ():
             note(line)
     else:

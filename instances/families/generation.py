@@ -16,7 +16,7 @@ from v2vmatch.instances.families import layouts
 from v2vmatch.instances.families.layouts import Layout
 from v2vmatch.instances.limits import MAX_EDGES
 from v2vmatch.instances.rates import rate_from_db
-from v2vmatch.instances.recipe import Recipe
+from v2vmatch.instances.recipe import Recipe, SizeCheck
 
 Shape = tuple[int, int, int]
 _MEAN_DB = 15.0
@@ -171,8 +171,11 @@ SUMMARIES = {name: family.summary for name, family in FAMILIES.items()} | {
 }
 
 
-def generate(recipe: Recipe) -> Instance:
-    """The instance of a recipe. The same recipe gives the same weights."""
+def generate(recipe: Recipe, check: SizeCheck | None = None) -> Instance:
+    """The instance of a recipe. The same recipe gives the same weights.
+
+    ``check`` may refuse its shape, clusters and sense before a weight is drawn.
+    """
     if recipe.family not in SUMMARIES:
         raise InputError(
             f"There is no family {recipe.family!r}. Choose from {', '.join(SUMMARIES)}."
@@ -180,7 +183,7 @@ def generate(recipe: Recipe) -> Instance:
     if recipe.family == "freeway":
         from v2vmatch.instances.families.road import freeway
 
-        return freeway(recipe)
+        return freeway(recipe, check)
     family = FAMILIES[recipe.family]
     count = recipe.clusters or family.clusters
     subframes = recipe.subframes or family.subframes(recipe.vehicles)
@@ -198,6 +201,8 @@ def generate(recipe: Recipe) -> Instance:
     rng, shared = np.random.default_rng(recipe.seed), round(recipe.overlap * recipe.vehicles)
     clusters = family.layout(count, recipe.vehicles, shared, rng)
     shape = (max(map(max, clusters)) + 1, subframes, recipe.subchannels)
+    if check:
+        check(shape, clusters, family.sense)
     weights = family.draw(rng, shape, clusters)
     if recipe.whole and family.roundable:
         np.rint(weights, out=weights)

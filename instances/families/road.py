@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.instances.recipe import Recipe
+from v2vmatch.instances.recipe import Recipe, SizeCheck
 from v2vmatch.instances.roads.channel import channels
 from v2vmatch.instances.roads.freeway import drive
 from v2vmatch.instances.roads.path_loss import find_model
@@ -18,9 +18,9 @@ _CLUSTERS = 2  # the fewest that interfere with each other
 _LAST_FREEWAY_PERIOD = 10_000  # shadowing has memory, so all periods before are worked out
 
 
-def freeway(recipe: Recipe) -> Instance:
+def freeway(recipe: Recipe, check: SizeCheck | None = None) -> Instance:
     """The benchmark family: as much freeway as holds the recipe's clusters, two by default."""
-    return period_instance(None, 0, recipe, overlapping=False)
+    return period_instance(None, 0, recipe, overlapping=False, check=check)
 
 
 def period_instance(
@@ -30,6 +30,7 @@ def period_instance(
     overlapping: bool,
     *,
     path_loss: str = "winner-b1",
+    check: SizeCheck | None = None,
 ) -> Instance:
     """A period of a trace or of the freeway, counted from 0, with vehicle ids as labels.
 
@@ -47,7 +48,14 @@ def period_instance(
         seed=recipe.seed,
     )
     name, last = trace.path if trace else "freeway", 0
-    for channel in channels(_snapshots(trace, period, recipe), scenario):
+
+    def checked(snapshot: Snapshot) -> Snapshot:
+        if check and (trace is None or snapshot.period == period):
+            everyone = snapshot.ids  # the clusters hold at least these
+            check((len(everyone), scenario.subframes, scenario.subchannels), [everyone], "max")
+        return snapshot
+
+    for channel in channels(map(checked, _snapshots(trace, period, recipe)), scenario):
         last = channel.snapshot.period
         if last == period:
             return sensed_instance(channel, random_start(channel), recipe.whole)

@@ -12,7 +12,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Labels
 from v2vmatch.formulations.weights import forbidden
 from v2vmatch.instances import rates
-from v2vmatch.instances.files.options import ReadOptions
+from v2vmatch.instances.files.options import Doubt, ReadOptions
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Draft:
         What the file says its numbers are.
     subchannels
         K, where the header of a matrix shows it.
+    headed
+        Whether that header also shows the subframe and subchannel of each column.
     """
 
     name: str
@@ -42,10 +44,11 @@ class Draft:
     clusters: Any = None
     labels: Labels = field(default_factory=Labels)
     subchannels: int | None = None
+    headed: bool = False
 
 
-def finish(draft: Draft, options: ReadOptions) -> Instance:
-    """Apply ``missing``, ``values`` and ``subchannels``."""
+def finish(draft: Draft, options: ReadOptions, notes: list[str]) -> Instance:
+    """Apply ``missing``, ``values``, ``subchannels`` and ``column_order``."""
     numbers, banned = draft.numbers, forbidden(draft.sense)
     if numbers.size == 0:
         lacking = "resources" if len(numbers) else "vehicles"
@@ -63,10 +66,19 @@ def finish(draft: Draft, options: ReadOptions) -> Instance:
             f"{_first(draft, numbers == -banned)}: {-banned:+} leaves no finite optimum. "
             f"Write {banned:+} to forbid an edge, or pass {other}."
         )
+    if _is_between_vehicles(draft):
+        notes.append(
+            Doubt(
+                "The columns were read as subframes, though they look like vehicles. Gains or "
+                "distances between vehicles are no weights: give each vehicle's rate on each "
+                "resource."
+            )
+        )
     values = options.values or draft.values
     if values in ("sinr", "sinr_db"):
         _to_rates(draft, values, options.bandwidth)
     shaped = _split(draft, options.subchannels or draft.subchannels)
+    shaped = _in_order(draft, shaped, options.column_order, notes)
     try:
         return Instance(shaped, draft.sense, draft.clusters, draft.labels)
     except InputError as error:
@@ -75,6 +87,21 @@ def finish(draft: Draft, options: ReadOptions) -> Instance:
 
 def _first(draft: Draft, where: Any) -> str:
     return draft.place([int(i) for i in np.unravel_index(where.argmax(), where.shape)])
+
+
+def _is_between_vehicles(draft: Draft) -> bool:
+    """A square with the same names on both sides, or with one filler all along its diagonal."""
+    numbers, labels = draft.numbers, draft.labels
+    if numbers.shape[1:] not in ((len(numbers),), (len(numbers), 1)):
+        return False
+    if labels.vehicle and labels.vehicle == labels.subframe and isinstance(labels.vehicle[0], str):
+        return True
+    square, filler = numbers.reshape(len(numbers), -1), numbers.flat[0]
+    if len(square) < 3 or (square.diagonal() != filler).any():
+        return False
+    if (filler == 0 or np.isinf(filler)) and np.count_nonzero(square == filler) == len(square):
+        return True
+    return len(np.unique(square[:3])) > 2 and np.array_equal(square, square.T)
 
 
 def _to_rates(draft: Draft, values: str, bandwidth: float) -> None:
@@ -112,3 +139,22 @@ def _split(draft: Draft, subchannels: int | None) -> Floats:
             + (", or pass --names if the first column names the vehicles." if ids else ".")
         )
     return numbers.reshape(len(numbers), -1, subchannels or 1)
+
+
+def _in_order(draft: Draft, shaped: Floats, order: str | None, notes: list[str]) -> Floats:
+    """``shaped`` has a matrix's columns in NumPy's order, which nothing in a file confirms."""
+    vehicles, subframes, subchannels = shaped.shape
+    known = draft.numbers.ndim == 3 or draft.headed
+    if order == "matlab":
+        if known or subchannels == 1:
+            raise InputError(
+                f"{draft.name}: --column-order is for a matrix whose headings name no subchannels. "
+                + ("Leave it out." if known else "Give their number with --subchannels.")
+            )
+        return shaped.reshape(vehicles, subchannels, subframes).transpose(0, 2, 1)
+    if order is None and not known and min(subframes, subchannels) > 1:
+        notes.append(
+            f"Each {subchannels} columns side by side were taken for one subframe. If all "
+            "subframes of one subchannel come first, as MATLAB writes them, pass --column-order matlab."
+        )
+    return shaped

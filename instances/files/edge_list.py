@@ -38,11 +38,16 @@ class Coded:
 
 @dataclass(frozen=True)
 class EdgeList:
-    """Columns by axis, and the weights. ``place`` says where one or two rows stand in the file."""
+    """Columns by axis, and the weights.
+
+    ``place`` says where one or two rows stand in the file. ``on_repeat`` gives advice on two rows
+    of one edge, if the file has more to tell them apart by.
+    """
 
     axes: Mapping[Axis, Coded]
     weights: Floats  # may become the instance's array, and be changed
     place: Callable[[Sequence[int]], str]
+    on_repeat: Callable[[Sequence[int]], str | None] = lambda rows: None
 
 
 def coded(codes: NDArray[Any], cells: Sequence[str]) -> Coded:
@@ -119,7 +124,8 @@ def _check_repeats(edges: EdgeList, flat: NDArray[Any], numbers: Floats) -> None
     if len(repeats):
         at = repeats[order[repeats + 1].argmin()]
         rows = order[at : at + 2].tolist()
-        raise InputError(f"{edges.place(rows)}: {_edge(edges, rows[0])} is repeated. Keep one.")
+        advice = edges.on_repeat(rows) or "Keep one."
+        raise InputError(f"{edges.place(rows)}: {_edge(edges, rows[0])} is repeated. {advice}")
     kept = numbers.ravel()[flat]
     differs = (kept != edges.weights) & ~(np.isnan(kept) & np.isnan(edges.weights))
     if differs.any():

@@ -15,6 +15,7 @@ _CHOICES = {
     "values": VALUES,
     "layout": ("wide", "long", "orlib"),
     "decimal": (".", ","),
+    "column_order": ("numpy", "matlab"),
 }
 
 
@@ -33,13 +34,15 @@ class ReadOptions:
     layout: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    column_order: str | None = None
 
     def __post_init__(self) -> None:
         if self.sense is not None:
             check_sense(self.sense)
         for name, choices in _CHOICES.items():
             if (given := getattr(self, name)) is not None and given not in choices:
-                raise InputError(f"--{name}: found {given!r}. Give one of: {' '.join(choices)}")
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag}: found {given!r}. Give one of: {' '.join(choices)}")
         count = self.subchannels
         if count is not None and (not isinstance(count, Integral) or count < 1):
             raise InputError(f"--subchannels: found {count!r}. Give a whole number from 1 up.")
@@ -61,4 +64,4 @@ class ReadOptions:
 
 
 class Doubt(str):
-    """A note on a guess that may have turned labels into weights. Python callers get a warning."""
+    """A note on a guess that may have misread the weights. Python callers get a warning."""

@@ -1,6 +1,5 @@
 """Writes a reproduction into a folder: the page, its figures and tables, and the data files."""
 
-import tempfile
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
@@ -22,7 +21,6 @@ def check_destination(out: Path) -> None:
     """Refuse, before the long run, a folder that is unwritable or holds someone's own files."""
     try:
         check_folder(out)
-        tempfile.TemporaryFile(dir=next(p for p in (out, *out.parents) if p.exists())).close()
         page = out / "index.html"
         ours = page.is_file() and _TITLE.encode() in page.read_bytes()
         foreign = [name for name in NAMES if not ours and (out / name).exists()]

@@ -27,8 +27,14 @@ Assign = Callable[[Floats], tuple[Ints | None, float]]
 _SMALL = 200  # vehicles
 
 
-def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
-    """Reduce, assign cluster by cluster, and recover the subchannels."""
+def solve_with(
+    assign: Assign, instance: Instance, options: Options, may_loop: bool = False
+) -> Result:
+    """Reduce, assign cluster by cluster, and recover the subchannels.
+
+    A library that ``may_loop`` runs on a thread however small the problem is, so that the time
+    limit and Ctrl-C end the wait. Starting that thread is not counted as its time.
+    """
     started, deadline = perf_counter(), deadline_after(options.time_limit)
     costs = reduce(instance.weights, instance.sense)
     if instance.sense == "max":
@@ -40,10 +46,17 @@ def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
     subframe = np.empty(instance.vehicles, dtype=np.int64)
     # A library shows no prices, so it is allowed N² roundings of the largest weight.
     rounding_bound = instance.vehicles**2 * 2.0**-52 * largest
+    waited = 0.0
     for cluster in instance.clusters:
         rows = slice(None) if len(instance.clusters) == 1 else list(cluster)
         try:
-            columns, error = assign_in_time(assign, costs[rows], deadline)
+            if may_loop:
+                waited -= perf_counter()
+                work = partial(_timed, assign, costs[rows])
+                (columns, error), seconds = call_abandonably(work, deadline)
+                waited += perf_counter() - seconds
+            else:
+                columns, error = assign_in_time(assign, costs[rows], deadline)
         except TimeoutError:
             return Result(Status.TIMEOUT, timings=Timings(built - started, perf_counter() - built))
         if columns is None:
@@ -52,7 +65,7 @@ def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
         subframe[rows], rounding_bound = columns, rounding_bound + scale * error
     solved = perf_counter()
     allocation = recover(instance, subframe)
-    timings = Timings(built - started, solved - built, perf_counter() - solved)
+    timings = Timings(built - started, solved - built - waited, perf_counter() - solved)
     return Result(
         Status.OPTIMAL,
         allocation,
@@ -61,6 +74,11 @@ def solve_with(assign: Assign, instance: Instance, options: Options) -> Result:
         proof=Proof.ROUNDING,
         rounding_bound=rounding_bound,
     )
+
+
+def _timed(assign: Callable[[Floats], Answer], costs: Floats) -> tuple[Answer, float]:
+    started = perf_counter()
+    return assign(costs), perf_counter() - started
 
 
 def largest_size(costs: Floats) -> float:

@@ -15,7 +15,8 @@ BITS = 40
 
 
 def run(instance: Instance, options: Options) -> Result:
-    return solve_with(partial(on_finite_square, assign, BITS), instance, options)
+    # Its row reduction lowers a price by a difference of costs, which may be a rounding error.
+    return solve_with(partial(on_finite_square, assign, BITS), instance, options, may_loop=True)
 
 
 def assign(costs: Floats) -> Ints:

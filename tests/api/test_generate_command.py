@@ -58,3 +58,21 @@ def test_a_trace_takes_the_flags_that_its_errors_name_and_shows_its_notes(cli, t
     assert cli(*start, *flags, "--encoding", "cp1251").code == 0
     assert vm.read_instance(tmp_path / "i.json").labels.vehicle[0] == "Mьller"
     assert "300 km" in cli(*start, "--decimal", ",", "--coordinates", "degrees").err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["independent", "-n", 4000, "-o", "i.json"], "112,000,000 weights are more than"),
+        (["ring", "-n", 300, "-o", "i.xlsx"], "1,890,000 weights are more than"),
+        (["freeway", "-n", 2000, "-o", "i.csv"], "56,000,000 weights are more than"),
+        (["freeway", "-n", 2000, "--period", 9, "-o", "i.npy"], "would lose the names"),
+    ],
+)
+def test_what_the_format_cannot_hold_is_refused_before_it_is_drawn(
+    cli, tmp_path, monkeypatch, arguments, words
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("v2vmatch.instances.families.generation.rate_from_db", None)
+    monkeypatch.setattr("v2vmatch.instances.families.road.sensed_instance", None)
+    assert words in cli("generate", *arguments).err

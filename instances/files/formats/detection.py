@@ -50,6 +50,8 @@ def _read_text(source: Source, options: ReadOptions) -> Draft:
             f"{source.name}: this is a Matrix Market file. In Python, pass "
             "scipy.io.mmread(path) to v2vmatch.solve."
         )
+    if b"<fcd-export" in source.start:
+        raise InputError(f"{source.name}: these are positions, not weights. Give them to simulate.")
     if dimacs.is_dimacs(source, encoding):
         return dimacs.read_dimacs(source, encoding, options)
     table = text_table(source, encoding, options.decimal)

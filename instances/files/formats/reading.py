@@ -73,7 +73,7 @@ def read(path: "str | os.PathLike[str] | DataFrame | ArrayLike", options: ReadOp
     notes: list[str] = []
     if isinstance(path, str | os.PathLike):
         with source.opened(path) as opened, detection.drafted(opened, options) as found:
-            instance, notes = draft.finish(found, options), opened.notes
+            instance, notes = draft.finish(found, options, opened.notes), opened.notes
     else:
         if is_frame(path):
             from v2vmatch.instances.files.tables.frames import frame_table
@@ -85,7 +85,9 @@ def read(path: "str | os.PathLike[str] | DataFrame | ArrayLike", options: ReadOp
         else:
             found = arrays.read_array(path, options)
         empty = not len(found.numbers)  # unlike an empty file, this is no accident of saving
-        instance = Instance(found.numbers, found.sense) if empty else draft.finish(found, options)
+        instance = (
+            Instance(found.numbers, found.sense) if empty else draft.finish(found, options, notes)
+        )
     values = options.values or found.values or ""
     unit = _UNITS.get(values, "weights as given")
     if values.startswith("sinr"):

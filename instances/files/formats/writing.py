@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Sized
 from itertools import product
 from typing import IO, Any
 
@@ -24,7 +24,8 @@ _MOST_EDGES = {".json": 20_000_000, ".csv": 50_000_000, ".tsv": 50_000_000, ".xl
 def write_instance(instance: Instance, path: PathLike) -> None:
     """Write JSON, .npz, .npy or a long table (.csv, .tsv, .xlsx), perhaps gzipped, atomically."""
     ending = table_writing.check_ending(path, INSTANCE_ENDINGS)
-    _refuse_loss(instance, os.fspath(path), ending)
+    named = bool(stored.label_fields(instance))
+    check_fits(path, instance.weights.shape, instance.clusters, instance.sense, named)
     if ending == ".xlsx":
         table_writing.write_workbook(path, {"weights": _long_rows(instance)})
     elif ending in table_writing.TABLE_ENDINGS:
@@ -35,16 +36,20 @@ def write_instance(instance: Instance, path: PathLike) -> None:
             {".json": _write_json, ".npz": _write_npz, ".npy": _write_npy}[ending](instance, file)
 
 
-def _refuse_loss(instance: Instance, name: str, ending: str) -> None:
-    held = {
-        "the sense": instance.sense != "max",
-        "the clusters": len(instance.clusters) > 1,
-        "the names": bool(stored.label_fields(instance)),
-    }
+def check_fits(
+    path: PathLike,
+    shape: Sequence[int],
+    clusters: Sequence[Sized],
+    sense: str = "max",
+    named: bool = False,
+) -> None:
+    """Refuse an instance that the path's format cannot hold. Its weights need not exist yet."""
+    name, ending = os.fspath(path), table_writing.check_ending(path, INSTANCE_ENDINGS)
+    held = {"the sense": sense != "max", "the clusters": len(clusters) > 1, "the names": named}
     if ending == ".npy" and (lost := [what for what, is_held in held.items() if is_held]):
         raise InputError(f"{name}: .npy would lose {' and '.join(lost)}. Use .npz, .json or .csv.")
-    members = instance.vehicles if ending == ".json" else sum(map(len, instance.clusters))
-    edges = members * instance.weights[0].size
+    members = shape[0] if ending == ".json" else sum(map(len, clusters))
+    edges = members * shape[1] * shape[2]
     if edges > _MOST_EDGES.get(ending, edges):
         raise InputError(
             f"{name}: {edges:,} weights are more than the {_MOST_EDGES[ending]:,} that are "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import key, quote
@@ -77,3 +78,25 @@ def body(table: Table, header: Header) -> Iterator[Record]:
                     "columns. Complete the row, or quote a cell that holds the delimiter."
                 )
         yield record
+
+
+def telling_columns(table: Table, lines: Sequence[int], headings: Mapping[int, str]) -> list[str]:
+    """Of these columns, the ones in which two lines differ. Those with the fewest values lead.
+
+    A column in which no value comes twice numbers the rows or measures something, so it is left
+    out, unless the two lines are all there is.
+    """
+    first, second = islice((r.cells for r in table.rows(min(lines) - 1) if r.line in lines), 2)
+    sample = [r.cells for r in table.head if not r.comment]
+    counts = {}
+    for j, heading in headings.items():
+        one, other, *cells = ("".join(row[j : j + 1]).strip() for row in (first, second, *sample))
+        cells = [cell for cell in cells if cell and cell != heading.strip()]
+        if key(heading) and one != other and not 2 < len(cells) == len(set(cells)):
+            counts[heading] = len(set(cells))
+    return sorted(counts, key=counts.__getitem__)[:3]
+
+
+def differing_in(columns: Sequence[str]) -> str:
+    """A sentence on what tells two rows apart."""
+    return f"The rows differ in the column {' and '.join(map(quote, columns))}."

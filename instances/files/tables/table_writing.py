@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.support.atomic import replacing
+from v2vmatch.formulations.support.atomic import check_writable, replacing
 from v2vmatch.instances.files.names import guard, tidy
 from v2vmatch.instances.files.source import PathLike, ending
 from v2vmatch.instances.files.tables.delimited import COMMENT
@@ -30,8 +30,9 @@ def check_ending(path: PathLike, endings: Sequence[str]) -> str:
 
 
 def check_output(path: PathLike, endings: Sequence[str], source: PathLike | None) -> None:
-    """Before any work, refuse an unknown ending, and a path that would replace the input."""
+    """Before any work, refuse an unknown ending, and a path that is unwritable or the input."""
     check_ending(path, endings)
+    check_writable(path)
     with suppress(OSError):
         if source is not None and Path(path).samefile(source):
             raise InputError(f"{os.fspath(path)}: this is the input file. Name another to write.")

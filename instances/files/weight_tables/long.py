@@ -18,6 +18,7 @@ from v2vmatch.instances.files.tables import headings
 from v2vmatch.instances.files.tables.headings import Header
 from v2vmatch.instances.files.tables.table import RawColumns, Table, filled
 from v2vmatch.instances.files.tables.units import is_units, stated_values, units_among
+from v2vmatch.instances.files.weight_tables.axis_words import axis_of
 from v2vmatch.instances.files.weight_tables.label_signs import heads_names
 from v2vmatch.instances.files.weight_tables.size_line import announces_edges
 
@@ -58,19 +59,28 @@ def read_long(table: Table, header: Header, options: ReadOptions) -> Draft:
     header = replace(header, columns=axes | {"value": column})
     titles = [r for r in table.head if r.line < header.line]
     table.note_titles([r for r in titles if not r.comment])
-    unread = [c for j, c in enumerate(header.cells) if j not in header.columns.values() and key(c)]
-    if unread:
-        table.notes.append(f"Columns left unread: {', '.join(map(quote, unread[:8]))}.")
+    unread = {
+        j: c for j, c in enumerate(header.cells) if j not in header.columns.values() and key(c)
+    }
+    if shown := [quote(cell) for cell in unread.values()][:8]:
+        table.notes.append(f"Columns left unread: {', '.join(shown)}.")
     heading_line, header = header.line, headings.past_units(table, header)
     values = stated_values(table, options, _units(table, header, heading_line), titles, named)
     table.learn_mark(header.line, lambda j: j == column)
     in_bulk = table.bulk and table.bulk(table, header.line, list(axes.values()), column)
     labels, weights = in_bulk or _row_by_row(table, header)
 
-    def place_rows(rows: Sequence[int]) -> str:
+    def lines_of(rows: Sequence[int]) -> list[int]:
         # Only a message needs line numbers, so they are not kept.
         records = islice(table.rows(header.line), max(rows) + 1)
-        lines = [record.line for row, record in enumerate(records) if row in rows]
+        return [record.line for row, record in enumerate(records) if row in rows]
+
+    def on_repeat(rows: Sequence[int]) -> str | None:
+        telling = headings.telling_columns(table, lines_of(rows), unread)
+        return _advice(telling, "subchannel" in axes, weights[rows[0]] == weights[rows[1]])
+
+    def place_rows(rows: Sequence[int]) -> str:
+        lines = lines_of(rows)
         if len(lines) > 1:
             return table.places(*lines)
         blank = not np.isfinite(weights[rows[0]])
@@ -78,8 +88,22 @@ def read_long(table: Table, header: Header, options: ReadOptions) -> Draft:
 
     columns = {axis: coded(*raw) for axis, raw in zip(axes, labels, strict=True)}
     sense = options.sense_for("min" if values == "cost" else None)
-    edges = EdgeList(columns, weights, place_rows)
+    edges = EdgeList(columns, weights, place_rows, on_repeat)
     return replace(assemble(table.name, "long table", edges, sense, table.notes), values=values)
+
+
+def _advice(telling: list[str], has_subchannels: bool, same_weight: bool) -> str | None:
+    """What to do about two rows of one edge, without dropping what may be half of the data."""
+    if not telling:
+        if has_subchannels or same_weight:
+            return None
+        return 'If these are two subchannels, add a column "subchannel". If not, keep one.'
+    likely = quote(next((cell for cell in telling if axis_of(cell) == "subchannel"), telling[0]))
+    rename = "" if has_subchannels else f'If {likely} is the subchannel, rename it "subchannel". '
+    return (
+        f"{headings.differing_in(telling)} {rename}"
+        f"If {likely} tells runs or periods apart, give each a table of its own."
+    )
 
 
 def _units(table: Table, header: Header, heading_line: int) -> list[str]:

@@ -20,13 +20,17 @@ _VEHICLE = re.compile(r"(vehicle|veh|car)\d+")
 
 
 class Resources(NamedTuple):
-    """K, the names along both axes, and the resource ``a*K + k`` of each column if it moves."""
+    """K, the names along both axes, and the resource ``a*K + k`` of each column if it moves.
+
+    ``headed`` says that the headings tell each column's subframe and subchannel.
+    """
 
     subchannels: int | None
     subframe: Names = None
     subchannel: Names = None
     positions: Sequence[int] | None = None
     total: int = 0
+    headed: bool = False
 
 
 class Headings(NamedTuple):
@@ -43,7 +47,10 @@ def find_resources(
     """The resource of each column. ``subchannels`` is the user's K."""
     upper, lower = ([without_unit(tidy(cell)) for cell in row] for row in headings[:2])
     if any(row and all(_VEHICLE.fullmatch(key(cell)) for cell in row) for row in (upper, lower)):
-        raise InputError(f"{place}: the columns are vehicles. Transpose the table.")
+        raise InputError(
+            f"{place}: the columns are vehicles. Transpose the table if its rows are subframes. "
+            "Gains between vehicles are no weights: give each vehicle's rate on each resource."
+        )
     pairs, sure = _stacked(place, upper, lower, headings.axes) if upper else _split(place, lower)
     if not pairs:
         return _in_sequence(place, lower, subchannels, notes)
@@ -170,7 +177,7 @@ def _placed(place: str, pairs: Pairs) -> Resources:
     rows, columns = ({name: n for n, name in enumerate(axis)} for axis in axes)
     names = [_names([spelt[side][name] for name in axes[side]]) for side in (0, 1)]
     positions = [rows[a] * width + columns[k] for a, k in keys]
-    return Resources(width, names[0], names[1], positions, count)
+    return Resources(width, names[0], names[1], positions, count, headed=True)
 
 
 def _in_sequence(

@@ -1,5 +1,6 @@
 """Wide tables: a row a vehicle, a column a resource."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,7 @@ from v2vmatch.instances.files.draft import Draft
 from v2vmatch.instances.files.names import as_labels, check_clusters, key, quote, unless_indices
 from v2vmatch.instances.files.numerals import is_number
 from v2vmatch.instances.files.options import ReadOptions
+from v2vmatch.instances.files.tables.headings import differing_in, telling_columns
 from v2vmatch.instances.files.tables.table import Record, Table, filled
 from v2vmatch.instances.files.tables.units import stated_values, units_among
 from v2vmatch.instances.files.weight_tables import label_signs
@@ -34,6 +36,11 @@ from v2vmatch.instances.files.weight_tables.wide_header import Top, as_grid, fin
 
 # The last headings that pandas' and R's melt give.
 _MELTED = [[name, "value"] for name in ("variable", "var2", "var3")]
+_OF = "(?:vehicle|person|pos|position|local|global|coord|center)?"
+_COORDINATES = [
+    re.compile(rf"{_OF}(?:{axis}){_OF}(?:m|km|ft|deg)?")
+    for axis in ("x|lon|lng|long|longitude|easting", "y|lat|latitude|northing")
+]
 
 
 @dataclass
@@ -51,6 +58,7 @@ class _Body:
 def read_wide(table: Table, options: ReadOptions) -> Draft:
     """The matrix, without its titles and labels."""
     if options.layout is None:
+        _refuse_positions(table)
         _refuse_long(table)
     top = find_top(table, options)
     columns = find_columns(table, top, options)
@@ -58,6 +66,7 @@ def read_wide(table: Table, options: ReadOptions) -> Draft:
     if unlabelled and options.missing == "forbid" and table.delimiter is not None:
         top = replace(top, margin=0)  # the blank columns are forbidden resources
     body = _read_body(table, top, columns)
+    vehicles = _vehicles(table, top, columns, body, options)
     kept = [j for j in range(_width(table, columns, body, options)) if j not in columns.others]
     values = _values(table, top, columns, kept, options)
     sense = options.sense_for("min" if values == "cost" else None)
@@ -80,14 +89,12 @@ def read_wide(table: Table, options: ReadOptions) -> Draft:
     for i, label in enumerate(_labels(table, body, body.clusters, "cluster")):
         groups.setdefault(label, []).append(i)
     check_clusters(table.name, list(groups))
-    vehicles = _vehicles(table, body, options)
     labels = Labels(
         vehicles, resources.subframe, resources.subchannel, unless_indices(list(groups))
     )
     clusters, subchannels = list(groups.values()) or None, resources.subchannels
-    return Draft(
-        table.name, "wide table", numbers, place, sense, values, clusters, labels, subchannels
-    )
+    draft = Draft(table.name, "wide table", numbers, place, sense, values, clusters, labels)
+    return replace(draft, subchannels=subchannels, headed=resources.headed)
 
 
 def _values(
@@ -124,6 +131,17 @@ def _resources(
     if resources.subchannels is None:
         check_stated_subchannels(table, _titles(top, columns), len(kept))
     return resources
+
+
+def _refuse_positions(table: Table) -> None:
+    for line, cells, _ in sorted(table.head[:20], key=lambda r: -filled(r.cells))[:1]:
+        x, y = ([c for c in cells[:64] if axis.fullmatch(key(c))] for axis in _COORDINATES)
+        if x and y:
+            raise InputError(
+                f"{table.place(line)}: the columns {quote(x[0])} and {quote(y[0])} look like "
+                "positions, not weights. Give positions, with a column time, to simulate. "
+                "If they are subframes, pass --layout wide."
+            )
 
 
 def _refuse_long(table: Table) -> None:
@@ -233,13 +251,25 @@ def _labels(table: Table, body: _Body, cells: list[str], axis: str) -> list[Labe
     return labels
 
 
-def _vehicles(table: Table, body: _Body, options: ReadOptions) -> tuple[Label, ...] | None:
+def _vehicles(
+    table: Table, top: Top, columns: Columns, body: _Body, options: ReadOptions
+) -> tuple[Label, ...] | None:
     first: dict[Label, int] = {}
     for line, label in zip(body.lines, _labels(table, body, body.names, "vehicle"), strict=False):
         if first.setdefault(label, line) != line:
+            unread = {
+                top.margin + j: h for j, h in enumerate(columns.headings) if j in columns.others
+            }
+            advice = "Remove or rename one."
+            if telling := telling_columns(table, (first[label], line), unread):
+                advice = (
+                    f"{differing_in(telling)} For subchannels or clusters, give each edge a row "
+                    "under vehicle,subframe,subchannel,rate,cluster. For runs or periods, give "
+                    "each a table of its own."
+                )
             raise InputError(
                 f"{table.places(first[label], line)}: the vehicle {quote(label)} has two rows. "
-                "Remove or rename one."
+                + advice
             )
     last = key("".join(body.names[-1:]))
     if options.names is None and SUMMARY.fullmatch(last) and last != "max":  # also a first name

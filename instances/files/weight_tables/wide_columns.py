@@ -60,8 +60,11 @@ def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
     remarks |= mixed_columns(top, headings)
     texts -= {*labels, *remarks, name}
     others = frozenset(j for j in (*labels, *remarks, *texts, name, cluster) if j is not None)
-    if options.header is None:
-        _refuse_strangers(table, top, [h for j, h in enumerate(headings) if j not in others])
+    resources = {j: without_unit(h) for j, h in enumerate(headings) if j not in others}
+    if name is not None and len(set(names := top.column(name))) < len(names):
+        others |= set(_strangers(resources))  # one may tell the rows apart, and is then named
+    elif options.header is None:
+        _refuse_strangers(table, top, resources)
     _note_unread(table, top, headings, others - {name, cluster})
     return Columns(headings, name, cluster, others, frozenset(texts))
 
@@ -198,18 +201,24 @@ def _first_column_sign(top: Top, headings: list[str], width: int, subchannels: i
     return Sign.UNCLEAR if weighty and doubted else sign
 
 
-def _refuse_strangers(table: Table, top: Top, headings: list[str]) -> None:
+def _strangers(headings: dict[int, str]) -> list[int]:
     """A total or a speed beside ``r0, r1, …`` would pass for one more resource."""
-    headings = [without_unit(heading) for heading in headings]
-    usual, count = (Counter(map(pattern, headings)).most_common(1) or [("", 0)])[0]
+    usual, count = (Counter(map(pattern, headings.values())).most_common(1) or [("", 0)])[0]
     numbered = "0" in usual and count > 1 and 2 * count >= len(headings)
-    named = 2 * sum(map(names_resource, headings)) >= len(headings)
-    for heading in filter(key, headings):
+    named = 2 * sum(map(names_resource, headings.values())) >= len(headings)
+
+    def is_odd(heading: str) -> bool:
         odd = not names_resource(heading) if named else numbered and "0" not in pattern(heading)
-        if odd or SUMMARY.fullmatch(key(heading)):
-            paired = len(top.headers) > 1 or mostly_name("subchannel", headings)
-            raise InputError(
-                f"{table.place(top.headers[-1].line)}: the column {quote(heading)} does not look "
-                "like a resource. Remove it, or "
-                + ("head it like the others." if paired else "pass --header if it holds weights.")
-            )
+        return odd or bool(SUMMARY.fullmatch(key(heading)))
+
+    return [j for j, heading in headings.items() if key(heading) and is_odd(heading)]
+
+
+def _refuse_strangers(table: Table, top: Top, headings: dict[int, str]) -> None:
+    for j in _strangers(headings):
+        paired = len(top.headers) > 1 or mostly_name("subchannel", list(headings.values()))
+        raise InputError(
+            f"{table.place(top.headers[-1].line)}: the column {quote(headings[j])} does not look "
+            "like a resource. Remove it, or "
+            + ("head it like the others." if paired else "pass --header if it holds weights.")
+        )

@@ -23,7 +23,7 @@ class Dialect:
         Words of the form ``role_unit=column|column``, the best first. Besides time, id, x and y,
         a role may be ``date`` (of a clock time), ``recording`` (must not change), ``speed``
         (confirms a guess), ``width`` and ``height`` (of a box with x and y at its corner), or
-        ``lane``, ``edge``, ``type`` and ``length`` (tell who is no vehicle).
+        ``lane``, ``edge``, ``type``, ``tag`` and ``length`` (tell who is no vehicle).
     marks
         The headings that tell this layout, all of which must be there.
     shape
@@ -66,11 +66,11 @@ _X, _Y = (f"{a}|vehicle_{a}|pos_{a}|{a}_pos|position_{a}" for a in "xy")
 _LON, _LAT = "longitude|lon|long|lng", "latitude|lat"
 _SUMO = " ".join(
     f"{role}=vehicle_{role}|person_{role}|container_{role}|{role}"
-    for role in ("id", "x", "y", "lane", "edge", "type")
+    for role in ("id", "x", "y", "lane", "edge", "type", "tag")
 )
 _FRONT = "CoordFront{0}|KoordVorn{0}|CoordRear{0}|KoordHint{0}"
 
-_WHEN_AND_WHO = f"time={_TIME} id={_ID} date=date type=class|agent_type|type"
+_WHEN_AND_WHO = f"time={_TIME} id={_ID} date=date type=class|agent_type|type tag=tag"
 _POINT = "geometry|wkt|point|position"
 
 PLAIN = Dialect(
@@ -103,7 +103,8 @@ WITH_HEADER = (
     ),
     Dialect(
         "inD, rounD or exiD",
-        "time_25fps=frame id=trackId x_m=xCenter y_m=yCenter length=length recording=recordingId",
+        "time_25fps=frame id=trackId x_m=xCenter y_m=yCenter length=length type=class "
+        "recording=recordingId",
         "frame trackId xCenter",
         drone=True,
     ),

@@ -9,29 +9,49 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import key
 from v2vmatch.instances.files.tables.table_stream import Row, stream_rows
 from v2vmatch.instances.roads.traces.cells import RowReader, vehicle_of
+from v2vmatch.instances.roads.traces.dialects import PLAIN
 from v2vmatch.instances.roads.traces.layout import Layout
 from v2vmatch.instances.roads.traces.positions import Trace, check_size
 
 MAX_META_BYTES = 2**26
 _SUMO_PERSONS = {"DEFAULT_PEDTYPE", "DEFAULT_CONTAINERTYPE"}
 _PERSONS = {"pedestrian", "person", "pedestrianbicycle", *map(key, _SUMO_PERSONS)}
+# A drone's recording has a track for each trailer, which would be a second radio on its vehicle.
+_NO_RADIO = {"bicycle", "trailer", *_PERSONS}
+_NOTHING_TELLS = "No column tells persons from vehicles, so every id was taken for a vehicle."
 
 Test = Callable[[Row], bool]
 
 
 def others(layout: Layout, reader: RowReader, trace: Trace) -> tuple[str, Test]:
     """In words and as a test, the rows that are not a vehicle's."""
+    columns, no_radio = layout.header.columns, "pedestrians, bicycles and trailers"
     if layout.dialect.sumo:
         return "persons and containers", _sumo_persons(layout, reader, trace)
     if layout.dialect.drone and (path := _beside(trace.path, "tracksMeta")):
-        classes = {"bicycle", *_PERSONS}
         tracks = _meta_rows(path, {"id": ("trackId",), "class": ()})
-        left_out = {vehicle_of(row) for row in tracks if key(row.text("class")) in classes}
-        return f"pedestrians and bicycles, by {path.name}", lambda row: vehicle_of(row) in left_out
-    if "length" in layout.header.columns:
+        left_out = {vehicle_of(row) for row in tracks if key(row.text("class")) in _NO_RADIO}
+        return f"{no_radio}, by {path.name}", lambda row: vehicle_of(row) in left_out
+    if layout.dialect.drone and "type" in columns:
+        return no_radio, lambda row: _holds(row, "type", _NO_RADIO)
+    if "length" in columns:
+        trace.notes.append(
+            "No tracksMeta file is beside the trace, so a trailer counts as a vehicle."
+        )
         words = "road users of length 0, such as pedestrians"
         return words, lambda row: "length" in row and row.number("length") == 0
-    return "pedestrians", lambda row: "type" in row and key(row.text("type")) in _PERSONS
+    if layout.dialect is PLAIN and not columns.keys() & {"type", "tag"}:
+        trace.notes.append(_NOTHING_TELLS)
+    return "pedestrians", lambda row: _holds(row, "type", _PERSONS) or _is_tagged(row)
+
+
+def _holds(row: Row, column: str, words: set[str]) -> bool:
+    return column in row and key(row.text(column)) in words
+
+
+def _is_tagged(row: Row) -> bool:
+    """SUMO's attribute ``tag`` is the name that the row's element has in XML."""
+    return _holds(row, "tag", {"person", "container"})
 
 
 def _sumo_persons(layout: Layout, reader: RowReader, trace: Trace) -> Test:
@@ -44,6 +64,8 @@ def _sumo_persons(layout: Layout, reader: RowReader, trace: Trace) -> Test:
     def users() -> Iterator[Row]:
         return (row for row in reader.rows() if not reader.is_empty(row))
 
+    if "tag" in columns:
+        return _is_tagged
     if columns.keys() & {"lane", "edge"} and not all(map(walks, users())):
         return walks
     person_first = key(layout.header.cells[columns["id"]]) in ("personid", "containerid")
@@ -54,6 +76,8 @@ def _sumo_persons(layout: Layout, reader: RowReader, trace: Trace) -> Test:
                 "Add lane to SUMO's --fcd-output.attributes, or take all for vehicles with "
                 f"{layout.flag('id')}"
             )
+        if not {"personid", "vehicleid"} <= set(map(key, layout.header.cells)):
+            trace.notes.append(f"{_NOTHING_TELLS} Add lane to SUMO's --fcd-output.attributes.")
         return lambda row: False
     types = set(_SUMO_PERSONS)
     if person_first and (first := next(users(), None)) and "type" in first:

@@ -25,8 +25,10 @@ from v2vmatch.instances.roads.traces.positions import (
     clock_seconds,
 )
 
-# SUMO copies its options into the opening comment. This one asks for degrees.
-_GEO = re.compile(r"""<fcd-output\.geo\s+value=["'](?:true|1|yes|on)["']""", re.IGNORECASE)
+# SUMO copies its options into the opening comment, or with --write-metadata into elements.
+# This one asks for degrees.
+_GEO, _TRUE = "fcd-output.geo", ("true", "1", "yes", "on", "t", "x")
+_GEO_IN_COMMENT = re.compile(rf"""<{re.escape(_GEO)}\s+value=["'](\w+)["']""")
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,11 @@ class _Reader(ContentHandler, LexicalHandler):
         return steps
 
     def comment(self, content: str) -> None:
-        if self._unit == "unknown" and _GEO.search(content):
+        if option := _GEO_IN_COMMENT.search(content):
+            self._take_geo(option[1])
+
+    def _take_geo(self, value: str) -> None:
+        if self._unit == "unknown" and value.lower() in _TRUE:
             self._unit = "geo"
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
@@ -109,7 +115,7 @@ class _Reader(ContentHandler, LexicalHandler):
             raise self._fault(
                 f"this is {quote(name)}, not floating-car data. Write it with sumo --fcd-output."
             )
-        if not self._rooted:
+        if name == "timestep" and self._time == -math.inf:
             unit = {"unknown": "metres", "geo": "the unit named below"}.get(self._unit, self._unit)
             self._trace.notes.append(
                 "Read as SUMO's floating-car XML: time from each timestep in seconds, id from each "
@@ -120,6 +126,8 @@ class _Reader(ContentHandler, LexicalHandler):
             self._open_step(attrs)
         elif name == "vehicle":
             self._add_vehicle(attrs)
+        elif name == _GEO:
+            self._take_geo(attrs.get("value", ""))
 
     def endElement(self, name: str) -> None:
         if name == "timestep" and self._step is not None:

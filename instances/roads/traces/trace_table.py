@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.names import quote
 from v2vmatch.instances.files.source import Source
+from v2vmatch.instances.files.tables.headings import differing_in, telling_columns
 from v2vmatch.instances.files.tables.table_stream import Row
 from v2vmatch.instances.roads.traces.cells import RowReader, vehicle_of
 from v2vmatch.instances.roads.traces.columns import parse_columns, spelt
@@ -110,9 +111,14 @@ def _same_recording(row: Row, before: str | None) -> str:
 
 
 def _in_two_places(row: Row, vehicle: str, earlier: int) -> str:
+    known = row.header.columns.values()
+    unread = {j: cell for j, cell in enumerate(row.header.cells) if j not in known}
+    advice = "Keep one row, give"
+    if telling := telling_columns(row.table, (earlier, row.line), unread):
+        advice = f"{differing_in(telling)} If that tells runs apart, give each a file. Or give"
     return (
         f"{row.table.place(row.line)}: vehicle {quote(vehicle)} is somewhere else at the same time "
-        f"in {row.table.place(earlier).rpartition(', ')[2]}. Keep one row, give the times more "
+        f"in {row.table.place(earlier).rpartition(', ')[2]}. {advice} the times more "
         "digits, or name the right id and time with --columns."
     )
 

@@ -214,8 +214,11 @@ def test_ngsim_in_seconds_is_refused_with_a_flag_that_reads_it(read):
 
 def test_the_files_beside_a_drone_recording_give_its_rate_and_its_classes(saved, read):
     saved("recordingId,frameRate,duration\n7,30.0,2\n", name="07_recordingMeta.csv")
-    saved("trackId,class\n1,car\n2,van\n3,bus\n8,bicycle\n9,pedestrian\n", name="07_tracksMeta.csv")
-    others = "\n7,8,{frame},0,0,1,2\n7,9,{frame},5,0,1,1"
+    saved(
+        "trackId,class\n1,car\n2,van\n3,bus\n7,trailer\n8,bicycle\n9,pedestrian\n",
+        name="07_tracksMeta.csv",
+    )
+    others = "\n7,7,{frame},9,0,2,7\n7,8,{frame},0,0,1,2\n7,9,{frame},5,0,1,1"
     tracks = written(IND[0], IND[1] + others, 30)
     assert_is_the_road(read(tracks, name="07_tracks.csv"))
     assert len(read(tracks, name="07_tracks.csv", columns="time_15fps=frame")) == 41

@@ -92,7 +92,7 @@ def test_what_the_reader_assumed_is_noted(saved):
     trace = saved(retimed("time", 0, 200).encode("cp1252"))
     assert [step.period for step in read_trace(trace)] == [0, 2000]
     assert "cp1252" in trace.notes[0]
-    assert "--columns time_ms=1" in trace.notes[2]
+    assert "--columns time_ms=1" in trace.notes[3]
 
 
 def test_the_user_settles_an_ambiguous_decimal_mark(read):
