@@ -155,6 +155,6 @@ def _in_order(draft: Draft, shaped: Floats, order: str | None, notes: list[str])
     if order is None and not known and min(subframes, subchannels) > 1:
         notes.append(
             f"Each {subchannels} columns side by side were taken for one subframe. If all "
-            "subframes of one subchannel come first, as MATLAB writes them, pass --column-order matlab."
+            "subframes of a subchannel come first, as in MATLAB, pass --column-order matlab."
         )
     return shaped
