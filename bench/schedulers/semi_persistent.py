@@ -21,7 +21,7 @@ from v2vmatch.instances.roads.draws import Draw
 from v2vmatch.instances.roads.radio import from_db
 from v2vmatch.instances.roads.reception import Reception, ReceptionResult, receive
 from v2vmatch.instances.roads.scenario import Scenario
-from v2vmatch.instances.roads.sensing import sensed_power
+from v2vmatch.instances.roads.sensing import arriving_power
 from v2vmatch.solvers.result import Result, Status
 
 _CONTROL_SINR = 1.0  # 0 dB
@@ -102,7 +102,9 @@ class SemiPersistentScheduler:
         wanted = math.ceil(round(self._tuning.candidate_share * rssi.shape[1], 6))
         found = []
         for row in range(len(vehicles)):
-            left = np.flatnonzero(~unheard[row] | unheard[row].all())
+            left = np.flatnonzero(~unheard[row])
+            if len(left) < (1 if self._lte else wanted):  # in Mode 2, TS 38.214's step 5a
+                left = np.arange(rssi.shape[1])
             threshold = self._threshold
             while (reserved[row, left] <= threshold).sum() < min(wanted, len(left)):
                 threshold *= _STEP
@@ -122,10 +124,18 @@ class SemiPersistentScheduler:
             unheard[then >= 0, heard.allocation.subframe[then[then >= 0]]] = True
             powers.append(heard.power[:, then] * (then >= 0))
         if self._lte and powers:
-            subframes = np.concatenate([heard.allocation.subframe for heard in self._heard])
+            # The window's periods in a row, so that one product gives each its own power.
+            starts = shape[1] * np.arange(len(powers))
+            subframes = np.concatenate(
+                [h.allocation.subframe + at for h, at in zip(self._heard, starts, strict=True)]
+            )
             subchannels = np.concatenate([heard.allocation.subchannel for heard in self._heard])
             power = np.concatenate(powers, dtype=np.float64)
-            rssi = sensed_power(power, Allocation(subframes, subchannels), self._scenario)
+            window = Allocation(subframes, subchannels), len(powers) * shape[1]
+            sensed = arriving_power(power, *window, self._scenario)
+            # As in WiLabV2Xsim, what is weaker than the noise cannot be told from silence.
+            sensed[sensed < self._scenario.radio.noise] = 0.0
+            rssi = sensed.reshape(shape[0], len(powers), *shape[1:]).sum(axis=1)
         flat = len(vehicles), shape[1] * shape[2]
         return rssi.reshape(flat), unheard.reshape(flat)
 

@@ -37,14 +37,19 @@ def sensed_rates(channel: Channel, heard: Allocation, vehicles: Ints | slice = _
 
 def sensed_power(power: Floats, heard: Allocation, scenario: Scenario) -> Floats:
     """The mW, with noise, at each receiver (column of ``power``) on each resource."""
-    subframes, subchannels, radio = scenario.subframes, scenario.subchannels, scenario.radio
+    return scenario.radio.noise + arriving_power(power, heard, scenario.subframes, scenario)
+
+
+def arriving_power(power: Floats, heard: Allocation, subframes: int, scenario: Scenario) -> Floats:
+    """The same without noise, over any number of subframes."""
+    subchannels = scenario.subchannels
     senders = np.flatnonzero(heard.subframe != UNALLOCATED)
     resource = heard.subframe[senders] * subchannels + heard.subchannel[senders]
     shape = subframes * subchannels, len(heard.subframe)
     uses = sparse.csr_array((np.ones(len(senders)), (resource, senders)), shape=shape)
     direct = np.asarray(uses @ power).T.reshape(-1, subframes, subchannels)
-    sensed: Floats = radio.noise + direct @ radio.leakage(subchannels)
-    return sensed
+    arriving: Floats = direct @ scenario.radio.leakage(subchannels)
+    return arriving
 
 
 def carried_over(channel: Channel, last: Allocation) -> Allocation:

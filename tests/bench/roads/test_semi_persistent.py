@@ -28,7 +28,7 @@ def line(period, metres):
     return Snapshot(period, tuple(metres), xy)
 
 
-def candidates(kind, metres, subframes, leaving=(), **tuning):
+def candidates(kind, metres, subframes, leaving=(), seed=0, **tuning):
     """Those of vehicle 0, among 5 subframes, after it has heard the others on ``subframes``."""
     scenario = Scenario(5, 1, path_loss=PLAIN)
     channel = next(channels([line(0, dict(enumerate(metres)))], scenario))
@@ -36,7 +36,7 @@ def candidates(kind, metres, subframes, leaving=(), **tuning):
     vehicles._leaving = np.isin(range(len(metres)), leaving)
     allocation = Allocation(subframes, [0] * len(metres))
     vehicles.sense(channel, allocation, receive(channel, allocation, channel.power))
-    return sorted(vehicles.candidates(np.array([0]), np.random.default_rng(0))[0])
+    return sorted(vehicles.candidates(np.array([0]), np.random.default_rng(seed))[0])
 
 
 def test_the_own_subframe_and_reserved_ones_are_dropped():
@@ -67,6 +67,19 @@ def test_mode_4_keeps_the_quietest_and_mode_2_does_not_rank():
     options = {"rsrp_threshold": 0, "candidate_share": 0.4}
     assert candidates(Kind.MODE4, *road, **options) == [2, 4]
     assert candidates(Kind.MODE2, *road, **options) == [1, 2, 3, 4]
+
+
+def test_mode_4_cannot_rank_what_is_weaker_than_the_noise():
+    # The noise is −104 dBm. From 600 m −102 dBm arrive, and from 800 m and beyond under −107.
+    road = [0, 600, 800, 1200, 2000], [0, 1, 2, 3, 4]
+    picks = {candidates(Kind.MODE4, *road, seed=seed, rsrp_threshold=0)[0] for seed in range(30)}
+    assert picks == {2, 3, 4}
+
+
+def test_mode_2_takes_its_own_subframes_back_when_too_few_candidates_remain():
+    assert candidates(Kind.MODE2, [0], [0], candidate_share=0.8) == [1, 2, 3, 4]
+    assert candidates(Kind.MODE2, [0], [0], candidate_share=0.9) == [0, 1, 2, 3, 4]
+    assert candidates(Kind.MODE4, [0], [0], candidate_share=0.9) == [1, 2, 3, 4]
 
 
 def test_without_sensing_every_resource_is_a_candidate():
