@@ -26,7 +26,8 @@ lint: $(VENV)/.lint links
 
 # The kernels are compiled before the tests, or each test process would compile them for itself.
 kernels: $(VENV)/.test
-	$(BIN)/python -c "import v2vmatch.solvers.overlap.lagrangian, v2vmatch.solvers.running.batch"
+	$(BIN)/python -c "import pkgutil, v2vmatch.solvers.kernels as k; \
+	[__import__(m.name) for m in pkgutil.iter_modules(k.__path__, k.__name__ + '.')]"
 
 # Editors and mypy cannot follow the mapping of folders to packages, so they get links in the installed shape.
 links:

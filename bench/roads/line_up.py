@@ -14,13 +14,14 @@ from v2vmatch.bench.schedulers.semi_persistent import SemiPersistentScheduler
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.loading import load_function
 from v2vmatch.instances.roads.scenario import Scenario, check_number
-from v2vmatch.solvers.running import registry
+from v2vmatch.solvers.running import auto, registry
 
 Choice = str | Callable[[own.Period], Any]
 
 NAMES = tuple(kind.value for kind in Kind if kind not in (Kind.SOLVER, Kind.OWN))
 DEFAULT = ("greedy", "random", "reuse-distance", "in-turns", "mode4", "reception")
 _RECEPTION = {Kind.RECEPTION, Kind.RECEPTION_POSITIONS, Kind.RECEPTION_OLD_POSITIONS}
+_CALL_AUTO = {Kind.IN_TURNS, Kind.OWN, *_RECEPTION}  # a user's own may
 _MOST_LEVELS = 16
 
 
@@ -45,8 +46,10 @@ class LineUp:
         _check_choice(found, self.tuning)
         if self.time_limit is not None and all(each.kind is not Kind.SOLVER for each in found):
             raise InputError("--time-limit: only a solver uses it. Add --solver, or leave it out.")
-        for name in ("hungarian", "auto", "greedy", "random"):
+        for name in ("greedy", "random"):
             registry.load(registry.find(name))  # importing and compiling are not allocation time
+        if any(each.name == "auto" or each.kind in _CALL_AUTO for each in found):
+            auto.load(overlapping=bool(scenario.overlap))
         return found
 
     def _scheduler(self, choice: Choice, scenario: Scenario) -> Scheduler:

@@ -1,4 +1,4 @@
-"""The steps of an assignment as compiled kernels. Importing this loads or compiles them."""
+"""The kernels of all methods. Importing this loads or compiles them."""
 
 from v2vmatch.solvers.kernels.assignment import assign
 from v2vmatch.solvers.kernels.proof import prove

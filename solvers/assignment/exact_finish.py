@@ -20,7 +20,7 @@ from v2vmatch.formulations.models.reduced import HEADROOM, recover
 from v2vmatch.formulations.models.scaling import compact, lowest_bit, whole_multiples
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.assignment.matching import cluster_gains, match, members
-from v2vmatch.solvers.kernels.codes import AUTO, HUNGARIAN
+from v2vmatch.solvers.kernels.codes import HUNGARIAN
 from v2vmatch.solvers.result import Proof, Result, Status
 
 _BITS = 40
@@ -54,7 +54,7 @@ def _finish(
     gains: Floats, column: Ints, price: Floats, ordinary: bool
 ) -> tuple[Ints, Floats | list[Fraction]]:
     """An exactly optimal matching and its prices, from a feasible one and any prices >= 0."""
-    if ordinary and code.chosen().exactly_tight(gains, price, column):
+    if ordinary and code.chosen(HUNGARIAN).exactly_tight(gains, price, column):
         return column, price
     rough = gains if ordinary else gains / HEADROOM
     rough_unit = Fraction(1 if ordinary else HEADROOM)
@@ -89,8 +89,8 @@ def _refine(rows: Ints, columns: Ints, slack: Whole, price: Whole, gap: int) -> 
     residual = np.full((rows[-1] + 1, len(price)), -float(2 * cut >> shift))
     residual[rows, columns] = -(np.minimum(slack, 2 * cut) >> shift).astype(np.float64)
     residual += movable.astype(np.float64)
-    matched = match(residual, AUTO)
-    if np.any(matched.price % 1) or not code.chosen().exactly_tight(
+    matched = match(residual, code.any_method(*residual.shape))
+    if np.any(matched.price % 1) or not code.chosen(HUNGARIAN).exactly_tight(
         residual, matched.price, matched.column
     ):
         matched = match(residual, HUNGARIAN)  # an auction's prices may be finer than the unit

@@ -17,7 +17,16 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import HEADROOM
 from v2vmatch.solvers.assignment import code
-from v2vmatch.solvers.kernels.codes import AUTO, BLOCKED, HUGE, INFEASIBLE, SOLVED, STOPPED, WARM
+from v2vmatch.solvers.kernels.codes import (
+    AUTO,
+    BLOCKED,
+    HUGE,
+    HUNGARIAN,
+    INFEASIBLE,
+    SOLVED,
+    STOPPED,
+    WARM,
+)
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import BRIEF, NEVER, cores, deadline_after, map_stoppably
 
@@ -40,9 +49,9 @@ def cluster_gains(weights: Floats, vehicles: Ints, sign: int) -> tuple[Floats, b
     n, m, k = weights.shape
     if k == 1 and sign == 1 and vehicles is _everyone(n):
         gains = weights.reshape(n, m)
-        return gains, code.chosen().ordinary(gains)
+        return gains, code.chosen(HUNGARIAN).ordinary(gains)
     gains = np.empty((len(vehicles), m))
-    return gains, code.chosen().reduce(weights, vehicles, float(sign), gains)
+    return gains, code.chosen(HUNGARIAN).reduce(weights, vehicles, float(sign), gains)
 
 
 def match(
@@ -61,7 +70,7 @@ def match(
     column, price = np.empty(n, np.int64), np.empty(m)
     if start is not None:
         price[:], method = start, WARM
-    status, steps = code.chosen().assign(gains, method, price, column, stop)
+    status, steps = code.chosen(method).assign(gains, method, price, column, stop)
     return Matched(status, column, price, steps)
 
 
@@ -118,7 +127,7 @@ def _reducer(weights: NDArray[Any]) -> Callable[[Floats], bool] | None:
     turned = not weights.flags.c_contiguous
     large = weights.size >= _WORTH_A_KERNEL and min(weights.shape[:2]) >= 8
     known = weights.dtype.name in _CONVERTED and weights.dtype.isnative and weights.flags.aligned
-    if not (large and known and (weights.flags.f_contiguous or not turned)):
+    if not (large and known and (weights.flags.f_contiguous or not turned) and code.compiles()):
         return None
     from v2vmatch.solvers.kernels.conversion import reducer
 
@@ -127,7 +136,8 @@ def _reducer(weights: NDArray[Any]) -> Callable[[Floats], bool] | None:
 
 def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     """Solve disjoint clusters, none of which has more vehicles than subframes."""
-    name, started, deadline = code.chosen().NAME, perf_counter(), deadline_after(options.time_limit)
+    name = code.chosen(method).NAME
+    started, deadline = perf_counter(), deadline_after(options.time_limit)
     clusters, last = members(instance), options.warm_start if method == AUTO else None
     starts = _warm_prices(last, len(clusters), instance.subframes)
     reducing = [0.0] * len(clusters)
@@ -174,7 +184,7 @@ def _everyone(vehicles: int) -> Ints:
 
 def _match_huge(gains: Floats, method: int, deadline: float, stop: Ints) -> Matched:
     gains = gains / HEADROOM
-    if not code.chosen().ordinary(gains):
+    if not code.chosen(HUNGARIAN).ordinary(gains):
         raise InputError("weights: NaN or an infinity was written after the Instance was made.")
     matched = match(gains, method, deadline, None, stop)
     # Any prices give a valid bound, so those that float64 cannot hold are cut off.
@@ -207,7 +217,7 @@ def _solved(
     build: float,
     solve: float,
 ) -> Result:
-    kernels, started, size = code.chosen(), perf_counter(), weights.size
+    kernels, started, size = code.chosen(HUNGARIAN), perf_counter(), weights.size
     subchannel, place = np.empty(len(subframe), np.int64), subframe
     if weights.dtype is not _FLOAT64 or not weights.flags.c_contiguous:
         own = weights[_everyone(len(subframe)), subframe, None]

@@ -1,11 +1,19 @@
-"""The same steps in NumPy. For one small instance they take less time than loading the kernels."""
+"""The same steps in NumPy: for one small instance, and for wherever Numba cannot compile."""
 
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.models import reduced
-from v2vmatch.solvers.kernels.codes import BLOCKED, HUGE, INFEASIBLE, SOLVED, UNUSUAL
+from v2vmatch.solvers.kernels.codes import (
+    BLOCKED,
+    HUGE,
+    INFEASIBLE,
+    SOLVED,
+    STOPPED,
+    UNPROVEN,
+    UNUSUAL,
+)
 
 NAME = "numpy"
 _FREE = -1
@@ -27,6 +35,8 @@ def assign(gains: Floats, method: int, price: Floats, column: Ints, stop: Ints) 
     owner, scans = np.full(len(price), _FREE), 0
     price[:], column[:] = 0, _FREE
     for root in range(len(column)):
+        if stop[0]:
+            return STOPPED, scans * len(price)
         scans += abs(rows := _augment(gains, price, column, owner, root))
         if rows < 0:
             return INFEASIBLE, scans * len(price)
@@ -68,3 +78,8 @@ def recover(
 def exactly_tight(gains: Floats, price: Floats, column: Ints) -> bool:
     """Always no: the exact finish then finds out by itself."""
     return False
+
+
+def prove(*_: object) -> int:
+    """Never: the exact finish and the checker then do it."""
+    return UNPROVEN

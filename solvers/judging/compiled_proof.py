@@ -14,17 +14,18 @@ from v2vmatch.solvers.result import Proof, Result, Status, Timings
 
 def proven(weights: Floats, sign: int, raw: Result) -> Result | None:
     """The solver's own allocation with an exact certificate, or None if this cannot show one."""
-    started, allocation, found = perf_counter(), raw.allocation, raw.certificate
+    allocation, found = raw.allocation, raw.certificate
     total, floor = found, -math.inf
     if isinstance(found, MaxMinCertificate):
         total, floor = found.total, sign * found.worst
     if allocation is None or not isinstance(total, Certificate) or raw.code != "numba":
         return None
+    steps, started = code.chosen(code.any_method(*weights.shape[:2])), perf_counter()
     rough, prices = total.rounded(), np.empty((1, weights.shape[1]), np.int64)
     resources = allocation.subframe, allocation.subchannel
     if rough.shape != prices.shape or len(allocation.subframe) != len(weights):
         return None
-    exponent = code.chosen().prove(weights, float(sign), floor, *resources, rough[0], prices[0])
+    exponent = steps.prove(weights, float(sign), floor, *resources, rough[0], prices[0])
     if exponent == UNPROVEN:
         return None
     certificate: Certificate | MaxMinCertificate = Certificate.of_multiples(prices, exponent)

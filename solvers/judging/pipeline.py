@@ -18,7 +18,7 @@ from v2vmatch.solvers.judging import compiled_proof
 from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge
 from v2vmatch.solvers.judging.reference import best_known
 from v2vmatch.solvers.result import Options, Proof, Result, Status
-from v2vmatch.solvers.running import dispatch, max_min, partial
+from v2vmatch.solvers.running import auto, dispatch, max_min, partial
 
 __all__ = ["finish", "judge", "reference", "run", "solve"]
 
@@ -72,7 +72,7 @@ def conclude(
 def run(instance: Instance, solver: str, options: Options, objective: str = "sum") -> Result:
     """Step 1: the solver's own answer. Only this step is timed as the solver's."""
     if solver == "auto":
-        code.chosen()  # so that no time or limit includes loading the kernels
+        auto.load(instance.overlapping)
     return _OBJECTIVES[objective](instance, solver, options)
 
 
@@ -98,7 +98,7 @@ def reference(
 
 def load_reference(instance: Instance) -> None:
     """Import what step 2 needs, so that neither its time nor its limit includes that."""
-    code.chosen()
+    code.method_for(instance)
     if instance.overlapping:
         import v2vmatch.solvers.overlap.search  # noqa: F401
 

@@ -15,10 +15,10 @@ from v2vmatch.formulations.certificate import (
 from v2vmatch.formulations.check.bottleneck import no_worse_than, worst_weight
 from v2vmatch.formulations.check.checker import infeasibility_fault, violation
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.assignment.exact_finish import finish_exactly
 from v2vmatch.solvers.assignment.matching import solve_clusters
 from v2vmatch.solvers.judging.partial_prices import certified_partial
-from v2vmatch.solvers.kernels.codes import AUTO
 from v2vmatch.solvers.result import Options, Proof, Result, Status
 from v2vmatch.solvers.running import dispatch, max_min
 from v2vmatch.solvers.stopping import deadline_after
@@ -85,7 +85,8 @@ def _overlapping(
 
 
 def _in_floats(instance: Instance) -> Result:
-    return dispatch.checked(instance, partial(solve_clusters, method=AUTO), Options(threads=1))
+    solve = partial(solve_clusters, method=code.method_for(instance))
+    return dispatch.checked(instance, solve, Options(threads=1))
 
 
 def _proves_infeasibility(instance: Instance, certificate: object) -> bool:

@@ -21,7 +21,6 @@ from v2vmatch.solvers.kernels.candidates import (
 from v2vmatch.solvers.kernels.codes import (
     AUCTION,
     AUTO,
-    HUNGARIAN,
     INFEASIBLE,
     SOLVED,
     STOPPED,
@@ -174,11 +173,11 @@ def _on_whole_rows(
 ) -> tuple[int, int]:
     """Paths, or where those would take too long an auction and then paths."""
     n, m = market.gains.shape
-    if method != HUNGARIAN and method != WARM and not price_at_maxima(market):
+    if method != WARM and not price_at_maxima(market):
         return UNUSUAL, 0
     at_once = may_bid and (method == AUCTION or (method == WARM and n >= _WARM_AUCTION_FROM))
     maxima_help = n == m or (at_once and _nearly_square(market))
-    if method == HUNGARIAN or not (method == WARM or maxima_help):
+    if not (method == WARM or maxima_help):
         _zero_prices(market)
     vacate(market)
     status, scans = _TOO_SLOW, 0
@@ -194,7 +193,7 @@ def _on_whole_rows(
 @pasted
 def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tuple[int, int]:
     (n, m), status, looked_at, scans = market.gains.shape, _TOO_SLOW, 0, 0
-    may_bid = method != HUNGARIAN and m <= min(8 * n + 64, TOP)  # dummies bid too
+    may_bid = m <= min(8 * n + 64, TOP)  # dummies bid too
     # In short rows with ties, paths end so soon that bids would not pay.
     if method == AUTO and m >= _SHORT and (m >= LONG or 2 * n <= m or not maxima_tie(market)):
         status, looked_at, scans = _on_best_columns(market, lists, seats, may_bid)
@@ -202,7 +201,7 @@ def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tupl
     if status == _TOO_SLOW:
         status, more = _on_whole_rows(market, lists, seats, method, may_bid)
         scans += more
-    if status == SOLVED and method != HUNGARIAN and _prices_drown_gains(market):
+    if status == SOLVED and _prices_drown_gains(market):
         _zero_prices(market)
         vacate(market)
         status, more = _match(market, np.inf, typed(1))
@@ -215,8 +214,8 @@ def assign(gains: Floats, method: int, price: Floats, column: Ints, stop: Ints) 
     """Maximize the sum of ``gains``, which has no more rows than columns.
 
     Fills ``column`` and ``price``; WARM also reads ``price``. Another thread ends the run by
-    setting ``stop[0]``. Returns a status and the number of gains looked at. HUNGARIAN and WARM
-    need ordinary gains. The others answer UNUSUAL where gains that are not ordinary matter.
+    setting ``stop[0]``. Returns a status and the number of gains looked at. WARM needs
+    ordinary gains. The others answer UNUSUAL where gains that are not ordinary matter.
     """
     n, m = gains.shape
     padded, blocks = (m + PADDING - 1) // PADDING * PADDING, (m + BLOCK - 1) // BLOCK

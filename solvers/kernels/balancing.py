@@ -11,11 +11,9 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.solvers.kernels import lanes
+from v2vmatch.solvers.kernels.balancing_in_numpy import OVERSHOOT, STRIDE
 from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, reads, step, writes
 from v2vmatch.solvers.kernels.lanes import WIDTH, load, splat, store
-
-_STRIDE = 2.0  # the most that a price moves in one sweep, in temperatures
-_OVERSHOOT = 1.5
 
 
 @step
@@ -44,7 +42,7 @@ def _load_on(share: Floats, total: Floats, vehicles: Ints, demand: Floats) -> No
 def _reprice(price: Floats, demand: Floats, temperature: float, full: bool) -> None:
     """Move the prices, and leave in ``demand`` the factor by which each share follows."""
     for a in range(len(price)):
-        move = min(max(_OVERSHOOT * math.log(demand[a] + 1e-300), -_STRIDE), _STRIDE)
+        move = min(max(OVERSHOOT * math.log(demand[a] + 1e-300), -STRIDE), STRIDE)
         if not full:  # a full cluster's prices may go negative: a common shift changes nothing
             move = max(move, -price[a] / temperature)
         price[a] += temperature * move

@@ -1,29 +1,42 @@
-"""How kernels are compiled and cached."""
+"""How kernels are declared and compiled. Where Numba cannot compile, they stay Python functions."""
 
 import hashlib
-import pickle
-import sys
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+import re
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba import types
-from numba.core import caching, event, serialize
 
-from v2vmatch.solvers.kernels.codes import NotCachedError
+from v2vmatch.solvers.kernels.notices import before_compiling, say_once, say_uncompiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_FOLDER = Path(__file__).parent
+
+
+class _AnyType:
+    """Stands in for ``numba.types``, whose values only the compiler reads."""
+
+    def __getattr__(self, _: str) -> "_AnyType":
+        return self
+
+    def __call__(self, *_: object, **__: object) -> "_AnyType":
+        return self
+
+
+try:
+    import numba
+    from llvmlite import binding
+
+    types: Any = numba.types
+    WHY_NOT = "NUMBA_DISABLE_JIT is set" if numba.config.DISABLE_JIT else ""
+except (ImportError, OSError) as error:
+    types, WHY_NOT = _AnyType(), f"Numba cannot be imported ({error})"
 
 INT, FLOAT = types.int64, types.float64
-_MAY_COMPILE = ContextVar("may_compile", default=True)
-
-
 typed: Callable[[int], int] = cast(Any, np.int64)  # or a step is compiled anew for each constant
 
 
@@ -48,7 +61,7 @@ def pasted(function: Function) -> Function:
     Each level of calls compiles all below it once more, so this suits the top levels. A step that
     returns part of an array needs it too.
     """
-    return cast(Function, numba.njit(inline="always")(function))
+    return function if WHY_NOT else cast(Function, numba.njit(inline="always")(function))
 
 
 def routine(function: Function) -> Function:
@@ -57,6 +70,8 @@ def routine(function: Function) -> Function:
 
 
 def _part(function: Function, **options: bool) -> Function:
+    if WHY_NOT:
+        return function
     wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **wrappers, **options)(function))
 
@@ -65,78 +80,70 @@ def kernel(*arguments: Any) -> Callable[[Function], Function]:
     """Compile at import, or load from the cache, so that no timing includes either."""
 
     def decorate(function: Function) -> Function:
-        # Numba only watches the kernel's own file. The digest in the cache's file name
-        # also retires it when a step in another file changes.
-        function.__qualname__ += f"_{_sources_digest()}"
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        with event.install_listener("numba:compile", _Announcer()):
-            try:
-                compiled = numba.njit(**options)(function)
-                compiled._cache = _Cache(function)  # as cache=True does, with Numba's own class
-                compiled.compile(arguments)
-                compiled.disable_compile()
-            except (RuntimeError, OSError):  # there is no folder to write a cache to
-                _say_once("no cache folder is writable; set NUMBA_CACHE_DIR to compile only once.")
-                compiled = numba.njit(arguments, **options)(function)
-        return cast(Function, compiled)
+        if WHY_NOT:
+            say_uncompiled(WHY_NOT)
+            return np.errstate(all="ignore")(function)  # compiled code does not warn either
+        function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename))}"
+        try:
+            return cast(Function, _cached(function, arguments))
+        except (RuntimeError, OSError):  # there is no folder to write a cache to
+            before_compiling()
+            say_once("no cache folder is writable; set NUMBA_CACHE_DIR to compile only once.")
+            return cast(Function, numba.njit(arguments, **_OPTIONS)(function))
 
     return decorate
 
 
-@cache
-def _sources_digest() -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return hashlib.sha256(sources).hexdigest()[:8]
-
-
-@cache
-def _say_once(text: str) -> None:
-    print(f"v2vmatch: {text}", file=sys.stderr, flush=True)
-
-
-class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    """Machine code with a checksum: damage that still unpickles would crash the process."""
-
-    def reduce(self, compiled: Any) -> tuple[int, bytes]:
-        stored = serialize.dumps(super().reduce(compiled))
-        return zlib.crc32(stored), stored
-
-    def rebuild(self, context: Any, payload: tuple[int, bytes]) -> Any:
-        checksum, stored = payload
-        if zlib.crc32(stored) != checksum:
-            raise ValueError("The checksum differs.")
-        return super().rebuild(context, pickle.loads(stored))
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba's cache, but a damaged entry counts as a missing one."""
-
-    _impl_class = _Checksummed
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling damaged bytes can raise anything
-            _say_once(f"the cache in {self.cache_path} is damaged; compiling again.")
-            self.flush()
-            return None
-
-
-@contextmanager
-def only_from_cache() -> Iterator[None]:
-    """Raise ``NotCachedError`` where a kernel would be compiled."""
-    token = _MAY_COMPILE.set(False)
+def _cached(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    compiled = numba.njit(**_OPTIONS)(function)
     try:
-        yield
-    finally:
-        _MAY_COMPILE.reset(token)
+        from v2vmatch.solvers.kernels.checked_cache import attach
+
+        attach(compiled)
+    except (ImportError, AttributeError, TypeError) as error:
+        before_compiling()
+        say_once(f"using Numba's own cache, which does not notice damage, because: {error}")
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    compiled.compile(arguments)
+    compiled.disable_compile()
+    return compiled
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        if not _MAY_COMPILE.get():
-            raise NotCachedError
-        _say_once("compiling the solver for this machine; later runs load it from the cache.")
+@cache
+def _digest(file: Path) -> str:
+    """Part of the cache's file names.
 
-    def on_end(self, _: object) -> None:
-        pass
+    Numba watches only the kernel's own file, and not those of its steps. And it numbers the files
+    for different CPUs without a lock, so machines that share a folder could swap their code.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(sources_of(file)))
+    return hashlib.sha256(sources + _target().encode()).hexdigest()[:12]
+
+
+def sources_of(file: Path) -> set[Path]:
+    """The files of this folder that ``file`` imports, directly or not, and itself if it is one."""
+    found, waiting = {file} if file.parent == _FOLDER else set(), [file]
+    while waiting:
+        new = _imported(waiting.pop()) - found
+        found |= new
+        waiting += new
+    return found
+
+
+@cache
+def _imported(file: Path) -> frozenset[Path]:
+    source = file.read_text("utf-8") if file.is_file() else ""
+    imports = re.findall(r"solvers\.kernels(\.\w+| import \([^)]*| import .*)", source)
+    paths = {_FOLDER / f"{name}.py" for name in re.findall(r"\w+", " ".join(imports))}
+    return frozenset(filter(Path.is_file, paths))
+
+
+@cache
+def _target() -> str:
+    """All that decides the machine code besides the source."""
+    settings = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "BOUNDSCHECK")
+    facts = [getattr(numba.config, name, None) for name in settings]
+    facts += [numba.__version__, binding.get_process_triple(), binding.get_host_cpu_name()]
+    with suppress(RuntimeError):  # not every system tells
+        facts.append(binding.get_host_cpu_features().flatten())
+    return repr(facts)

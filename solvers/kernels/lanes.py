@@ -8,6 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
+from v2vmatch.solvers.kernels.codes import WIDTH as WIDTH
 from v2vmatch.solvers.kernels.compiling import FLOAT, INT
 from v2vmatch.solvers.kernels.vectors import (
     ARRAY,
@@ -16,13 +17,13 @@ from v2vmatch.solvers.kernels.vectors import (
     Vector,
     address,
     call,
+    check_bounds,
     infix,
     operation,
     repeat,
     shuffle,
 )
 
-WIDTH = 8
 LANES, _MASK = Vector(ir.DoubleType(), WIDTH), Vector(ir.IntType(1), WIDTH)
 _INDICES = ir.Constant(ir.VectorType(I64, WIDTH), list(range(WIDTH)))
 
@@ -47,7 +48,7 @@ def load(builder: Any, data: Any, at: Any) -> Any:
 @operation(LANES, ARRAY, INT)
 def load_converted(builder: Any, data: Any, at: Any) -> Any:
     """The same from floats or signed integers. An integer past ±2^51 becomes NaN."""
-    item = data.type.pointee
+    item = data.start.type.pointee
     items = builder.load(address(builder, data, at, ir.VectorType(item, WIDTH)), align=1)
     if not isinstance(item, ir.IntType):
         return builder.fpext(items, LANES.llvm)
@@ -65,10 +66,13 @@ def load_converted(builder: Any, data: Any, at: Any) -> Any:
 @operation(LANES, ARRAY, ARRAY, INT)
 def gather(builder: Any, data: Any, places: Any, at: Any) -> Any:
     """The items at the eight unsigned ``places`` from flat index ``at``."""
-    values, first = ir.Constant(LANES.llvm, ir.Undefined), builder.gep(places, [at])
+    check_bounds(builder, places, at, I64(WIDTH))
+    values, first = ir.Constant(LANES.llvm, ir.Undefined), builder.gep(places.start, [at])
     for lane in range(WIDTH):
         place = builder.zext(builder.load(builder.gep(first, [I64(lane)])), I64)
-        values = builder.insert_element(values, builder.load(builder.gep(data, [place])), I32(lane))
+        check_bounds(builder, data, place, I64(1))
+        item = builder.load(builder.gep(data.start, [place]))
+        values = builder.insert_element(values, item, I32(lane))
     return values
 
 
@@ -77,7 +81,8 @@ def load_some(builder: Any, data: Any, at: Any, count: Any) -> Any:
     """``count`` items from flat index ``at``, then -inf. It reads no further."""
     wanted = builder.icmp_signed("<", _INDICES, repeat(builder, count, WIDTH))
     padding = ir.Constant(LANES.llvm, [float("-inf")] * WIDTH)
-    start = address(builder, data, at, LANES.llvm)
+    read = builder.select(builder.icmp_signed("<", count, I64(WIDTH)), count, I64(WIDTH))
+    start = address(builder, data, at, LANES.llvm, read)
     return call(builder, "llvm.masked.load.v8f64.p0", LANES.llvm, start, I32(1), wanted, padding)
 
 
@@ -122,7 +127,7 @@ def counting(builder: Any, first: Any) -> Any:
 @operation(types.boolean, ARRAY)
 def raised(builder: Any, flag: Any) -> Any:
     """Whether another thread has set ``flag[0]``. A plain read could be hoisted out of a loop."""
-    return builder.icmp_signed("!=", builder.load_atomic(flag, "monotonic", 8), I64(0))
+    return builder.icmp_signed("!=", builder.load_atomic(flag.start, "monotonic", 8), I64(0))
 
 
 splat = operation(LANES, FLOAT)(lambda b, value: repeat(b, value, WIDTH))

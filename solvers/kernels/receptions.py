@@ -9,11 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 from numpy.typing import NDArray
 
 from v2vmatch.formulations.arrays import Ints
-from v2vmatch.solvers.kernels.compiling import INT, kernel, reads, step, writes
+from v2vmatch.solvers.kernels.compiling import INT, kernel, reads, step, types, writes
 
 Singles = NDArray[np.float32]
 

@@ -5,15 +5,23 @@ its portable vector types, which it lowers to whatever the CPU has: SSE2, AVX2, 
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-ARRAY = object()  # a parameter that is a C-ordered array; it arrives as a pointer to its items
+ARRAY = object()  # a parameter that is a C-ordered array; it arrives as ``Items``
 I32, I64 = ir.IntType(32), ir.IntType(64)
+
+
+class Items(NamedTuple):
+    """An array as LLVM values."""
+
+    start: Any
+    size: Any
+    context: Any
 
 
 class Vector(types.Type):  # type: ignore[misc]
@@ -38,9 +46,7 @@ def operation(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], A
             # Code that is vectorized already gains nothing from unrolling but compile time.
             builder.function.attributes.add("optsize")
             values = [
-                context.make_array(kind)(context, builder, value).data
-                if isinstance(kind, types.Array)
-                else value
+                _items(context, builder, kind, value) if isinstance(kind, types.Array) else value
                 for kind, value in zip(signature.args, values, strict=True)
             ]
             emitted = emit(builder, *values)
@@ -59,6 +65,11 @@ def operation(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], A
         return intrinsic(by_arity[len(parameters)])
 
     return decorate
+
+
+def _items(context: Any, builder: Any, kind: Any, value: Any) -> Items:
+    array = context.make_array(kind)(context, builder, value)
+    return Items(array.data, array.nitems, context)
 
 
 def infix(symbol: Any, kind: Vector, result: Vector, emit: Callable[..., Any]) -> None:
@@ -85,14 +96,27 @@ def repeat(builder: Any, value: Any, width: int) -> Any:
     return shuffle(builder, builder.insert_element(blank, value, I32(0)), blank, [0] * width)
 
 
-def address(builder: Any, data: Any, at: Any, kind: Any) -> Any:
-    return builder.bitcast(builder.gep(data, [at]), kind.as_pointer())
+def check_bounds(builder: Any, data: Items, at: Any, count: Any) -> None:
+    """Under NUMBA_BOUNDSCHECK=1, raise unless the array has ``count`` items from ``at``."""
+    if not config.BOUNDSCHECK:
+        return
+    beyond = builder.icmp_signed(">", builder.add(at, count), data.size)
+    outside = builder.or_(builder.icmp_signed("<", at, I64(0)), beyond)
+    with builder.if_then(builder.and_(outside, builder.icmp_signed(">", count, I64(0)))):
+        text = f"a vector is out of bounds in {builder.function.name}"
+        data.context.call_conv.return_user_exc(builder, IndexError, (text,))
+
+
+def address(builder: Any, data: Items, at: Any, kind: Any, count: Any = None) -> Any:
+    """Of a vector at flat index ``at``, of which all items are used, or the first ``count``."""
+    check_bounds(builder, data, at, I64(kind.count) if count is None else count)
+    return builder.bitcast(builder.gep(data.start, [at]), kind.as_pointer())
 
 
 @operation(types.none, ARRAY, types.int64)
 def prefetch(builder: Any, data: Any, at: Any) -> None:
     """Ask for the cache line of flat index ``at``, which may lie outside the array."""
-    start = address(builder, data, at, ir.IntType(8))
+    start = builder.bitcast(builder.gep(data.start, [at]), ir.IntType(8).as_pointer())
     call(builder, "llvm.prefetch.p0", ir.VoidType(), start, I32(0), I32(3), I32(1))
 
 

@@ -7,11 +7,15 @@ from time import perf_counter
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.assignment.matching import Matched, match
-from v2vmatch.solvers.kernels.balancing import balance
-from v2vmatch.solvers.kernels.codes import AUTO, SOLVED
-from v2vmatch.solvers.kernels.lanes import WIDTH
+from v2vmatch.solvers.kernels.codes import AUTO, SOLVED, WIDTH
 from v2vmatch.solvers.overlap.problem import Overlap
+
+if code.compiles():
+    from v2vmatch.solvers.kernels.balancing import balance
+else:
+    from v2vmatch.solvers.kernels.balancing_in_numpy import balance
 
 STAGES = 8
 SWEEPS = 12

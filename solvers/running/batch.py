@@ -12,7 +12,7 @@ from v2vmatch.formulations.array_kinds import as_numpy, is_frame, is_xarray
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance, check_sense
-from v2vmatch.solvers.kernels.batches import solve_each
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.result import Options, checked_options
 from v2vmatch.solvers.running import dispatch
 from v2vmatch.solvers.stopping import cores, map_stoppably
@@ -56,7 +56,9 @@ def solve_batch(
             answers = batch.objective[rows], batch.subframe[rows], batch.subchannel[rows]
             solve_each(chunk, sign, everyone, *answers, stop)
 
-    if count and n <= m:
+    if count and n <= m and code.chosen().NAME == "numba":  # or each is solved alone
+        from v2vmatch.solvers.kernels.batches import solve_each
+
         map_stoppably(solve_chunk, range(0, count, size), workers)
     unsolved, infeasible = np.isnan(batch.objective), np.isinf(batch.objective)
     batch.objective[infeasible] = np.nan

@@ -5,13 +5,14 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
 import pytest
 
-from v2vmatch.solvers.kernels import bidding, candidates, compiling, paths, reduction
+from v2vmatch.solvers.kernels import bidding, candidates, compiling, notices, paths, reduction
 from v2vmatch.solvers.kernels.market import Market
 
 USE_A_KERNEL = (
@@ -47,6 +48,51 @@ def test_without_any_writable_cache_folder_it_still_works(tmp_path):
     assert "no cache folder is writable" in notes
 
 
+def test_two_kinds_of_cpu_never_write_to_one_file(tmp_path):
+    (tmp_path / "tiny.py").write_text(TINY_KERNEL)
+    for cpu in ({}, {"NUMBA_CPU_NAME": "generic"}):
+        environment = os.environ | cpu | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        subprocess.run([sys.executable, tmp_path / "tiny.py"], env=environment, check=True)
+    assert len(list(tmp_path.rglob("*.nbi"))) == 2
+
+
+def test_a_kernel_is_compiled_again_for_the_files_that_it_imports_and_no_others():
+    def sources(name):
+        file = Path(compiling.__file__).with_name(f"{name}.py")
+        return {path.stem for path in compiling.sources_of(file)}
+
+    assert {"hungarian", "paths", "market", "lanes", "vectors", "codes"} <= sources("hungarian")
+    assert {"shorts", "lanes"} <= sources("epsilon_scaling")
+    assert not {"assignment", "receptions", "bidding"} & sources("hungarian")
+    assert not {"assignment", "lanes"} & sources("subchannels")
+
+
+READS_AND_WRITES = """
+import numpy as np
+from v2vmatch.solvers.kernels import lanes
+from v2vmatch.solvers.kernels.compiling import FLOAT, INT, kernel, writes
+
+@kernel(writes(FLOAT), INT, INT, INT)
+def touch(items, whole, some, to):
+    lanes.store(items, to, lanes.load(items, whole) + lanes.load_some(items, some, 3))
+
+for places in [(2, 7, 2), (3, 0, 0), (-1, 0, 0), (0, 8, 0), (0, 0, 3)]:
+    try:
+        print(touch(np.zeros(30)[10:20], *places), end=" ")
+    except IndexError:
+        print("outside", end=" ")
+"""
+
+
+def test_bounds_checks_reach_the_vectors(tmp_path):
+    (tmp_path / "touch.py").write_text(READS_AND_WRITES)
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, tmp_path / "touch.py"], env=environment, capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["None", *["outside"] * 4], done.stderr
+
+
 TINY_KERNEL = """
 from v2vmatch.solvers.kernels.compiling import INT, kernel
 
@@ -80,7 +126,7 @@ def test_a_damaged_cache_is_compiled_again_once(tmp_path, monkeypatch, capsys, e
     (tmp_path / "tiny.py").write_text(TINY_KERNEL)
 
     def notes_of_an_import():
-        compiling._say_once.cache_clear()
+        notices._said.clear()
         spec = importlib.util.spec_from_file_location("tiny", tmp_path / "tiny.py")
         monkeypatch.setitem(sys.modules, "tiny", tiny := importlib.util.module_from_spec(spec))
         spec.loader.exec_module(tiny)

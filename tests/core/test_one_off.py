@@ -35,6 +35,26 @@ def test_pythons_first_solve_does_not_compile_either(tmp_path):
     assert with_an_empty_cache(tmp_path, "-c", script) == "18.0 numpy\n"
 
 
+def test_a_comparison_compiles_plain_hungarian_alone_and_before_its_clock(tmp_path):
+    script = """
+import sys, v2vmatch as vm
+from numba.core import event
+from v2vmatch.solvers.assignment import matching
+
+clock, readings = matching.perf_counter, []
+with event.install_recorder("numba:compiler_lock") as loads:
+    matching.perf_counter = lambda: readings.append(len(loads.buffer)) or clock()
+    instance = vm.generate("effects", 30, 4, whole=False)
+    assert vm.compare(instance, ["hungarian"]).agree
+    assert vm.solve(instance, "hungarian", exact=True).proof == "certificate"
+    assert readings[0] > 0 and readings[0] == readings[1] == readings[2]
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", script], env=environment, check=True)
+    files = {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbc")}
+    assert files == {"hungarian", "reduction", "tightness"}
+
+
 def test_once_the_kernels_are_loaded_they_do_the_work():
     assert [vm.solve([[1]], name).code for name in ("auto", "scipy")] == ["numba", "scipy"]
 
