@@ -62,6 +62,12 @@ def test_no_advice_drops_rows_that_a_column_tells_apart(run, command, text, colu
     assert "Remove" not in error
 
 
+def test_a_total_below_a_long_table_is_no_vehicle(run):
+    text = "vehicle,subframe,rate\na,1,5\nb,2,4\nTotal,3,9"
+    assert 'line 4: the row "Total" does not look like' in run(text).err
+    assert run(text, "solve", "--names").json["objective"] == 18
+
+
 def test_a_row_that_is_there_twice_may_be_dropped(run):
     assert "Keep one." in run("row,vehicle,subframe,rate\n0,a,1,5\n1,a,2,4\n2,a,1,5").err
 
@@ -138,6 +144,7 @@ def walkers(header, row):
         ("timestep_time;person_id;person_x;person_y;person_tag", "{t};{n};{x};0;{tag}", 2),
         ("time;id;x;y;type;tag", "{t};{n};{x};0;own;{tag}", 2),
         ("timestep_time;vehicle_id;vehicle_x;vehicle_y", "{t};{n};{x};0", 4),
+        ("timestep_time;vehicle_id;vehicle_x;vehicle_y;vehicle_tag", "{t};{n};{x};0;", 4),
         ("time;id;x;y", "{t};{n};{x};0", 4),
     ],
 )

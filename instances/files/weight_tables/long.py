@@ -21,6 +21,7 @@ from v2vmatch.instances.files.tables.units import is_units, stated_values, units
 from v2vmatch.instances.files.weight_tables.axis_words import axis_of
 from v2vmatch.instances.files.weight_tables.label_signs import heads_names
 from v2vmatch.instances.files.weight_tables.size_line import announces_edges
+from v2vmatch.instances.files.weight_tables.wide_columns import is_summary
 
 _SPELLINGS = SPELLINGS | {
     "rate": ("rate", "rates", "rate_bps", "rate_kbps", "rate_mbps"),
@@ -87,6 +88,14 @@ def read_long(table: Table, header: Header, options: ReadOptions) -> Draft:
         return table.place(lines[0], column if blank else None, header.cells[column])
 
     columns = {axis: coded(*raw) for axis, raw in zip(axes, labels, strict=True)}
+    vehicles = columns["vehicle"]
+    if options.names is None and len(weights) > 1:
+        last, before = (vehicles.labels[code] for code in vehicles.codes[[-1, -2]])
+        if last != before and is_summary(str(last)):
+            raise InputError(
+                f"{table.place(lines_of([len(weights) - 1])[0])}: the row {quote(last)} does not "
+                "look like a vehicle's. Remove it, or pass --names if it is one."
+            )
     sense = options.sense_for("min" if values == "cost" else None)
     edges = EdgeList(columns, weights, place_rows, on_repeat)
     return replace(assemble(table.name, "long table", edges, sense, table.notes), values=values)

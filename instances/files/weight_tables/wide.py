@@ -31,7 +31,7 @@ from v2vmatch.instances.files.weight_tables.size_line import (
     check_size,
     check_stated_subchannels,
 )
-from v2vmatch.instances.files.weight_tables.wide_columns import SUMMARY, Columns, find_columns
+from v2vmatch.instances.files.weight_tables.wide_columns import Columns, find_columns, is_summary
 from v2vmatch.instances.files.weight_tables.wide_header import Top, as_grid, find_top
 
 # The last headings that pandas' and R's melt give.
@@ -271,8 +271,7 @@ def _vehicles(
                 f"{table.places(first[label], line)}: the vehicle {quote(label)} has two rows. "
                 + advice
             )
-    last = key("".join(body.names[-1:]))
-    if options.names is None and SUMMARY.fullmatch(last) and last != "max":  # also a first name
+    if options.names is None and is_summary("".join(body.names[-1:])):
         raise InputError(
             f"{table.place(body.lines[-1])}: the row {quote(body.names[-1])} does not look "
             "like a vehicle. Remove it, or pass --names if it is one."

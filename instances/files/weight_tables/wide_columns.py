@@ -69,6 +69,11 @@ def find_columns(table: Table, top: Top, options: ReadOptions) -> Columns:
     return Columns(headings, name, cluster, others, frozenset(texts))
 
 
+def is_summary(name: str) -> bool:
+    """Whether a row with this name is a total or the like. Max is also a first name."""
+    return bool(SUMMARY.fullmatch(key(name))) and key(name) != "max"
+
+
 def _note_unread(table: Table, top: Top, headings: list[str], unread: Set[int]) -> None:
     shown = []
     for j in sorted(unread)[:8]:

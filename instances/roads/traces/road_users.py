@@ -64,7 +64,7 @@ def _sumo_persons(layout: Layout, reader: RowReader, trace: Trace) -> Test:
     def users() -> Iterator[Row]:
         return (row for row in reader.rows() if not reader.is_empty(row))
 
-    if "tag" in columns:
+    if "tag" in columns and any("tag" in row for row in users()):
         return _is_tagged
     if columns.keys() & {"lane", "edge"} and not all(map(walks, users())):
         return walks
