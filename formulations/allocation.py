@@ -54,6 +54,8 @@ def _indices(given: ArrayLike, name: str) -> Ints:
         array = np.asarray(given)
     except ValueError:
         array = np.empty(())
+    except (TypeError, RuntimeError) as error:
+        raise InputError(f"allocation: NumPy cannot read the {name}: {error}") from None
     usable = array.ndim == 1 and array.dtype.kind in "iuf"
     if not usable or not np.all((np.abs(array) < 2.0**62) & (array == np.round(array))):
         raise InputError(f"allocation: {name} must be a list of whole numbers, one a vehicle.")

@@ -3,22 +3,20 @@
 import copy
 import hashlib
 import json
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from v2vmatch.formulations.array_kinds import is_xarray, own_labels
 from v2vmatch.formulations.arrays import Floats
+from v2vmatch.formulations.clusters import Clusters, as_clusters, cluster_names
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.labels import AXES, Labels
 from v2vmatch.formulations.weights import as_weights
 
 Sense = Literal["max", "min"]
-Clusters = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -35,7 +33,8 @@ class Instance:
     sense
         ``"max"`` or ``"min"``.
     clusters
-        Vehicle indices per cluster; they may overlap. One cluster by default.
+        Vehicle indices per cluster, or a dict from each cluster's name to its vehicles' labels.
+        They may overlap. One cluster by default.
     labels
         Names to use in messages and solution files.
     """
@@ -49,7 +48,7 @@ class Instance:
         self,
         weights: object,
         sense: str = "max",
-        clusters: Iterable[Iterable[int]] | None = None,
+        clusters: Iterable[Iterable[Any]] | Mapping[Any, Iterable[Any]] | None = None,
         labels: Labels | None = None,
     ) -> None:
         check_sense(sense)
@@ -61,8 +60,11 @@ class Instance:
                 (own, groups) if clusters is None else (replace(own, cluster=None), clusters)
             )
             labels = Labels(*(getattr(labels, axis, None) or getattr(own, axis) for axis in AXES))
-        object.__setattr__(self, "clusters", _as_clusters(clusters, self.vehicles))
-        object.__setattr__(self, "labels", labels or Labels())
+        labels = labels or Labels()
+        if clusters is not None and isinstance(clusters, Mapping) and labels.cluster is None:
+            labels = replace(labels, cluster=cluster_names(clusters))
+        object.__setattr__(self, "clusters", as_clusters(clusters, self.vehicles, labels))
+        object.__setattr__(self, "labels", labels)
         _check_labels(self.labels, (*self.weights.shape, len(self.clusters)))
 
     def __repr__(self) -> str:
@@ -127,33 +129,6 @@ def check_sense(sense: object) -> None:
     """Refuse anything but the two senses."""
     if not isinstance(sense, str) or sense not in ("max", "min"):
         raise InputError(f'sense: found {sense!r}. Give "max" or "min".')
-
-
-def _as_clusters(given: Iterable[Iterable[int]] | None, vehicles: int) -> Clusters:
-    if given is None:
-        return (tuple(range(vehicles)),)
-    try:
-        clusters = [c.tolist() if isinstance(c, np.ndarray) else list(c) for c in given]
-    except TypeError:
-        raise InputError("clusters: give a list of vehicle indices for each cluster.") from None
-    for g, cluster in enumerate(clusters):
-        if not cluster and (vehicles or g):
-            raise InputError(f"clusters[{g}] is empty. Remove it.")
-        for i in cluster:
-            whole = type(i) is int or (isinstance(i, Integral) and not isinstance(i, bool))
-            if not whole or not 0 <= i < vehicles:
-                raise InputError(
-                    f"clusters[{g}] holds {i!r}. Give vehicle indices from 0 to {vehicles - 1}."
-                )
-        if len(set(cluster)) < len(cluster):
-            repeated = Counter(cluster).most_common(1)[0][0]
-            raise InputError(f"clusters[{g}] lists vehicle {repeated} twice. List it once.")
-    if left_out := set(range(vehicles)).difference(*clusters):
-        raise InputError(
-            f"clusters: vehicle {min(left_out)} is in no cluster. "
-            "Add it to one, or give it a cluster of its own."
-        )
-    return tuple(tuple(map(int, cluster)) for cluster in clusters) or ((),)
 
 
 def _check_labels(labels: Labels, sizes: tuple[int, ...]) -> None:

@@ -62,6 +62,10 @@ def _as_array(given: Any, sense: str, at: tuple[int, ...]) -> NDArray[Any]:
         raise
     except ValueError:
         raise InputError(_ragged(given, at)) from None
+    except (TypeError, RuntimeError, OSError) as error:  # such as a tensor with a gradient
+        for i, part in enumerate(given):
+            _as_array(part, sense, (*at, i))
+        raise InputError(f"weights: NumPy cannot read this list: {error}") from None
     # NumPy turns a mixed list into text, or rounds its large integers, without a word.
     rounded = array.dtype.kind == "f" and np.any(
         np.isfinite(array) & (np.abs(array) >= _EVERY_INTEGER_FITS)

@@ -172,3 +172,60 @@ def test_every_solver_takes_no_vehicles():
     for solver in registry.registered().values():
         if solver.available:
             assert vm.solve(np.empty((0, 3)), solver.name, exact=True).objective == 0
+
+
+class Tensor:
+    """As much of a PyTorch tensor as NumPy sees."""
+
+    def __init__(self, values, gradient=False):
+        self.values, self.gradient = np.array(values), gradient
+
+    def __array__(self, dtype=None, copy=None):
+        if self.gradient:
+            raise RuntimeError("Can't call numpy() on Tensor that requires grad.")
+        return self.values
+
+
+def test_a_list_of_tensors_gets_what_a_whole_tensor_gets():
+    rows = [[9.0, 8.0], [7.0, 1.0]]
+    assert vm.solve([Tensor(row) for row in rows]).objective == 15
+    messages = set()
+    for given in (Tensor(rows, True), [Tensor(row, True) for row in rows], [[Tensor([1], True)]]):
+        with pytest.raises(vm.InputError, match="requires grad") as caught:
+            vm.solve(given)
+        messages.add(str(caught.value))
+    assert len(messages) == 1
+    with pytest.raises(vm.InputError, match="requires grad"):
+        vm.Allocation(Tensor([0], True), [0])
+
+
+@pytest.mark.parametrize(
+    ("clusters", "vehicles"),
+    [
+        ({"north": ["a", "b"], "south": ("b", "c")}, "abc"),
+        ({"north": np.array([0, 1]), "south": range(1, 3)}, "abc"),
+        ({"north": [1, 2], "south": np.array([2, 3])}, (1, 2, 3)),
+        ([[0, 1], [1, 2]], (1, 2, 3)),
+        ([Tensor([0, 1]), [Tensor(1), np.int8(2)]], None),
+        (pd.DataFrame([[0, 1], [1, 2]]), None),
+    ],
+)
+def test_clusters_may_be_a_dict_of_labels_or_rows_of_any_array(clusters, vehicles):
+    labels = vm.Labels(vehicle=vehicles and tuple(vehicles))
+    instance = vm.Instance(np.ones((3, 2)), clusters=clusters, labels=labels)
+    assert instance.clusters == ((0, 1), (1, 2))
+    assert instance.labels.cluster == (("north", "south") if type(clusters) is dict else None)
+
+
+@pytest.mark.parametrize(
+    ("clusters", "words"),
+    [
+        ({"north": [0, 1, 2]}, "holds 0. Give the vehicles' labels, such as 1"),
+        ({"north": [1, 2]}, "vehicle 3 is in no cluster"),
+        ({"north": "123"}, "give a list"),
+        ({1: [1, 2, 3], "1": []}, "is empty"),
+    ],
+)
+def test_a_dict_of_clusters_that_does_not_fit_the_labels_is_refused(clusters, words):
+    with pytest.raises(vm.InputError, match=words):
+        vm.Instance(np.ones((3, 2)), clusters=clusters, labels=vm.Labels(vehicle=(1, 2, 3)))
