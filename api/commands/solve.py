@@ -10,10 +10,10 @@ from rich.cells import cell_len
 
 from v2vmatch import calls
 from v2vmatch.console import Exit, JsonFlag, PartialFlag, left_out, note, print_json, say
-from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.check.bottleneck import worst_weight
 from v2vmatch.formulations.check.checker import conflicts
 from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.check.objective import check_any
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import plain, show
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance

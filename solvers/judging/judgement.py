@@ -12,9 +12,9 @@ from v2vmatch.formulations.certificate import (
     MaxMinCertificate,
     PartialCertificate,
 )
-from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.check.checker import infeasibility_fault, violation
 from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.check.objective import check_any
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
 from v2vmatch.solvers.result import Proof, Result, Status

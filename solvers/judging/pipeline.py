@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from v2vmatch.formulations.certificate import PartialCertificate, objective_of, trees_of
-from v2vmatch.formulations.check.any_certificate import check_any
+from v2vmatch.formulations.check.objective import check_any
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.judging import compiled_proof

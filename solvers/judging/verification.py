@@ -8,8 +8,8 @@ from v2vmatch.formulations.certificate import (
     AnyCertificate,
     objective_of,
 )
-from v2vmatch.formulations.check.any_certificate import check_any
 from v2vmatch.formulations.check.checker import violation
+from v2vmatch.formulations.check.objective import check_any
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict

@@ -211,7 +211,7 @@ def test_no_vehicles_are_proven_too(shape, solver, asked):
 
 def test_the_checker_imports_no_solver(root):
     script = (
-        "import sys, v2vmatch.formulations.check.any_certificate\n"
+        "import sys, v2vmatch.formulations.check.objective\n"
         "print({'numba', 'scipy', 'pulp', 'ortools', 'highspy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"set()"
