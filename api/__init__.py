@@ -11,15 +11,17 @@ from v2vmatch.formulations.certificate import (
     MaxMinCertificate,
     PartialCertificate,
 )
-from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.errors import Declined, InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Labels
 from v2vmatch.formulations.verdict import Verdict
-from v2vmatch.solvers.result import Result, Status
+from v2vmatch.solvers.result import Result, Status, Timings
+from v2vmatch.solvers.running.plugin import declare
 
 __all__ = [
     "Allocation",
     "Certificate",
+    "Declined",
     "InfeasibilityCertificate",
     "InputError",
     "Instance",
@@ -28,8 +30,10 @@ __all__ = [
     "PartialCertificate",
     "Result",
     "Status",
+    "Timings",
     "Verdict",
     "compare",
+    "declare",
     "generate",
     "read_instance",
     "simulate",

@@ -1,6 +1,7 @@
 """The public functions. Each imports what it needs when it is first called."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
@@ -11,13 +12,13 @@ from numpy.typing import ArrayLike
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.array_kinds import is_frame
 from v2vmatch.formulations.certificate import AnyCertificate
+from v2vmatch.formulations.check.objective import SUM, chosen_objective
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.result import Result, checked_options, chosen_objective
-from v2vmatch.solvers.running import dispatch
+from v2vmatch.solvers.result import Result, checked_options
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,7 +32,7 @@ _LARGE_ARRAY = 2 * 10**6  # weights, which are not copied just to see whether Nu
 
 def solve(
     instance: Instance | ArrayLike,
-    solver: str = "auto",
+    solver: str | Callable[..., Any] = "auto",
     time_limit: float | None = None,
     exact: bool = False,
     *,
@@ -48,7 +49,7 @@ def solve(
     instance
         An instance, or bare weights to maximize in one cluster.
     solver
-        A name from ``v2vmatch solvers``, or ``module:function``.
+        A name from ``v2vmatch solvers``, a function, or ``module:function``.
     time_limit
         Seconds for building and solving. Compilation does not count.
     exact
@@ -65,15 +66,14 @@ def solve(
         Serve as many vehicles as possible, and among those allocations take the best sum.
     """
     options = checked_options(time_limit, threads, seed, warm_start)
+    asked = chosen_objective(objective, partial)
     if solver == "auto" and not code.settled and not _is_large(instance):
         with code.one_off(instance := _as_instance(instance)):
-            objective = chosen_objective(objective, partial)
-            return pipeline.solve(instance, solver, options, objective, exact)
-    plain = solver == "auto" and objective == "sum" and time_limit is None and not partial
-    if plain and (raw := dispatch.solve_directly(instance, warm_start)):
-        return pipeline.conclude_directly(instance, raw, options) if exact else raw
-    objective = chosen_objective(objective, partial)
-    return pipeline.solve(_as_instance(instance), solver, options, objective, exact)
+            return pipeline.solve(instance, solver, options, asked, exact)
+    plain = solver == "auto" and asked is SUM and time_limit is None
+    if plain and (result := pipeline.solve_directly(instance, options, exact)):
+        return result
+    return pipeline.solve(_as_instance(instance), solver, options, asked, exact)
 
 
 def verify(
@@ -81,21 +81,23 @@ def verify(
     allocation: Allocation,
     certificate: AnyCertificate | None = None,
     *,
-    objective: str = "sum",
-    partial: bool = False,
+    objective: str | None = None,
+    partial: bool | None = None,
 ) -> Verdict:
-    """Check an allocation in exact arithmetic. Without a certificate, make one."""
+    """Check an allocation in exact arithmetic. Without a certificate, make one.
+
+    If neither ``objective`` nor ``partial`` is given, the certificate's own objective is checked.
+    """
     from v2vmatch.solvers.judging import verification
 
-    objective = chosen_objective(objective, partial)
     instance = _as_instance(instance)
     with code.one_off(instance) if certificate is None else nullcontext():
-        return verification.verify(instance, allocation, certificate, objective)
+        return verification.verify(instance, allocation, certificate, objective, partial)
 
 
 def compare(
     instance: Instance | ArrayLike,
-    solvers: Sequence[str] | None = None,
+    solvers: Sequence[str | Callable[..., Any]] | None = None,
     time_limit: float | None = None,
     *,
     objective: str = "sum",
@@ -104,8 +106,8 @@ def compare(
     """Run PuLP, CP-SAT and Hungarian (or ``solvers``), and judge each by one certificate."""
     from v2vmatch.bench import comparison
 
-    objective = chosen_objective(objective, partial)
-    return comparison.compare(_as_instance(instance), solvers, time_limit, objective)
+    asked = chosen_objective(objective, partial)
+    return comparison.compare(_as_instance(instance), solvers, time_limit, asked)
 
 
 def solve_batch(weights: ArrayLike, sense: str = "max", *, threads: int | None = None) -> "Batch":
@@ -204,33 +206,10 @@ def simulate(
     trace: str | os.PathLike[str] | None = None,
     schedulers: Sequence[str | Callable[..., Any]] | None = None,
     *,
-    solver: str | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    periods: int | None = None,
-    speed: float | None = None,
-    coordinates: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    columns: str | None = None,
-    subframes: int = 100,
-    subchannels: int = 7,
-    cluster_size: int | None = None,
-    overlap: float = 0.0,
-    path_loss: str = "winner-b1",
-    reach: float = 160.0,
-    awareness_range: float = 150.0,
-    threshold: float | None = None,
-    power_levels: Sequence[float] | None = None,
-    rounds: int = 1,
-    keep_probability: float = 0.8,
-    counter: Sequence[int] | None = None,
-    sensing_window: int | None = None,
-    rsrp_threshold: float | None = None,
-    candidate_share: float = 0.2,
     allocations: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[int], None] | None = None,
+    **options: Any,
 ) -> "Simulation":
     """Allocate every 100 ms on a road, and count the messages that arrive.
 
@@ -246,36 +225,18 @@ def simulate(
         A CSV file for every allocation, and a folder for the record and the report.
     progress
         It is called with the number of periods done.
+    options
+        The other flags, such as ``subchannels=3`` or ``power_levels=[23, 17]``.
     """
     from v2vmatch import road_output
-    from v2vmatch.bench.roads import simulation
-    from v2vmatch.bench.roads.line_up import LineUp, checked_tuning
-    from v2vmatch.bench.roads.road import Road, as_path, trace_of
-    from v2vmatch.instances.roads.path_loss import find_model
-    from v2vmatch.instances.roads.radio import THRESHOLD_DB
-    from v2vmatch.instances.roads.scenario import Scenario
+    from v2vmatch.bench.roads.options import SimulationOptions
 
-    road = Road(trace_of(trace, coordinates, decimal, encoding, columns), periods, speed)
-    size = subframes if cluster_size is None else cluster_size
-    decodes = THRESHOLD_DB if threshold is None else threshold
-    model = find_model(path_loss)
-    scenario = Scenario(subframes, subchannels, size, overlap, model, reach, decodes, seed)
-    tuning = checked_tuning(
-        power_levels,
-        rounds,
-        keep_probability,
-        counter,
-        sensing_window,
-        rsrp_threshold,
-        candidate_share,
-    )
-    line_up = LineUp(solver, schedulers, checked_options(time_limit).time_limit, tuning)
-    table, folder = as_path("allocations", allocations), as_path("out", out)
-    if folder:
-        road_output.check(folder)
-    found = simulation.simulate(road, scenario, line_up, awareness_range, table, progress)
-    if folder:
-        road_output.write(found, folder)
+    asked = SimulationOptions(trace, schedulers, **options)
+    found = road_output.simulate(asked, allocations, out, progress)
+    for outcome in found.outcomes:
+        if outcome.failed:
+            failed = f"{outcome.scheduler} failed in {outcome.failed} of {found.periods} period(s)"
+            warnings.warn(f"{failed}. {outcome.fault}", RuntimeWarning, stacklevel=2)
     return found
 
 

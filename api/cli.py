@@ -14,8 +14,11 @@ import typer
 from v2vmatch import commands
 from v2vmatch.console import Exit, GuardedStream, note, say
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.help import Command, Group
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,7 +37,7 @@ def _root(
 
 
 for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(
+    app.command(_module.name, cls=Command)(
         importlib.import_module(f"{commands.__name__}.{_module.name}").command
     )
 
@@ -46,6 +49,7 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             _run(arguments)
         except SystemExit:
+            output = output.answer
             output.flush()
             if output.error is None or isinstance(output.error, BrokenPipeError):
                 raise

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 from rich.console import JustifyMethod
 from rich.table import Table
 
-from v2vmatch.console import left_out, out, say
+from v2vmatch.console import out, say
+from v2vmatch.formulations.check.objective import as_objective
+from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.formulations.verdict import plain, show
 from v2vmatch.solvers.judging.judgement import Standing
 from v2vmatch.solvers.result import Proof, Status
-from v2vmatch.solvers.running.registry import Solver
+from v2vmatch.solvers.running.solver import Solver
 
 if TYPE_CHECKING:
     from v2vmatch.bench.comparison import Comparison
@@ -44,6 +46,10 @@ def as_document(comparison: "Comparison", solvers: Mapping[str, Solver], threads
             "gap": None if judgement.gap is None else plain(judgement.gap),
             "rounding_bound": result.rounding_bound,
             "reason": judgement.reason,
+            "message": result.message,
+            "criterion": result.criterion,
+            "back_end": result.back_end,
+            "counts": result.counts,
             "unserved": result.unserved,
             "timings": result.timings._asdict(),
             "version": solvers[name].version(),
@@ -59,18 +65,22 @@ def as_document(comparison: "Comparison", solvers: Mapping[str, Solver], threads
     }
 
 
-def print_comparison(comparison: "Comparison", solvers: Mapping[str, Solver], threads: int) -> None:
+def print_comparison(
+    instance: Instance, comparison: "Comparison", solvers: Mapping[str, Solver], threads: int
+) -> None:
     out.print(_table(comparison), crop=False)
     say("")
     for name, judgement in comparison.judgements.items():
         if judgement.standing not in (Standing.EXACT, Standing.INFEASIBLE):
             say(f"{name}: {judgement.reason}")
+        if (said := comparison.results[name].own_message) and said not in judgement.reason:
+            say(f"{name} says: {said}")
     for reason in comparison.declined.values():
         say(reason)
     say(_conclusion(comparison))
     for name, result in comparison.results.items():
         if result.unserved and result.allocation and result.status is Status.OPTIMAL:
-            say(f"{name}: {left_out(len(result.allocation.subframe), result.unserved)}")
+            say(f"{name}: {as_objective(result.criterion).remark(instance, result.allocation)}")
     if (proof := comparison.proof) and (proof.prices or proof.nodes):
         nodes = f" in {counted(proof.nodes, 'node')}" if proof.nodes else ""
         say(
@@ -91,7 +101,7 @@ def _table(comparison: "Comparison") -> Table:
         judgement = comparison.judgements[name]
         objective = result.objective if judgement.objective is None else judgement.objective
         gap = "-" if judgement.gap is None else f"{float(min(judgement.gap, Fraction(1e308))):.3g}"
-        build, solve, recover = map(duration, result.timings[:3])
+        build, solve, recover = (duration(time) if time else "-" for time in result.timings[:3])
         value = "-" if objective is None else show(objective)
         rows.append((name, value, gap, _WORDS[judgement.standing], build, solve, recover))
     table = Table(box=None, pad_edge=False)

@@ -1,11 +1,32 @@
-"""The folder that a simulation's record and report go to."""
+"""A simulation with the folder that its record and report go to."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
+from v2vmatch.bench.roads import simulation
+from v2vmatch.bench.roads.options import SimulationOptions
 from v2vmatch.bench.roads.records import Simulation
+from v2vmatch.bench.roads.road import as_path
 from v2vmatch.bench.roads.store import FILE_NAME, read_simulation, write_simulation
 from v2vmatch.formulations.errors import InputError
+
+
+def simulate(
+    options: SimulationOptions,
+    allocations: object,
+    out: object,
+    progress: Callable[[int], None] | None,
+) -> Simulation:
+    """Run a simulation, and write the files that were asked for."""
+    road, scenario, line_up = simulation.prepared(options)
+    table, folder = as_path("allocations", allocations), as_path("out", out)
+    if folder:
+        check(folder)
+    found = simulation.simulate(road, scenario, line_up, options.awareness_range, table, progress)
+    if folder:
+        write(found, folder)
+    return found
 
 
 def check(out: Path) -> None:
@@ -22,9 +43,9 @@ def check(out: Path) -> None:
         read_simulation(out)  # only a record of ours is replaced
 
 
-def write(simulation: Simulation, out: Path) -> None:
+def write(found: Simulation, out: Path) -> None:
     from v2vmatch.reports.render import render
     from v2vmatch.reports.roads.report import road_report
 
-    write_simulation(simulation, out)
-    render(road_report(simulation), out)
+    write_simulation(found, out)
+    render(road_report(found), out)

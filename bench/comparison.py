@@ -6,13 +6,15 @@ from time import perf_counter
 from typing import NamedTuple
 
 from v2vmatch.formulations.certificate import size_of
-from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.check.objective import MAX_MIN, PARTIAL, SUM, Objective
+from v2vmatch.formulations.errors import Declined, InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import check_model_size
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.judgement import Judgement, Standing
 from v2vmatch.solvers.result import Result, Status, checked_options
 from v2vmatch.solvers.running import dispatch, registry
+from v2vmatch.solvers.running.solver import Solver
 
 THREADS = 1
 _FORMULATIONS = ("pulp", "cpsat", "hungarian")
@@ -57,29 +59,33 @@ class Comparison:
 
 def compare(
     instance: Instance,
-    names: Sequence[str] | None,
+    names: Sequence[registry.Named] | None,
     time_limit: float | None,
-    objective: str,
+    objective: Objective,
     announce: Callable[[str], None] = lambda name: None,
 ) -> Comparison:
     """Run the solvers one after another, on one thread each."""
     options = checked_options(time_limit, THREADS)
     chosen, declined = _line_up(instance, names, objective)
     raw = {}
-    for given, solver in chosen.items():
+    for solver in chosen:
         announce(solver.name)
-        raw[solver.name] = pipeline.run(instance, given, options, objective)
+        try:
+            raw[solver.name] = pipeline.run(instance, solver, options, objective)
+        except Declined as refusal:
+            declined[solver.name] = str(refusal)
+    if not raw:
+        raise InputError(next(iter(declined.values()), "solvers: name at least one."))
     pipeline.load_reference(instance)
     started = perf_counter()
     best = pipeline.reference(instance, objective, options.time_limit)
     found = perf_counter()
-    back_ends = {solver.name: solver.back_end for solver in chosen.values()}
-    judged = pipeline.judge(instance, raw, best, back_ends)
+    judged = pipeline.judge(instance, raw, best)
     cost = ProofCost(
         *size_of(best.certificate), found - started, (perf_counter() - found) / len(raw)
     )
     results = {name: pipeline.finish(instance, raw[name], judged[name], best) for name in raw}
-    exact = [solver for solver in chosen.values() if solver.exact]
+    exact = [solver for solver in chosen if solver.exact and solver.name in raw]
     ended = (Status.OPTIMAL, Status.INFEASIBLE)
     finished = all(
         raw[solver.name].status in ended or (solver.plugin and raw[solver.name].allocation)
@@ -93,28 +99,26 @@ def compare(
 
 
 def _line_up(
-    instance: Instance, names: Sequence[str] | None, objective: str
-) -> tuple[dict[str, registry.Solver], dict[str, str]]:
+    instance: Instance, names: Sequence[registry.Named] | None, objective: Objective
+) -> tuple[list[Solver], dict[str, str]]:
     """Load every solver and refuse what cannot work, before any time is spent."""
     if names is None:
-        joins = {"sum": ("lagrangian",), "partial": ("auto",)} if instance.overlapping else {}
+        joins = {SUM: ("lagrangian",), PARTIAL: ("auto",)} if instance.overlapping else {}
         names = (*_FORMULATIONS, *joins.get(objective, ()))
-    solvers = {name: registry.find(name) for name in ([names] if isinstance(names, str) else names)}
-    chosen: dict[str, registry.Solver] = {}
+    chosen: dict[str, Solver] = {}
     declined = {}
-    for given, solver in solvers.items():
+    for solver in map(
+        registry.resolve, [names] if callable(names) or isinstance(names, str) else names
+    ):
         if reason := dispatch.declining(instance, solver, objective):
             declined[solver.name] = reason
             continue
-        if solver.name in (other.name for other in chosen.values()):
+        if chosen.setdefault(solver.name, solver) != solver:
             raise InputError(
-                f"Two solvers are named {solver.name!r}. Rename one: NAME=module:function."
+                f"Two solvers are named {solver.name!r}. Rename one: NAME=module:function, "
+                "or set the function's __name__."
             )
-        if solver.has_model and objective != "max-min":
-            check_model_size(instance, solver.name.endswith("-reduced"))
-        chosen[given] = solver
-    if not chosen:
-        raise InputError(next(iter(declined.values()), "solvers: name at least one."))
-    for solver in chosen.values():
+        if solver.has_model and objective is not MAX_MIN:  # whose models are mostly small
+            check_model_size(instance, solver.form == "reduced")
         registry.load(solver)
-    return chosen, declined
+    return list(chosen.values()), declined

@@ -9,10 +9,10 @@ from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import (
     InfeasibilityCertificate,
-    objective_of,
 )
 from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault, shortage
 from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.check.objective import OBJECTIVES, SUM, Objective, objective_of
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, plain, show
 from v2vmatch.instances.files.solutions.solution import Solution
@@ -32,6 +32,8 @@ class SolutionCheck:
         A sentence for each.
     unchecked
         The claims that were neither proven nor refuted.
+    objective
+        The one that was checked.
     """
 
     passed: bool
@@ -40,21 +42,32 @@ class SolutionCheck:
     verdict: Verdict | None = None
     conflicts: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()
+    objective: Objective = SUM
 
 
-def check_solution(instance: Instance, solution: Solution, asked: str | None) -> SolutionCheck:
+def check_solution(
+    instance: Instance, solution: Solution, asked: Objective | None
+) -> SolutionCheck:
     """The first claim that fails, if any. A certificate that closes the gap needs no solver."""
+    own = OBJECTIVES.get(solution.criterion or "") or objective_of(solution.certificate)
+    found = _check(instance, solution, asked or own, own)
+    return replace(found, objective=asked or own)
+
+
+def _check(
+    instance: Instance, solution: Solution, asked: Objective, own: Objective
+) -> SolutionCheck:
     if fault := _mismatch(instance, solution):
         return SolutionCheck(False, fault)
-    proves = objective_of(solution.certificate)
-    own = solution.criterion or proves
-    unchecked = solution.unchecked
-    if asked not in (None, own) and (solution.certificate or solution.bound is not None):
-        unchecked += (f"the certificate and the bound, which are for the objective {own}",)
+    proves, unchecked = objective_of(solution.certificate), solution.unchecked
+    if asked is not own and (solution.certificate or solution.bound is not None):
+        unchecked += (f"the certificate and the bound, which are for the objective {own.name}",)
         solution = replace(solution, certificate=None, bound=None)
-    elif solution.allocation and solution.certificate and proves != own:
-        return SolutionCheck(False, f"The file says {own}, but its certificate is not for that.")
-    verifier = Verifier(instance, asked or own)
+    elif solution.allocation and solution.certificate and proves is not own and instance.vehicles:
+        return SolutionCheck(
+            False, f"The file says {own.name}, but its certificate is not for that."
+        )
+    verifier = Verifier(instance, asked)
     if solution.allocation is None:
         found = _check_infeasibility(verifier, solution)
     else:
@@ -84,7 +97,7 @@ def _check_allocation(
     instance, verdict = verifier.instance, verifier.verify(allocation, solution.certificate)
     if verdict.objective is None:
         found = tuple(conflicts(instance, allocation))
-        missing = verdict.reason.startswith("A vehicle is missing")
+        missing = len(allocation.unserved) > 0 and not verifier.objective.leaves_out
         advice = " If vehicles may be left out, pass --partial." * missing
         return SolutionCheck(False, verdict.reason + advice, Proof.NONE, verdict, found)
     slack = _summing_error(allocation.pick(instance.weights))
@@ -106,8 +119,7 @@ def _check_allocation(
         unchecked.append("the bound: it is tighter than any that was proven")
     if solution.bound is not None and verdict.bound is None:
         unchecked.append("the bound on the sum: the worst weight or the number served has a gap")
-    beaten = verdict.reason.startswith("The allocation is not optimal")
-    lead, proof = "Feasible." if beaten else "Feasible, not proven optimal.", Proof.BOUND
+    lead, proof = "Feasible." if verdict.beaten else "Feasible, not proven optimal.", Proof.BOUND
     if verdict.optimal:
         lead, proof = "Optimal, proven by certificate.", Proof.CERTIFICATE
     return SolutionCheck(True, f"{lead} {verdict.reason}", proof, verdict, (), tuple(unchecked))
@@ -147,7 +159,7 @@ def _false_bound(
 
 def _check_infeasibility(verifier: Verifier, solution: Solution) -> SolutionCheck:
     instance, certificate = verifier.instance, solution.certificate
-    if verifier.objective == "partial":
+    if verifier.objective.leaves_out:
         return SolutionCheck(False, "The file says infeasible, but vehicles may be left out.")
     if solution.objective is not None:
         return SolutionCheck(False, "The file says infeasible, but states an objective.")

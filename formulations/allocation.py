@@ -47,6 +47,15 @@ class Allocation:
         return weights[served, self.subframe[served], self.subchannel[served]]
 
 
+def as_allocation(answer: object) -> Allocation:
+    """What a user's function returned, as a copy that the function cannot change later."""
+    if not isinstance(answer, Allocation):
+        if not isinstance(answer, tuple | list) or len(answer) != 2:
+            raise TypeError("it must return an Allocation or (subframe, subchannel)")
+        answer = Allocation(*answer)
+    return Allocation(answer.subframe.copy(), answer.subchannel.copy())
+
+
 def _indices(given: ArrayLike, name: str) -> Ints:
     if type(given) is np.ndarray and given.dtype is _INT64 and given.ndim == 1:
         return given

@@ -151,12 +151,6 @@ def trees_of(certificate: AnyCertificate | None) -> tuple[Tree, ...]:
     return ()
 
 
-def objective_of(certificate: AnyCertificate | None) -> str:
-    """The objective that a certificate speaks of."""
-    kinds: dict[type, str] = {MaxMinCertificate: "max-min", PartialCertificate: "partial"}
-    return kinds.get(type(certificate), "sum")
-
-
 def size_of(certificate: AnyCertificate | None) -> tuple[int, int]:
     """How many nodes its trees have, and how many prices it holds in all."""
     trees = trees_of(certificate)

@@ -1,8 +1,12 @@
-"""The one error that bad input raises."""
+"""The errors that bad input raises."""
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the way out."""
+
+
+class Declined(InputError):
+    """A solver does not take this instance. The message says why."""
 
 
 class InvalidCertificate(Exception):

@@ -19,6 +19,10 @@ class Verdict:
         One sentence that explains the verdict.
     objective, bound
         The exact sum of the allocation's weights, and the bound on it, in the instance's sense.
+    criterion
+        The objective that was checked: ``sum``, ``max-min`` or ``partial``.
+    beaten
+        A better allocation is known, so the gap is not the certificate's fault alone.
     """
 
     feasible: bool
@@ -26,6 +30,8 @@ class Verdict:
     reason: str
     objective: Fraction | None = None
     bound: Fraction | None = None
+    criterion: str = "sum"
+    beaten: bool = False
 
     @property
     def optimal(self) -> bool:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from v2vmatch.formulations.array_kinds import as_numpy, is_sparse, is_xarray
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.subnormals import require_subnormals
 
 _EVERY_INTEGER_FITS = 2**53
 
@@ -38,6 +39,7 @@ def as_floats(given: object, sense: str) -> Floats:
         )
     if array.size == 0 and len(array):
         raise InputError(f"weights: the shape {array.shape} leaves no resource to allocate.")
+    require_subnormals(array)
     return _exactly(array, sense, ())
 
 

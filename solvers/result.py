@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import AnyCertificate
+from v2vmatch.formulations.check.objective import SUM, Objective
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Label
@@ -66,6 +67,12 @@ class Result:
         The packages that did the work, such as ``numba`` for our kernels, or a plug-in's name.
     progress
         Pairs of seconds and objective, one for each better allocation, if the solver tells them.
+    criterion
+        The objective that it answers: ``sum``, ``max-min`` or ``partial``.
+    back_end
+        The code that did the search. Answers of one back end do not confirm each other.
+    own_message
+        What a third party's solver said. ``message`` ends with it.
     """
 
     status: Status
@@ -81,17 +88,23 @@ class Result:
     unserved: tuple[Label, ...] = ()
     code: str = ""
     progress: tuple[tuple[float, float], ...] = ()
+    criterion: str = SUM.name
+    back_end: str = ""
+    own_message: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
 class Options:
-    """What every solver is told. ``threads=None`` leaves the number to the solver."""
+    """What every solver is told. ``threads=None`` leaves the number to the solver.
+
+    A solver is asked for the sum, and for another ``objective`` only if it says that it can.
+    """
 
     time_limit: float | None = None
     threads: int | None = None
     seed: int = 0
     warm_start: Result | None = None
-    partial: bool = False
+    objective: Objective = SUM
 
 
 Run = Callable[[Instance, Options], Result]
@@ -123,20 +136,3 @@ def checked_options(
         raise InputError("warm_start: give the Result of an earlier solve.")
     limit = None if time_limit is None or time_limit > 1e9 else float(time_limit)
     return Options(limit, None if threads is None else int(threads), int(seed), warm_start)
-
-
-def check_objective(objective: str) -> None:
-    """Refuse anything but the two objectives."""
-    if objective not in ("sum", "max-min"):
-        raise InputError(f'objective: found {objective!r}. Give "sum" or "max-min".')
-
-
-def chosen_objective(objective: str, partial: bool) -> str:
-    """The pipeline's objective for a caller's two arguments: sum, max-min or partial."""
-    check_objective(objective)
-    if partial and objective != "sum":
-        raise InputError(
-            "partial: it serves the most vehicles and then takes the best sum, so it does not go "
-            "with max-min. Leave one of them out."
-        )
-    return "partial" if partial else objective

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from v2vmatch.console import Exit, JsonFlag, PartialFlag, note, print_json
+from v2vmatch.console import Exit, JsonFlag, ObjectiveFlag, PartialFlag, note, print_json
+from v2vmatch.formulations.check.objective import chosen_objective
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instance_options import Reader, reads_instance
 from v2vmatch.instances.families import generation
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.result import Status, chosen_objective
+from v2vmatch.solvers.result import Status
 from v2vmatch.solvers.running import registry
 
 
@@ -28,12 +29,12 @@ def command(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For each solver.")
     ] = None,
-    objective: Annotated[str, typer.Option(help="sum or max-min.")] = "sum",
+    objective: ObjectiveFlag = "sum",
     partial: PartialFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Run PuLP, CP-SAT and Hungarian on one instance, and judge each by a certificate."""
-    objective = chosen_objective(objective, partial)
+    asked = chosen_objective(objective, partial)
     if file is None and read != Reader():
         raise InputError("The flags for reading a file need a FILE. Name one, or leave them out.")
     if file is None:
@@ -44,12 +45,12 @@ def command(
     from v2vmatch.comparison_output import as_document, print_comparison
     from v2vmatch.solvers.judging.judgement import Standing
 
-    comparison = compare(instance, solver, time_limit, objective, lambda n: note(f"Running {n} …"))
-    solvers = {found.name: found for found in map(registry.find, solver or comparison.results)}
+    comparison = compare(instance, solver, time_limit, asked, lambda n: note(f"Running {n} …"))
+    solvers = {found.name: found for found in map(registry.resolve, solver or comparison.results)}
     if as_json:
         print_json(as_document(comparison, solvers, THREADS))
     else:
-        print_comparison(comparison, solvers, THREADS)
+        print_comparison(instance, comparison, solvers, THREADS)
     results = comparison.results.values()
     if any(judgement.standing is Standing.WRONG for judgement in comparison.judgements.values()):
         raise typer.Exit(Exit.PROOF_FAILS)

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
+from rich.progress import Progress, SpinnerColumn
 from rich.table import Table
 
-from v2vmatch import calls, console
+from v2vmatch import console
+from v2vmatch.bench.roads.options import SimulationOptions
 from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 _ROAD, _GRID, _RADIO = "The road", "Resources and clusters", "The radio"
 _RECEPTION, _MODE4 = "The scheduler reception", "The schedulers mode4 and mode2"
+_DEFAULT = SimulationOptions()
 Number = TypeVar("Number")
 
 
@@ -24,6 +27,7 @@ def _option(panel: str | None, text: str, metavar: str | None = None) -> Any:
 
 
 def command(
+    context: typer.Context,
     trace: Annotated[
         Path | None,
         typer.Argument(
@@ -52,7 +56,9 @@ def command(
     time_limit: Annotated[
         float | None, _option(None, "For the solver, in each period.", "SECONDS")
     ] = None,
-    seed: Annotated[int, _option(None, "For the drop, the channel and the baselines.", "N")] = 0,
+    seed: Annotated[
+        int, _option(None, "For the drop, the channel and the baselines.", "N")
+    ] = _DEFAULT.seed,
     as_json: JsonFlag = False,
     periods: Annotated[
         int | None, _option(_ROAD, "Stop after so many. The freeway has 100 by default.", "N")
@@ -68,15 +74,15 @@ def command(
     columns: Annotated[
         str | None, _option(_ROAD, "A table's, as in time=1,id=2,x=3,y=4.", "NAMES")
     ] = None,
-    subframes: Annotated[int, _option(_GRID, "In each period.", "N")] = 100,
-    subchannels: Annotated[int, _option(_GRID, "In each subframe.", "K")] = 7,
+    subframes: Annotated[int, _option(_GRID, "In each period.", "N")] = _DEFAULT.subframes,
+    subchannels: Annotated[int, _option(_GRID, "In each subframe.", "K")] = _DEFAULT.subchannels,
     cluster_size: Annotated[
         int | None, _option(_GRID, "The most vehicles in a cluster, up to the subframes.", "N")
     ] = None,
     overlap: Annotated[
         float,
         _option(_GRID, "The most of a full cluster that others hold too, such as 0.3.", "SHARE"),
-    ] = 0.0,
+    ] = _DEFAULT.overlap,
     path_loss: Annotated[
         str,
         _option(
@@ -84,21 +90,25 @@ def command(
             "winner-b1, highway, urban, urban-blocked or module:function.",
             "NAME",
         ),
-    ] = "winner-b1",
-    reach: Annotated[float, _option(_RADIO, "Within which a message matters.", "METRES")] = 160.0,
+    ] = str(_DEFAULT.path_loss),
+    reach: Annotated[
+        float, _option(_RADIO, "Within which a message matters.", "METRES")
+    ] = _DEFAULT.reach,
     awareness_range: Annotated[
         float, _option(_RADIO, "For inter-reception time, data age and blind spots.", "METRES")
-    ] = 150.0,
+    ] = _DEFAULT.awareness_range,
     threshold: Annotated[
         float | None, _option(_RADIO, "The SINR that decodes a message, 1.5 by default.", "DB")
     ] = None,
     power_levels: Annotated[
         str | None, _option(_RECEPTION, "Sending powers to choose from, such as 23,17,13.", "DBM")
     ] = None,
-    rounds: Annotated[int, _option(_RECEPTION, "Visits to each cluster in a period.", "N")] = 1,
+    rounds: Annotated[
+        int, _option(_RECEPTION, "Visits to each cluster in a period.", "N")
+    ] = _DEFAULT.rounds,
     keep_probability: Annotated[
         float, _option(_MODE4, "To keep a resource when the counter ends.", "P")
-    ] = 0.8,
+    ] = _DEFAULT.keep_probability,
     counter: Annotated[
         str | None, _option(_MODE4, "Messages until it ends, 5,15 by default.", "FEWEST,MOST")
     ] = None,
@@ -111,40 +121,33 @@ def command(
     ] = None,
     candidate_share: Annotated[
         float, _option(_MODE4, "Of all resources, to pick from.", "SHARE")
-    ] = 0.2,
+    ] = _DEFAULT.candidate_share,
 ) -> None:
     """Allocate every 100 ms on a road, and count the messages that arrive."""
-    with console.err.status("Reading the road") as status:
-        simulation = calls.simulate(
-            trace,
-            scheduler or None,
-            solver=solver,
-            time_limit=time_limit,
-            seed=seed,
-            periods=periods,
-            speed=speed,
-            coordinates=coordinates,
-            decimal=decimal,
-            encoding=encoding,
-            columns=columns,
-            subframes=subframes,
-            subchannels=subchannels,
-            cluster_size=cluster_size,
-            overlap=overlap,
-            path_loss=path_loss,
-            reach=reach,
-            awareness_range=awareness_range,
-            threshold=threshold,
-            power_levels=_numbers("power levels", power_levels, float, "23,17,13"),
-            rounds=rounds,
-            keep_probability=keep_probability,
-            counter=_numbers("counter", counter, int, "5,15"),
-            sensing_window=sensing_window,
-            rsrp_threshold=rsrp_threshold,
-            candidate_share=candidate_share,
-            allocations=allocations,
-            out=out,
-            progress=lambda done: status.update(f"Period {done:,}"),
+    flags: dict[str, Any] = context.params | {
+        "trace": trace,
+        "schedulers": scheduler or None,
+        "power_levels": _numbers("power levels", power_levels, float, "23,17,13"),
+        "counter": _numbers("counter", counter, int, "5,15"),
+    }
+    options = SimulationOptions(**{name: flags[name] for name in vars(_DEFAULT)})
+
+    from v2vmatch.road_output import simulate
+
+    # Rich would swap the standard streams, which users' code must find as they are.
+    progress = Progress(
+        SpinnerColumn(),
+        "{task.description}",
+        console=console.err,
+        transient=True,
+        disable=not console.err.is_terminal,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task = progress.add_task("Reading the road")
+    with progress:
+        simulation = simulate(
+            options, allocations, out, lambda n: progress.update(task, description=f"Period {n:,}")
         )
     _deliver(simulation, out, as_json)
 
@@ -187,10 +190,11 @@ def _show(simulation: "Simulation") -> None:
     for outcome in simulation.outcomes:
         ratio = outcome.within_reach.ratio
         table.add_row(
-            printable(outcome.scheduler),
+            printable(outcome.scheduler)
+            + f" (failed in {outcome.failed:,})" * bool(outcome.failed),
             "–" if ratio is None else ratio_text(ratio),
-            f"{outcome.within_reach.avoidable:,}",
-            f"{outcome.achieved_rate.mean / 1e6:.2f}",
+            f"{outcome.within_reach.avoidable:,}" if outcome.answered else "–",
+            f"{outcome.achieved_rate.mean / 1e6:.2f}" if outcome.answered else "–",
             duration(outcome.seconds.maximum, 2),
         )
     say(f"{printable(summary(simulation))}\n")

@@ -9,11 +9,10 @@ import typer
 from rich.cells import cell_len
 
 from v2vmatch import calls
-from v2vmatch.console import Exit, JsonFlag, PartialFlag, left_out, note, print_json, say
-from v2vmatch.formulations.check.bottleneck import worst_weight
+from v2vmatch.console import Exit, JsonFlag, ObjectiveFlag, PartialFlag, note, print_json, say
 from v2vmatch.formulations.check.checker import conflicts
 from v2vmatch.formulations.check.integers import exact_sum
-from v2vmatch.formulations.check.objective import check_any
+from v2vmatch.formulations.check.objective import as_objective, chosen_objective
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import plain, show
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
@@ -27,7 +26,6 @@ from v2vmatch.solvers.result import (
     Result,
     Status,
     checked_options,
-    chosen_objective,
 )
 from v2vmatch.solvers.running import registry
 
@@ -49,12 +47,12 @@ def command(
         typer.Option("--output", "-o", help="Write the solution: .json, .csv, .tsv or .xlsx."),
     ] = None,
     solver: Annotated[
-        str, typer.Option(help="A name from 'solvers', or module:function.")
+        str, typer.Option(metavar="NAME", help="A name from 'solvers', or module:function.")
     ] = "auto",
-    time_limit: Annotated[float | None, typer.Option(help="Seconds.")] = None,
-    objective: Annotated[
-        str, typer.Option(help="sum, or max-min: the best worst weight, then the best sum.")
-    ] = "sum",
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For the solver.")
+    ] = None,
+    objective: ObjectiveFlag = "sum",
     seed: Annotated[int, typer.Option(help="For the solver random.")] = 0,
     plot: Annotated[Path | None, typer.Option(help="Draw the grid: .png, .svg or .pdf.")] = None,
     partial: PartialFlag = False,
@@ -65,7 +63,7 @@ def command(
         if path is not None:
             check_output(path, endings, file)
     registry.find(solver)
-    criterion = chosen_objective(objective, partial)
+    chosen_objective(objective, partial)
     checked_options(time_limit, seed=seed)
     instance = read(file)
     with code.one_off(instance, last=True) if solver not in _COMPILED else nullcontext():
@@ -78,7 +76,7 @@ def command(
             seed=seed,
             partial=partial,
         )
-    solution, account = _as_solution(instance, result, criterion)
+    solution, account = _as_solution(instance, result)
     status = Status(solution.status or "")
     if output is not None and status not in (Status.TIMEOUT, Status.ERROR):
         solution_writing.write_solution(instance, solution, output)
@@ -93,11 +91,12 @@ def command(
     raise typer.Exit(_EXITS.get(status, Exit.FINE))
 
 
-def _as_solution(instance: Instance, result: Result, objective: str) -> tuple[Solution, str]:
+def _as_solution(instance: Instance, result: Result) -> tuple[Solution, str]:
     """What a solution file holds of a finished result, and that in words."""
     known = Solution(
-        solver=result.solver, code=result.code, criterion=objective, digest=instance.digest()
+        solver=result.solver, code=result.code, criterion=result.criterion, digest=instance.digest()
     )
+    objective = as_objective(result.criterion)
     status, proof, allocation = result.status, result.proof, result.allocation
     if allocation is None or status is Status.ERROR:
         certificate = result.certificate if status is Status.INFEASIBLE else None
@@ -116,15 +115,12 @@ def _as_solution(instance: Instance, result: Result, objective: str) -> tuple[So
         known = replace(known, certificate=result.certificate, bound=plain(total))
         words = f"Optimal, proven by certificate. The objective {show(total)} has gap 0."
     else:
-        bound = check_any(instance, allocation, result.certificate).bound
+        bound = objective.check(instance, allocation, result.certificate).bound
         stated = None if bound is None else plain(bound)
         known = replace(known, certificate=result.certificate, bound=stated)
         words = f"Objective {show(total)}."
-    if objective == "max-min":
-        words += f" The worst weight is {show(worst_weight(instance, allocation))}."
-    if objective == "partial":
-        words += f" {left_out(instance.vehicles, result.unserved)}"
-    return known, f"{words} {result.message}".strip()
+    remark = objective.remark(instance, allocation)
+    return known, " ".join(filter(None, (words, remark, result.message)))
 
 
 def _print_allocation(instance: Instance, solution: Solution) -> None:

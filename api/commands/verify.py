@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from v2vmatch.console import Exit, JsonFlag, PartialFlag, note, print_json, say
+from v2vmatch.formulations.check.objective import CHOICES, chosen_objective
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.verdict import Verdict, plain
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
 from v2vmatch.solvers.assignment import code
-from v2vmatch.solvers.result import chosen_objective
 
 if TYPE_CHECKING:
     from v2vmatch.bench.solution_check import SolutionCheck
@@ -31,7 +31,8 @@ def command(
         ),
     ],
     objective: Annotated[
-        str | None, typer.Option(help="sum or max-min; by default the solution's own, or sum.")
+        str | None,
+        typer.Option(metavar="|".join(CHOICES), help="By default the solution's own, or sum."),
     ] = None,
     partial: PartialFlag = False,
     as_json: JsonFlag = False,
@@ -42,18 +43,20 @@ def command(
 
     if str(file) == str(solution) == "-":
         raise InputError("standard input: it can hold only one of the two files. Name the other.")
+    asked = None
     if objective is not None or partial:
-        objective = chosen_objective("sum" if objective is None else objective, partial)
+        asked = chosen_objective("sum" if objective is None else objective, partial)
     instance = read(file)
     claims, notes = read_solution(solution, instance, read.options.encoding)
     for line in notes:
         note(f"  {line}")
     with code.one_off(instance, last=True):
-        found = check_solution(instance, claims, objective)
+        found = check_solution(instance, claims, asked)
     if as_json:
         print_json(_document(found))
     else:
         say(f"{'Passed' if found.passed else 'Failed'}. {found.reason}")
+        say(f"The objective checked: {found.objective.name}, which seeks {found.objective.goal}.")
         others = [conflict for conflict in found.conflicts if conflict not in found.reason]
         for conflict in others[:_MOST_CONFLICTS]:
             say(conflict)
@@ -71,6 +74,7 @@ def _document(found: "SolutionCheck") -> dict[str, object]:
         "passed": found.passed,
         "reason": found.reason,
         "proof": found.proof,
+        "criterion": found.objective.name,
         "feasible": verdict.feasible,
         "optimal": verdict.optimal,
         **{name: None if value is None else plain(value) for name, value in numbers.items()},

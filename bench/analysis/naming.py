@@ -35,7 +35,8 @@ def _back_end(record: Record) -> str:
     """Also for the records that were stored without one."""
     if record.kind == "reduced" and not record.overlap:
         return record.solver  # ``auto`` needs CP-SAT only where clusters overlap
-    return record.back_end or str(record.settings.get("function", registry.back_end(record.solver)))
+    # Earlier records name a back end by a solver that runs on it.
+    return registry.back_end(record.back_end or str(record.settings.get("function", record.solver)))
 
 
 def _heuristics(records: Sequence[Record]) -> set[str]:

@@ -15,7 +15,8 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import FAMILIES
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.judging.judgement import Standing
-from v2vmatch.solvers.running.registry import Kind, registered
+from v2vmatch.solvers.running.registry import registered
+from v2vmatch.solvers.running.solver import Kind
 
 _WAY_OUT = "Give a folder that `bench` wrote, or the file of `pytest --benchmark-json`."
 _OUR_TEST = "test_formulations.py::test_formulation["

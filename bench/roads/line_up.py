@@ -1,22 +1,22 @@
 """Which schedulers run, and with which options."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from v2vmatch.bench.roads.options import Choice, SimulationOptions
 from v2vmatch.bench.schedulers import in_turns, own, reuse_distance, sum_rate
 from v2vmatch.bench.schedulers.interface import Scheduler
 from v2vmatch.bench.schedulers.records import Kind, Tuning
 from v2vmatch.bench.schedulers.semi_persistent import SemiPersistentScheduler
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.support.loading import load_function
+from v2vmatch.formulations.support.loading import UserFunction, find_function
 from v2vmatch.instances.roads.scenario import Scenario, check_number
 from v2vmatch.solvers.running import auto, registry
-
-Choice = str | Callable[[own.Period], Any]
+from v2vmatch.solvers.running.solver import Kind as SolverKind
 
 NAMES = tuple(kind.value for kind in Kind if kind not in (Kind.SOLVER, Kind.OWN))
 DEFAULT = ("greedy", "random", "reuse-distance", "in-turns", "mode4", "reception")
@@ -29,7 +29,7 @@ _MOST_LEVELS = 16
 class LineUp:
     """What the user asked for. Without ``schedulers``, the solver runs and then ``DEFAULT``."""
 
-    solver: str | None = None
+    solver: Choice | None = None
     schedulers: Sequence[Choice] | None = None
     time_limit: float | None = None
     tuning: Tuning = field(default_factory=Tuning)
@@ -54,12 +54,13 @@ class LineUp:
 
     def _scheduler(self, choice: Choice, scenario: Scenario) -> Scheduler:
         if callable(choice):
-            return _own(getattr(choice, "__name__", "own"), choice)
+            function = find_function(choice, "scheduler")
+            return _own(function.name, function)
         if choice in NAMES:
             return built_in(Kind(choice), self.tuning, scenario)
         if isinstance(choice, str) and ":" in choice:
             label, _, target = choice.rpartition("=")
-            return _own(label or target, load_function(target, "scheduler"))
+            return _own(label or target, find_function(target, "scheduler"))
         if isinstance(choice, str) and choice in registry.registered():
             return self._solver("--scheduler", choice, scenario)
         raise InputError(
@@ -67,21 +68,25 @@ class LineUp:
             "name a solver such as auto, or give module:function."
         )
 
-    def _solver(self, flag: str, name: str, scenario: Scenario) -> Scheduler:
-        found = None if name in NAMES else registry.find(name)
+    def _solver(self, flag: str, choice: Choice, scenario: Scenario) -> Scheduler:
+        found = None if choice in NAMES else registry.find(choice)
+        name = found.name if found else choice
         if found is None or found.name in NAMES:
             raise InputError(
                 f"{flag} {name}: that is the name of a scheduler. Use --scheduler, "
                 "or name another solver."
             )
-        if found.kind is registry.Kind.RELAXATION:
+        found = registry.resolve(found)
+        if found.kind is SolverKind.RELAXATION:
             raise InputError(f"{flag} {name}: it allows conflicts. Name another solver.")
         if scenario.overlap and not found.overlap:
             raise InputError(
                 f"{flag} {name}: it needs disjoint clusters. Drop --overlap, or use lagrangian."
             )
         registry.load(found)
-        return Scheduler(found.name, Kind.SOLVER, partial(sum_rate.allocate, name, self.time_limit))
+        return Scheduler(
+            found.name, Kind.SOLVER, partial(sum_rate.allocate, found, self.time_limit)
+        )
 
 
 def built_in(kind: Kind, tuning: Tuning, scenario: Scenario) -> Scheduler:
@@ -100,7 +105,7 @@ def built_in(kind: Kind, tuning: Tuning, scenario: Scenario) -> Scheduler:
     return Scheduler(name, kind, (in_turns if kind is Kind.IN_TURNS else reuse_distance).allocate)
 
 
-def _own(name: str, function: Callable[[own.Period], Any]) -> Scheduler:
+def _own(name: str, function: UserFunction) -> Scheduler:
     if name in NAMES or name in registry.registered():
         raise InputError(f"scheduler {name}: a built-in one has this name. Give yours another.")
     return Scheduler(name, Kind.OWN, partial(own.allocate, function, {}), conflict_free=False)
@@ -123,27 +128,19 @@ def _check_choice(schedulers: list[Scheduler], tuning: Tuning) -> None:
             )
 
 
-def checked_tuning(
-    power_levels: Sequence[float] | None,
-    rounds: int,
-    keep_probability: float,
-    counter: Sequence[int] | None,
-    sensing_window: int | None,
-    rsrp_threshold: float | None,
-    candidate_share: float,
-) -> Tuning:
-    """The schedulers' options from a caller's arguments."""
-    check_number("rounds", rounds, 1, 1000, whole=True)
-    check_number("keep probability", keep_probability, 0, 1)
-    check_number("candidate share", candidate_share, 0.01, 1)
-    if sensing_window is not None:
-        check_number("sensing window", sensing_window, 0, 2000, "whole ms", whole=True)
-    if rsrp_threshold is not None:
-        check_number("RSRP threshold", rsrp_threshold, -128, 0, "dBm")
-    levels = None if power_levels is None else _levels(power_levels)
-    messages = None if counter is None else _counter(counter)
-    return Tuning(
-        levels, rounds, keep_probability, messages, sensing_window, rsrp_threshold, candidate_share
+def checked_tuning(options: SimulationOptions) -> Tuning:
+    """The schedulers' options among a caller's."""
+    check_number("rounds", options.rounds, 1, 1000, whole=True)
+    check_number("keep probability", options.keep_probability, 0, 1)
+    check_number("candidate share", options.candidate_share, 0.01, 1)
+    if options.sensing_window is not None:
+        check_number("sensing window", options.sensing_window, 0, 2000, "whole ms", whole=True)
+    if options.rsrp_threshold is not None:
+        check_number("RSRP threshold", options.rsrp_threshold, -128, 0, "dBm")
+    return replace(
+        Tuning(**{name: getattr(options, name) for name in vars(Tuning())}),
+        power_levels=None if options.power_levels is None else _levels(options.power_levels),
+        counter=None if options.counter is None else _counter(options.counter),
     )
 
 

@@ -27,6 +27,8 @@ class Decision:
         Each vehicle's power as a factor of the radio's own.
     planned
         Each vehicle's rate under the interference that it had sensed.
+    own
+        False if a random allocation replaced the scheduler's.
     """
 
     seconds: float
@@ -36,6 +38,7 @@ class Decision:
     judgement: Judgement
     conflicts: int
     reception: Reception
+    own: bool
 
 
 def run_period(scheduler: Scheduler, channel: Channel, before: Allocation | None) -> Decision:
@@ -67,7 +70,8 @@ def run_period(scheduler: Scheduler, channel: Channel, before: Allocation | None
     if scheduler.sense:
         scheduler.sense(channel, aired, reception)
     planned = aired.pick(instance.weights)
-    return Decision(proposal.seconds, aired, gain, planned, judgement, found, reception)
+    own = aired is result.allocation
+    return Decision(proposal.seconds, aired, gain, planned, judgement, found, reception, own)
 
 
 def _reference(instance: Instance, result: Result) -> Result:

@@ -132,6 +132,16 @@ class SchedulerTotals:
     blind_spots: tuple[float, ...] | None = None
 
     @property
+    def failed(self) -> int:
+        """The periods with a wrong answer or none. A scheduler with any is not ranked."""
+        return self.rejected + self.unanswered
+
+    @property
+    def answered(self) -> bool:
+        """False if only random allocations went on the air for it. No message is then counted."""
+        return not self.failed or any(counts.pairs for counts in self.by_distance)
+
+    @property
     def reception_ratio(self) -> float | None:
         return self.within_reach.ratio
 
@@ -186,3 +196,8 @@ class Simulation:
     outcomes: tuple[SchedulerTotals, ...]
     reception_bound: float | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def ranked(self) -> tuple[SchedulerTotals, ...]:
+        """The schedulers that never failed."""
+        return tuple(outcome for outcome in self.outcomes if not outcome.failed)

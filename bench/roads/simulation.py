@@ -9,25 +9,50 @@ from pathlib import Path
 import numpy as np
 
 from v2vmatch.bench.roads.allocations import allocation_file
-from v2vmatch.bench.roads.line_up import LineUp
+from v2vmatch.bench.roads.line_up import LineUp, checked_tuning
+from v2vmatch.bench.roads.options import SimulationOptions
 from v2vmatch.bench.roads.pairs import pairs_of
 from v2vmatch.bench.roads.period import run_period
 from v2vmatch.bench.roads.records import Map, Settings, Simulation
-from v2vmatch.bench.roads.road import Road
+from v2vmatch.bench.roads.road import Road, trace_of
 from v2vmatch.bench.roads.tally import SeenIds, Tally
 from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.instances.files.tables.table_writing import check_output
 from v2vmatch.instances.roads.channel import Channel, channels
+from v2vmatch.instances.roads.path_loss import find_model
 from v2vmatch.instances.roads.reception import expected_receptions
 from v2vmatch.instances.roads.scenario import Scenario, check_number
+from v2vmatch.solvers.result import checked_options
+
+
+def prepared(options: SimulationOptions) -> tuple[Road, Scenario, LineUp]:
+    """The checked arguments of ``simulate``."""
+    reading = options.coordinates, options.decimal, options.encoding, options.columns
+    road = Road(trace_of(options.trace, *reading), options.periods, options.speed)
+    scenario = Scenario(
+        options.subframes,
+        options.subchannels,
+        options.subframes if options.cluster_size is None else options.cluster_size,
+        options.overlap,
+        find_model(options.path_loss),
+        options.reach,
+        Scenario.threshold_db if options.threshold is None else options.threshold,
+        options.seed,
+    )
+    limit = checked_options(options.time_limit).time_limit
+    return (
+        road,
+        scenario,
+        LineUp(options.solver, options.schedulers, limit, checked_tuning(options)),
+    )
 
 
 def simulate(
     road: Road,
     scenario: Scenario,
     line_up: LineUp,
-    awareness_range: float = 150.0,
+    awareness_range: float = SimulationOptions.awareness_range,
     allocations: Path | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Simulation:

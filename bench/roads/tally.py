@@ -4,6 +4,7 @@ import math
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from v2vmatch.bench.roads.awareness import Awareness
 from v2vmatch.bench.roads.histogram import RunningHistogram
 from v2vmatch.bench.roads.pairs import Pairs
 from v2vmatch.bench.roads.period import Decision
-from v2vmatch.bench.roads.records import BINS, PERIOD, ReceptionCounts, SchedulerTotals
+from v2vmatch.bench.roads.records import BINS, PERIOD, Histogram, ReceptionCounts, SchedulerTotals
 from v2vmatch.bench.schedulers.records import Kind
 from v2vmatch.formulations.arrays import Ints
 from v2vmatch.instances.roads.channel import Channel
@@ -38,12 +39,14 @@ class Tally:
         self._expected, self._milliwatts, self._messages = 0.0, 0.0, 0
         self._events: Counter[str] = Counter()
         self._gap_sum = self._worst_gap = 0.0
+        self._answered = False
 
     def add(self, channel: Channel, decision: Decision, pairs: Pairs) -> None:
         """Count one period."""
         self._add_messages(channel, decision, pairs)
         self._add_channel_use(channel, decision)
         self._add_judgement(decision)
+        self._answered |= decision.own
 
     def _add_messages(self, channel: Channel, decision: Decision, pairs: Pairs) -> None:
         results = decision.reception.result.ravel()
@@ -91,7 +94,7 @@ class Tally:
         """The totals so far."""
         gaps, ages = self._awareness.inter_reception_time, self._awareness.data_age
         used = self._stretches[: (self._periods - 1) // self._stretch_length + 1]
-        return SchedulerTotals(
+        totals = SchedulerTotals(
             scheduler=self._scheduler,
             within_reach=ReceptionCounts(*used.sum(axis=0).tolist()),
             by_distance=tuple(ReceptionCounts(*row) for row in self._by_distance.tolist()),
@@ -111,6 +114,25 @@ class Tally:
             blind_spots=self._awareness.blind_spots(),
             **self._events,
         )
+        return totals if self._answered else _without_messages(totals)
+
+
+def _without_messages(totals: SchedulerTotals) -> SchedulerTotals:
+    """What the random stand-in achieved is not the scheduler's."""
+    nothing, no_rates = ReceptionCounts(0, 0, 0, 0), Histogram((), (), 0.0, 0.0)
+    return replace(
+        totals,
+        within_reach=nothing,
+        by_distance=(nothing,) * BINS,
+        stretches=(nothing,) * len(totals.stretches),
+        planned_rate=no_rates,
+        achieved_rate=no_rates,
+        expected_receptions=None,
+        inter_reception_time=None,
+        data_age=None,
+        busy_ratio=None,
+        blind_spots=None,
+    )
 
 
 class SeenIds:

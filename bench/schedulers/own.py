@@ -1,8 +1,5 @@
 """A user's function as a scheduler."""
 
-import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
@@ -10,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from v2vmatch.bench.schedulers.interface import Proposal
-from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.allocation import Allocation, as_allocation
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.support.loading import one_line
+from v2vmatch.formulations.support.loading import UserCodeError, UserFunction
 from v2vmatch.instances.roads.channel import Channel
 from v2vmatch.instances.roads.draws import Draw
 from v2vmatch.instances.roads.sensing import sensed_instance
@@ -39,7 +36,7 @@ class Period:
 
 
 def allocate(
-    function: Callable[[Period], Any], state: dict[Any, Any], channel: Channel, last: Allocation
+    function: UserFunction, state: dict[Any, Any], channel: Channel, last: Allocation
 ) -> Proposal:
     snapshot, scenario = channel.snapshot, channel.scenario
     instance = sensed_instance(channel, last)
@@ -60,19 +57,8 @@ def allocate(
     )
     started = perf_counter()
     try:
-        with redirect_stdout(sys.stderr):  # standard output may be promised to --json
-            result = Result(Status.FEASIBLE, _as_allocation(function(period)))
-    except MemoryError:
-        raise
-    except Exception as error:
-        message = f"The scheduler failed in period {period.number}: {one_line(error)}."
+        result = Result(Status.FEASIBLE, function.call(as_allocation, period))
+    except UserCodeError as error:
+        message = f"The scheduler failed in period {period.number}: {error}."
         result = Result(Status.ERROR, message=message)
     return Proposal(result, perf_counter() - started, instance)
-
-
-def _as_allocation(answer: Any) -> Allocation:
-    if not isinstance(answer, Allocation):
-        if not isinstance(answer, tuple | list) or len(answer) != 2:
-            raise TypeError("it must return an Allocation or (subframe, subchannel)")
-        answer = Allocation(*answer)
-    return Allocation(answer.subframe.copy(), answer.subchannel.copy())

@@ -7,16 +7,20 @@ import numpy as np
 
 from v2vmatch.bench.schedulers.interface import Proposal
 from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.errors import Declined
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.roads.channel import Channel
 from v2vmatch.instances.roads.clustering import shared_first
 from v2vmatch.instances.roads.draws import Draw
 from v2vmatch.instances.roads.sensing import sensed_instance
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.result import Options
+from v2vmatch.solvers.result import Options, Result, Status
+from v2vmatch.solvers.running.solver import Solver
 
 
-def allocate(solver: str, time_limit: float | None, channel: Channel, last: Allocation) -> Proposal:
+def allocate(
+    solver: Solver, time_limit: float | None, channel: Channel, last: Allocation
+) -> Proposal:
     seed = int(channel.draws(Draw.SCHEDULER).integers(2**31))
     return _run(sensed_instance(channel, last), solver, Options(time_limit, 1, seed))
 
@@ -34,6 +38,10 @@ def allocate_in_random_order(solver: str, channel: Channel, last: Allocation) ->
     return replace(found, instance=instance)
 
 
-def _run(instance: Instance, solver: str, options: Options) -> Proposal:
+def _run(instance: Instance, solver: Solver | str, options: Options) -> Proposal:
     started = perf_counter()
-    return Proposal(pipeline.run(instance, solver, options), perf_counter() - started, instance)
+    try:
+        result = pipeline.run(instance, solver, options)
+    except Declined as refusal:  # a user's solver may take some periods and not others
+        result = Result(Status.TIMEOUT, message=str(refusal))
+    return Proposal(result, perf_counter() - started, instance)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from v2vmatch.bench.sweep.sources import Source, UserFile, shares_vehicles
+from v2vmatch.formulations.check.objective import chosen_objective
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import SUMMARIES
 from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.result import chosen_objective
 
 MOST_RUNS = 1_000_000
 
@@ -39,7 +39,7 @@ class RunOptions:
     @property
     def criterion(self) -> str:
         """The pipeline's objective: sum, max-min or partial."""
-        return chosen_objective(self.objective, self.partial)
+        return chosen_objective(self.objective, self.partial).name
 
     @property
     def memory_bytes(self) -> int:

@@ -26,6 +26,12 @@ def worst_weight(instance: Instance, allocation: Allocation) -> float:
     return float(weights.min() if instance.sense == "max" else weights.max())
 
 
+def remark(instance: Instance, allocation: Allocation) -> str:
+    if not instance.vehicles:
+        return ""
+    return f"The worst weight is {show(worst_weight(instance, allocation))}."
+
+
 def check_max_min(
     instance: Instance, allocation: Allocation, certificate: MaxMinCertificate
 ) -> Verdict:

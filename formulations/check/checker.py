@@ -13,6 +13,7 @@ from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.proven_bound import check_impossible, proven_bound
 from v2vmatch.formulations.errors import InvalidCertificate
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.subnormals import require_subnormals
 from v2vmatch.formulations.verdict import Verdict, show
 
 
@@ -41,6 +42,7 @@ def against_bound(instance: Instance, objective: Fraction, most_gain: Fraction) 
 
 def violation(instance: Instance, allocation: Allocation, partial: bool = False) -> str | None:
     """The first constraint of (3) that the allocation breaks. ``partial`` drops (3b)."""
+    require_subnormals(instance.weights)  # every check of an allocation begins here
     name = instance.labels.describe
     subframe, subchannel = allocation.subframe, allocation.subchannel
     if len(subframe) != instance.vehicles:

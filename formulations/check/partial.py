@@ -14,6 +14,13 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 
 
+def remark(instance: Instance, allocation: Allocation) -> str:
+    unserved = [instance.labels.of("vehicle", i) for i in allocation.unserved.tolist()]
+    names = ", ".join(map(repr, unserved[:12])) + ", …" * (len(unserved) > 12)
+    served = f"It serves {instance.vehicles - len(unserved)} of {instance.vehicles} vehicles"
+    return f"{served}, and leaves out {names}." if unserved else f"{served}."
+
+
 def check_partial(
     instance: Instance, allocation: Allocation, certificate: PartialCertificate
 ) -> Verdict:

@@ -8,7 +8,9 @@ import numpy as np
 
 from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.loading import find_function
 from v2vmatch.instances.roads import radio
+from v2vmatch.instances.roads.own_path_loss import as_formula
 
 MIN_DISTANCE = 3.0  # m
 _LIGHT = 299_792_458.0  # m/s
@@ -71,14 +73,13 @@ MODELS = {
 }
 
 
-def find_model(name: str) -> PathLoss:
-    """A built-in model, or the user's ``module:function``."""
-    if name in MODELS:
+def find_model(name: str | Callable[[Floats, float], Floats]) -> PathLoss:
+    """A built-in model, or the user's function or ``module:function``."""
+    if isinstance(name, str) and name in MODELS:
         return MODELS[name]
-    if isinstance(name, str) and ":" in name:
-        from v2vmatch.instances.roads.own_path_loss import load_formula
-
-        return PathLoss(name, load_formula(name))
+    if callable(name) or (isinstance(name, str) and ":" in name):
+        function = find_function(name, "path loss")
+        return PathLoss(function.target, as_formula(function))
     raise InputError(
         f"There is no path-loss model {name!r}. Choose from {', '.join(MODELS)}, "
         "or give module:function."

@@ -34,16 +34,21 @@ def ratio_text(ratio: float) -> str:
 def delivery_answer(simulation: Simulation) -> Answer:
     """Who delivers most, by how much, and with what knowledge."""
     question, reach = "Which scheduler delivers most?", simulation.settings.reach
-    best, *others = sorted(simulation.outcomes, key=lambda o: -o.within_reach.received)
+    failed = listed(o.scheduler for o in simulation.outcomes if o.failed)
+    unranked = f" Not ranked, for failed periods: {failed}." if failed else ""
+    if not simulation.ranked:
+        return Answer(question, "None can be ranked", unranked.strip(), "bad")
+    best, *others = sorted(simulation.ranked, key=lambda o: -o.within_reach.received)
     if best.reception_ratio is None:
         return Answer(question, "Nothing to tell", f"No two vehicles came within {reach:g} m.")
     delivers = f"{ratio_text(best.reception_ratio)} of messages within {reach:g} m"
-    knows = f"It knows {DESCRIPTIONS[best.kind].knows}."
+    knows = f"It knows {DESCRIPTIONS[best.kind].knows}.{unranked}"
     if not others:
-        return Answer(question, f"Only {best.scheduler} ran", f"It delivers {delivers}. {knows}")
+        only = f"Only {best.scheduler} ran{' without failing' * bool(failed)}"
+        return Answer(question, only, f"It delivers {delivers}. {knows}")
     if tied := [o for o in others if o.within_reach.received == best.within_reach.received]:
         names = listed(o.scheduler for o in (best, *tied))
-        return Answer(question, "It is a tie", f"{names} each deliver {delivers}.")
+        return Answer(question, "It is a tie", f"{names} each deliver {delivers}.{unranked}")
     second = others[0]
     detail = f"It delivers {delivers}, and {second.scheduler} {_received(second)}. {knows}"
     if _beyond_chance(best, second):
@@ -53,10 +58,10 @@ def delivery_answer(simulation: Simulation) -> Answer:
 
 def bound_answer(simulation: Simulation) -> Answer | None:
     """How far the best expected receptions are from those without any interference."""
-    bound, pairs = simulation.reception_bound, simulation.outcomes[0].within_reach.pairs
-    if bound is None or not pairs:
+    bound = simulation.reception_bound
+    best = max(simulation.ranked, key=lambda o: o.expected_receptions or 0, default=None)
+    if bound is None or best is None or not (pairs := best.within_reach.pairs):
         return None
-    best = max(simulation.outcomes, key=lambda o: o.expected_receptions or 0)
     short = max(0.0, bound - (best.expected_receptions or 0)) / pairs
     reaches = "comes that close to" if short else "reaches"
     return Answer(
@@ -71,8 +76,8 @@ def bound_answer(simulation: Simulation) -> Answer | None:
 def sum_rate_answer(simulation: Simulation) -> Answer | None:
     """Whether the solver of the paper's problem delivers the most messages."""
     solver, question = _solver(simulation), "Does the best sum rate give the best reception?"
-    others = [outcome for outcome in simulation.outcomes if outcome.kind is not Kind.SOLVER]
-    if solver is None or not others or not solver.within_reach.pairs:
+    others = [outcome for outcome in simulation.ranked if outcome.kind is not Kind.SOLVER]
+    if solver is None or solver.failed or not others or not solver.within_reach.pairs:
         return None
     best = max(others, key=lambda outcome: outcome.within_reach.received)
     ours, theirs = solver.within_reach.received, best.within_reach.received
@@ -120,7 +125,7 @@ def proof_answer(simulation: Simulation) -> Answer:
     question = "What did the checker find?"
     solver, periods = _solver(simulation), counted(simulation.periods, "period")
     for outcome in simulation.outcomes:
-        if failed := outcome.rejected + outcome.unanswered:
+        if failed := outcome.failed:
             return Answer(
                 question,
                 f"{outcome.scheduler} failed in {failed:,} of {periods}",
@@ -164,6 +169,6 @@ def time_answer(simulation: Simulation) -> Answer:
     if (slowest := max(timed, key=lambda o: o.late)).late:
         late = f"{slowest.late:,} of {counted(simulation.periods, 'period')}"
         return Answer(question, f"No, {slowest.scheduler} ran late in {late}", detail, "bad")
-    if any(o.rejected or o.unanswered for o in timed):
+    if any(o.failed for o in timed):
         return Answer(question, "In time, but not always with an allocation", detail, "bad")
     return Answer(question, "Yes", detail, "good")

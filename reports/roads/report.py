@@ -1,5 +1,7 @@
 """A simulation as a document."""
 
+from dataclasses import replace
+
 from v2vmatch.bench.roads.records import BIN_WIDTH, BINS, Simulation
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Answers, Block, Document, Heading, Paragraph, Picture
@@ -11,13 +13,15 @@ from v2vmatch.reports.roads.schedulers import knowledge
 
 
 def road_report(simulation: Simulation) -> Document:
+    answered = replace(simulation, outcomes=tuple(o for o in simulation.outcomes if o.answered))
+    on_air = []
+    if answered.outcomes:
+        on_air = [*_reception(answered, simulation), *_metrics(answered), *_rates(answered)]
     blocks = [
         Answers(answers(simulation)),
         Heading("Schedulers"),
         knowledge(simulation),
-        *_reception(simulation),
-        *_metrics(simulation),
-        *_rates(simulation),
+        *on_air,
         Heading("Allocation time"),
         Picture(
             "allocation-time",
@@ -45,7 +49,7 @@ def summary(simulation: Simulation) -> str:
     )
 
 
-def _reception(simulation: Simulation) -> list[Block]:
+def _reception(simulation: Simulation, with_failed: Simulation) -> list[Block]:
     if not any(counts.pairs for counts in simulation.outcomes[0].by_distance):
         nobody = f"No two vehicles came within {BINS * BIN_WIDTH:,} m of each other."
         return [Heading("Reception"), Paragraph(nobody)]
@@ -57,7 +61,7 @@ def _reception(simulation: Simulation) -> list[Block]:
             "distance, under the interference that the allocation really causes.",
             figures.reception(simulation),
         ),
-        tables.reception(simulation),
+        tables.reception(with_failed),
         Heading("Losses"),
         Paragraph(
             "A lost message goes to the first cause that is enough alone. Half-duplex: the "

@@ -8,7 +8,7 @@ from v2vmatch.bench.roads.records import (
     SchedulerTotals,
     Simulation,
 )
-from v2vmatch.formulations.support.wording import duration, significant
+from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.roads.figures import CAUSES, cause_name
 from v2vmatch.reports.roads.findings import noise, ratio_text
@@ -32,7 +32,7 @@ def _megabits(rate: float, digits: int = 2) -> Number:
 
 
 def reception(simulation: Simulation) -> Table:
-    best = max(simulation.outcomes, key=lambda outcome: outcome.within_reach.received)
+    best = max(simulation.outcomes, key=lambda o: (not o.failed, o.within_reach.received))
     losses = (f"Lost: {cause_name(cause)}" for cause in CAUSES)
     return Table(
         "reception",
@@ -44,9 +44,12 @@ def reception(simulation: Simulation) -> Table:
         [
             [
                 SolverName(o.scheduler),
-                _ratio(o.within_reach, o.within_reach.received == best.within_reach.received),
+                _ratio(
+                    o.within_reach,
+                    not o.failed and o.within_reach.received == best.within_reach.received,
+                ),
                 *_losses(o.within_reach),
-                o.within_reach.avoidable,
+                o.within_reach.avoidable if o.answered else None,
                 _behind(o, best),
             ]
             for o in simulation.outcomes
@@ -55,6 +58,8 @@ def reception(simulation: Simulation) -> Table:
 
 
 def _behind(outcome: SchedulerTotals, best: SchedulerTotals) -> Cell:
+    if outcome.failed:
+        return f"not ranked: failed in {counted(outcome.failed, 'period')}"
     if outcome is best or outcome.reception_ratio is None or best.reception_ratio is None:
         return None
     points, margin = 100 * (best.reception_ratio - outcome.reception_ratio), noise(best, outcome)

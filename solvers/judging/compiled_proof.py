@@ -46,6 +46,8 @@ def proven(weights: Floats, sign: int, raw: Result) -> Result | None:
         Proof.CERTIFICATE,
         counts=raw.counts,
         code=raw.code,
+        criterion=raw.criterion,
+        back_end=raw.back_end,
     )
 
 

@@ -4,21 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
-from typing import NamedTuple
 
-from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     InfeasibilityCertificate,
-    MaxMinCertificate,
-    PartialCertificate,
 )
-from v2vmatch.formulations.check.checker import infeasibility_fault, violation
+from v2vmatch.formulations.check.checker import infeasibility_fault
 from v2vmatch.formulations.check.integers import exact_sum
-from v2vmatch.formulations.check.objective import check_any
+from v2vmatch.formulations.check.objective import OBJECTIVES, Merit, Objective
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
 from v2vmatch.solvers.result import Proof, Result, Status
-from v2vmatch.solvers.running import registry
 
 
 class Standing(StrEnum):
@@ -46,13 +41,6 @@ class Judgement:
     relative_gap: float | None = None
 
 
-class Merit(NamedTuple):
-    """Orders allocations: by the number served (for max-min, the worst gain), then by the sum."""
-
-    first: float
-    total: Fraction
-
-
 def judge(
     instance: Instance,
     results: Mapping[str, Result],
@@ -61,12 +49,13 @@ def judge(
 ) -> dict[str, Judgement]:
     """Judge each raw result. Those that the certificate leaves open are compared with each other.
 
-    Only different back ends can agree. ``back_ends`` gives them by the results' names, and is
-    needed where a name is not a built-in solver's own.
+    The objective is the one that the reference was made for. Only different back ends can agree:
+    ``back_ends`` gives them by the results' names, in place of the results' own.
     """
+    objective = OBJECTIVES[reference.criterion]
     judged = {name: _judge_alone(instance, result, reference) for name, result in results.items()}
     merits = {
-        name: merit(instance, result.allocation, reference)
+        name: objective.merit(instance, result.allocation)
         for name, result in results.items()
         if result.allocation and judged[name].gap is not None
     }
@@ -75,7 +64,7 @@ def judge(
     leader = max(merits, key=merits.__getitem__)
     claims = [name for name in merits if results[name].status is Status.OPTIMAL]
     agreeing = [name for name in claims if merits[name] == merits[leader]]
-    back_ends = back_ends or {name: registry.back_end(name) for name in results}
+    back_ends = back_ends or {name: result.back_end for name, result in results.items()}
     for name, judgement in judged.items():
         if judgement.standing is Standing.INFEASIBLE:
             reason = f"It says infeasible, but {leader} found an allocation."
@@ -83,7 +72,8 @@ def judge(
         elif judgement.standing is not Standing.BOUNDED or name not in claims:
             continue
         elif name not in agreeing:
-            standing, reason = _shortfall(results[name], merits[name], merits[leader], leader)
+            own, better = merits[name], merits[leader]
+            standing, reason = _shortfall(objective, results[name], own, better, leader)
             judged[name] = replace(judgement, standing=standing, reason=reason)
         elif others := " and ".join(
             other for other in agreeing if back_ends[other] != back_ends[name]
@@ -102,18 +92,10 @@ def _judge_alone(instance: Instance, result: Result, reference: Result) -> Judge
         return _judge_infeasible(instance, result, reference)
     if result.allocation is None:
         return Judgement(Standing.NO_ANSWER, result.message)
-    partial = isinstance(reference.certificate, PartialCertificate)
-    if fault := violation(instance, result.allocation, partial):
-        return Judgement(Standing.WRONG, fault)
-    verdict = check_any(instance, result.allocation, reference.certificate)
+    objective = OBJECTIVES[reference.criterion]
+    verdict = objective.check(instance, result.allocation, reference.certificate)
     standing, reason = _standing(instance, result, reference, verdict)
     return Judgement(standing, reason, verdict.objective, verdict.gap, verdict.relative_gap)
-
-
-def merit(instance: Instance, allocation: Allocation, reference: Result) -> Merit:
-    gains = instance.sign * allocation.pick(instance.weights)
-    max_min = isinstance(reference.certificate, MaxMinCertificate)
-    return Merit(float(gains.min()) if max_min else len(gains), exact_sum(gains))
 
 
 def _judge_infeasible(instance: Instance, result: Result, reference: Result) -> Judgement:
@@ -143,22 +125,21 @@ def _standing(
     best = None if known is None else exact_sum(known.pick(instance.weights))
     proven = reference.status is Status.OPTIMAL and verdict.bound in (None, best)
     if result.status is Status.OPTIMAL and result.allocation and known:
-        own, better = (merit(instance, a, reference) for a in (result.allocation, known))
+        objective = OBJECTIVES[reference.criterion]
+        own, better = (objective.merit(instance, a) for a in (result.allocation, known))
         if own < better:
-            return _shortfall(
-                result, own, better, "the optimum" if proven else "a known allocation"
-            )
+            of = "the optimum" if proven else "a known allocation"
+            return _shortfall(objective, result, own, better, of)
     if proven:
         return Standing.SUBOPTIMAL, f"Feasible, {show(verdict.gap)} from the optimum."
     return Standing.BOUNDED, verdict.distance
 
 
-def _shortfall(result: Result, own: Merit, better: Merit, of: str) -> tuple[Standing, str]:
+def _shortfall(
+    objective: Objective, result: Result, own: Merit, better: Merit, of: str
+) -> tuple[Standing, str]:
     if own.first < better.first:
-        return (
-            Standing.WRONG,
-            f"It says optimal, but it serves fewer, or its worst weight is worse, than {of}.",
-        )
+        return Standing.WRONG, f"It says optimal, but {objective.falls_short} than {of}."
     gap, allowed = better.total - own.total, result.rounding_bound
     if gap <= allowed:
         return Standing.ROUNDING, f"{show(gap)} from {of}, within its rounding bound {allowed:.3g}."

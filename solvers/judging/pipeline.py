@@ -10,50 +10,58 @@ from typing import Any
 
 import numpy as np
 
-from v2vmatch.formulations.certificate import PartialCertificate, objective_of, trees_of
-from v2vmatch.formulations.check.objective import check_any
+from v2vmatch.formulations.certificate import trees_of
+from v2vmatch.formulations.check.objective import SUM, Objective, as_objective
+from v2vmatch.formulations.errors import Declined
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.subnormals import require_subnormals
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.judging import compiled_proof
 from v2vmatch.solvers.judging.judgement import Judgement, Standing, judge
-from v2vmatch.solvers.judging.reference import best_known
+from v2vmatch.solvers.judging.objectives import METHODS
+from v2vmatch.solvers.judging.reference import Effort
 from v2vmatch.solvers.result import Options, Proof, Result, Status
-from v2vmatch.solvers.running import auto, dispatch, max_min, partial
+from v2vmatch.solvers.running import auto, dispatch, registry
+from v2vmatch.solvers.stopping import deadline_after
 
 __all__ = ["finish", "judge", "reference", "run", "solve"]
 
 SEARCH_SECONDS = 60.0  # for a proof that nobody asked for
-_OBJECTIVES = {"sum": dispatch.run, "max-min": max_min.run, "partial": partial.run}
 
 
 def solve(
-    instance: Instance, solver: str, options: Options, objective: str = "sum", exact: bool = False
+    instance: Instance,
+    solver: registry.Named,
+    options: Options,
+    objective: Objective | str = SUM,
+    exact: bool = False,
 ) -> Result:
     """All four steps. A fast solver's answer to the sum skips the last three, unless ``exact``."""
     raw = run(instance, solver, options, objective)
-    return conclude(instance, raw, options, objective, exact or objective != "sum")
+    return _conclude(instance, raw, options, exact or raw.criterion != SUM.name)
 
 
-def conclude_directly(given: Any, raw: Result, options: Options) -> Result:
-    """``conclude`` with ``exact`` for a bare array, which mostly needs no ``Instance``."""
+def solve_directly(given: Any, options: Options, exact: bool) -> Result | None:
+    """The one shortcut: ``auto`` for the sum of one cluster, mostly without an ``Instance``.
+
+    None where it does not apply.
+    """
+    raw = dispatch.solve_directly(given, options.warm_start)
+    if raw is None or not exact:
+        return raw
     if type(given) is np.ndarray and given.dtype == np.float64 and given.flags.c_contiguous:
         weights = given if given.ndim == 3 else given[:, :, None]
         if result := compiled_proof.proven(weights, 1, raw):
             return result
-    return conclude(
-        given if type(given) is Instance else Instance(given), raw, options, "sum", True
-    )
+    return _conclude(given if type(given) is Instance else Instance(given), raw, options, True)
 
 
-def conclude(
-    instance: Instance, raw: Result, options: Options, objective: str, exact: bool
-) -> Result:
+def _conclude(instance: Instance, raw: Result, options: Options, exact: bool) -> Result:
     """Steps 2 to 4, as far as the answer and ``exact`` call for them."""
-    unanswered = raw.status in (Status.TIMEOUT, Status.ERROR, Status.BOUND)
-    branched = raw.proof is Proof.CERTIFICATE and instance.overlapping
-    if unanswered or not (exact or branched or raw.proof is Proof.SEARCH):
+    if not _needs_judging(instance, raw, exact):
         return raw
-    fits = len(instance.clusters) == 1 and objective_of(raw.certificate) == objective
+    objective = as_objective(raw.criterion)
+    fits = len(instance.clusters) == 1 and isinstance(raw.certificate, objective.certificate)
     if fits and (result := compiled_proof.proven(instance.weights, instance.sign, raw)):
         return result
     load_reference(instance)
@@ -69,16 +77,32 @@ def conclude(
     return replace(result, timings=raw.timings._replace(prove=perf_counter() - started))
 
 
-def run(instance: Instance, solver: str, options: Options, objective: str = "sum") -> Result:
-    """Step 1: the solver's own answer. Only this step is timed as the solver's."""
-    if solver == "auto":
+def _needs_judging(instance: Instance, raw: Result, exact: bool) -> bool:
+    """A claim that rests on a search is always judged, and any other answer on request."""
+    if raw.status in (Status.TIMEOUT, Status.ERROR, Status.BOUND):
+        return False
+    branched = raw.proof is Proof.CERTIFICATE and instance.overlapping
+    return exact or branched or raw.proof is Proof.SEARCH
+
+
+def run(
+    instance: Instance, solver: registry.Named, options: Options, objective: Objective | str = SUM
+) -> Result:
+    """Step 1: the solver's own answer, or ``Declined``. Only this step is timed as the solver's."""
+    solver, objective = registry.resolve(solver), as_objective(objective)
+    if reason := dispatch.declining(instance, solver, objective):
+        raise Declined(reason)
+    require_subnormals(instance.weights)
+    if solver.name == "auto":
         auto.load(instance.overlapping)
-    return _OBJECTIVES[objective](instance, solver, options)
+    result = METHODS[objective.name].run(instance, solver, options)
+    result.solver, result.back_end, result.criterion = solver.name, solver.back_end, objective.name
+    return result
 
 
 def reference(
     instance: Instance,
-    objective: str = "sum",
+    objective: Objective | str = SUM,
     time_limit: float | None = None,
     start: Result | None = None,
     quick: bool = False,
@@ -93,7 +117,9 @@ def reference(
         These apply where clusters overlap, and may leave a gap. ``quick`` does not branch.
     """
     load_reference(instance)
-    return best_known(instance, objective, time_limit, start, quick)
+    name, usable = as_objective(objective).name, start and start.status is not Status.ERROR
+    effort = Effort(start if usable else None, deadline_after(time_limit), quick)
+    return replace(METHODS[name].reference(instance, effort), criterion=name)
 
 
 def load_reference(instance: Instance) -> None:
@@ -111,7 +137,9 @@ def finish(
     With ``exact``, a miss within the rounding bound is replaced by the optimum.
     """
     result = _by_standing(instance, raw, judgement, best, exact)
-    if result.allocation is None or not isinstance(best.certificate, PartialCertificate):
+    if raw.own_message and raw.own_message not in result.message:
+        result = replace(result, message=f"{result.message} {raw.own_message}".strip())
+    if result.allocation is None or not as_objective(best.criterion).leaves_out:
         return result
     names = (instance.labels.of("vehicle", i) for i in result.allocation.unserved.tolist())
     return replace(result, unserved=tuple(names))
@@ -141,7 +169,7 @@ def _by_standing(
 
 def _replaced(instance: Instance, result: Result, best: Result, shortfall: str) -> Result:
     assert best.allocation is not None
-    verdict = check_any(instance, best.allocation, best.certificate)
+    verdict = as_objective(best.criterion).check(instance, best.allocation, best.certificate)
     if not verdict.optimal:
         return _failed(result, f"The proof fails. {verdict.reason}")
     return replace(

@@ -4,16 +4,17 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     Certificate,
     InfeasibilityCertificate,
     MaxMinCertificate,
-    objective_of,
 )
 from v2vmatch.formulations.check.bottleneck import no_worse_than, worst_weight
-from v2vmatch.formulations.check.checker import infeasibility_fault, violation
+from v2vmatch.formulations.check.checker import infeasibility_fault
+from v2vmatch.formulations.check.objective import MAX_MIN, PARTIAL, SUM, Objective
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.assignment.exact_finish import finish_exactly
@@ -21,22 +22,82 @@ from v2vmatch.solvers.assignment.matching import solve_clusters
 from v2vmatch.solvers.judging.partial_prices import certified_partial
 from v2vmatch.solvers.result import Options, Proof, Result, Status
 from v2vmatch.solvers.running import dispatch, max_min
-from v2vmatch.solvers.stopping import deadline_after
 
 
-def best_known(
-    instance: Instance, objective: str, time_limit: float | None, start: Result | None, quick: bool
-) -> Result:
-    """The optimum with its certificate, or the certificate of infeasibility."""
-    if start is not None and start.status is Status.ERROR:
-        start = None
-    if start and objective != "partial" and _proves_infeasibility(instance, start.certificate):
-        return replace(start, status=Status.INFEASIBLE, allocation=None)
-    if instance.overlapping:
-        return _overlapping(instance, objective, deadline_after(time_limit), start, quick)
-    if objective == "partial":
+class Effort(NamedTuple):
+    """An answer to start from, the deadline, and whether to do without branching."""
+
+    start: Result | None
+    deadline: float
+    quick: bool
+
+
+def best_sum(instance: Instance, effort: Effort) -> Result:
+    if settled := _settled(instance, SUM, effort):
+        return settled
+    if not instance.overlapping:
+        return _disjoint_sum(instance, effort.start)
+    from v2vmatch.solvers.overlap import search
+
+    return _searched(search.best_sum, SUM, effort, _hint(instance, SUM, effort), instance)
+
+
+def best_max_min(instance: Instance, effort: Effort) -> Result:
+    if settled := _settled(instance, MAX_MIN, effort):
+        return settled
+    if not instance.overlapping:
+        return _disjoint_max_min(instance, effort.start)
+    from v2vmatch.solvers.overlap import search
+
+    hint = _hint(instance, MAX_MIN, effort)
+    hint = hint and Allocation(hint.subframe, 0 * hint.subchannel)
+    ask = partial(_searched, search.best_sum, SUM, effort, hint)
+    return max_min.best_worst(instance, ask, True, partial(max_min.any_allocation, ask))
+
+
+def best_partial(instance: Instance, effort: Effort) -> Result:
+    if settled := _settled(instance, PARTIAL, effort):
+        return settled
+    if not instance.overlapping:
         return certified_partial(instance, _disjoint_sum)
-    return (_disjoint_max_min if objective == "max-min" else _disjoint_sum)(instance, start)
+    from v2vmatch.solvers.overlap import search
+
+    hint = _hint(instance, PARTIAL, effort)
+    return _searched(search.best_partial, PARTIAL, effort, hint, instance)
+
+
+def _settled(instance: Instance, objective: Objective, effort: Effort) -> Result | None:
+    """The start itself, if no search is called for. Step 3 checks its certificate."""
+    if (start := effort.start) is None:
+        return None
+    if not objective.leaves_out and _proves_infeasibility(instance, start.certificate):
+        return replace(start, status=Status.INFEASIBLE, allocation=None)
+    fits = instance.overlapping and isinstance(start.certificate, objective.certificate)
+    if not fits or _hint(instance, objective, effort) is None:
+        return None
+    if start.proof is Proof.CERTIFICATE:
+        return start
+    return replace(start, status=Status.FEASIBLE, proof=Proof.BOUND) if effort.quick else None
+
+
+def _hint(instance: Instance, objective: Objective, effort: Effort) -> Allocation | None:
+    hint = effort.start.allocation if effort.start else None
+    return None if hint is None or objective.violation(instance, hint) else hint
+
+
+def _searched(
+    find: Callable[..., Result],
+    objective: Objective,
+    effort: Effort,
+    hint: Allocation | None,
+    instance: Instance,
+) -> Result:
+    from v2vmatch.solvers.overlap.budget import Budget
+
+    fits = hint if hint and not objective.violation(instance, hint) else None
+    budget = Budget(effort.deadline, 0 if effort.quick else math.inf)
+    options = Options(objective=objective)
+    return dispatch.checked(instance, lambda *_: find(instance, budget, fits), options)
 
 
 def _disjoint_sum(instance: Instance, start: Result | None = None) -> Result:
@@ -54,34 +115,6 @@ def _disjoint_max_min(instance: Instance, start: Result | None) -> Result:
     best = finish_exactly(restricted, replace(start, certificate=found.total))
     assert isinstance(best.certificate, Certificate)
     return replace(best, certificate=replace(found, total=best.certificate))
-
-
-def _overlapping(
-    instance: Instance, objective: str, deadline: float, start: Result | None, quick: bool
-) -> Result:
-    from v2vmatch.solvers.overlap import search
-    from v2vmatch.solvers.overlap.budget import Budget
-
-    hint = start.allocation if start else None
-    if hint and violation(instance, hint, objective == "partial"):
-        hint = None
-    if start and hint and start.certificate and objective_of(start.certificate) == objective:
-        if start.proof is Proof.CERTIFICATE:  # step 3 checks that
-            return start
-        if quick:
-            return replace(start, status=Status.FEASIBLE, proof=Proof.BOUND)
-
-    def ask(find: Callable[[Instance, Budget, Allocation | None], Result], of: Instance) -> Result:
-        fits = hint if hint and not violation(of, hint, objective == "partial") else None
-        options = Options(partial=objective == "partial")
-        budget = Budget(deadline, 0 if quick else math.inf)
-        return dispatch.checked(of, lambda *_: find(of, budget, fits), options)
-
-    if objective != "max-min":
-        return ask(search.best_sum if objective == "sum" else search.best_partial, instance)
-    hint = hint and Allocation(hint.subframe, 0 * hint.subchannel)
-    best_sum = partial(ask, search.best_sum)
-    return max_min.best_worst(instance, best_sum, True, partial(max_min.any_allocation, best_sum))
 
 
 def _in_floats(instance: Instance) -> Result:

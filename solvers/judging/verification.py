@@ -1,27 +1,24 @@
 """Verifying anyone's allocation, with their certificate or a fresh one."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     AnyCertificate,
-    objective_of,
 )
-from v2vmatch.formulations.check.checker import violation
-from v2vmatch.formulations.check.objective import check_any
+from v2vmatch.formulations.check.objective import SUM, Objective, chosen_objective, objective_of
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.judging.judgement import merit
 from v2vmatch.solvers.result import Result
 
 
 class Verifier:
     """Checks allocations of one instance. It solves only if a certificate leaves a question."""
 
-    def __init__(self, instance: Instance, objective: str) -> None:
+    def __init__(self, instance: Instance, objective: Objective) -> None:
         self.instance, self.objective = instance, objective
 
     @cached_property
@@ -31,41 +28,51 @@ class Verifier:
     def knows_better(self, allocation: Allocation) -> bool:
         """Whether the reference's allocation is better than this feasible one."""
         best = self.reference.allocation or allocation
-        known, own = (merit(self.instance, a, self.reference) for a in (best, allocation))
+        known, own = (self.objective.merit(self.instance, a) for a in (best, allocation))
         return known > own
 
     def verify(self, allocation: Allocation, certificate: AnyCertificate | None) -> Verdict:
         """The checker's verdict, and where a gap remains, whose fault it is."""
-        instance = self.instance
-        if fault := violation(instance, allocation, self.objective == "partial"):
-            return Verdict(False, None, fault)
-        verdict = None if certificate is None else check_any(instance, allocation, certificate)
+        instance, check = self.instance, partial(self.objective.check, self.instance, allocation)
+        if self.objective.violation(instance, allocation):
+            return check(None)
+        verdict = None if certificate is None else check(certificate)
         if verdict is not None and (verdict.gap is None or verdict.optimal):
             return verdict
         if verdict is not None and instance.overlapping:
             return _bounded(verdict)
-        fresh = check_any(instance, allocation, self.reference.certificate)
+        fresh = check(self.reference.certificate)
         if fresh.optimal:
             blame = "The allocation is optimal, but these prices do not prove it."
             return fresh if verdict is None else _with_blame(verdict, blame)
         if self.knows_better(allocation):
-            return _with_blame(verdict or fresh, "The allocation is not optimal.")
+            beaten = replace(verdict or fresh, beaten=True)
+            return _with_blame(beaten, "The allocation is not optimal.")
         return _bounded(fresh)
 
 
 def verify(
-    instance: Instance, allocation: Allocation, certificate: AnyCertificate | None, objective: str
+    instance: Instance,
+    allocation: Allocation,
+    certificate: AnyCertificate | None,
+    objective: str | None = None,
+    leaves_out: bool | None = None,
 ) -> Verdict:
-    """``Verifier.verify`` on a caller's arguments."""
+    """``Verifier.verify`` on a caller's arguments. Those given decide, and else the certificate."""
     if not isinstance(allocation, Allocation):
         raise InputError("allocation: give an Allocation(subframe, subchannel).")
     if certificate is not None and not isinstance(certificate, AnyCertificate):
         raise InputError("certificate: give a result's certificate, Certificate(prices) or None.")
-    if (own := objective_of(certificate)) != "sum" and objective == "sum":
-        objective = own
-    elif certificate is not None and own != objective and instance.vehicles:
-        raise InputError(f"certificate: this one is not for {objective}. Leave it out.")
-    return Verifier(instance, objective).verify(allocation, certificate)
+    asked = own = objective_of(certificate)
+    if objective is not None or leaves_out not in (None, own.leaves_out):
+        asked = chosen_objective(SUM.name if objective is None else objective, bool(leaves_out))
+    if certificate is None or asked is own:
+        return Verifier(instance, asked).verify(allocation, certificate)
+    if asked is not SUM and instance.vehicles:
+        raise InputError(f"certificate: this one is not for {asked.name}. Leave it out.")
+    verdict = Verifier(instance, asked).verify(allocation, None)
+    aside = f"The given certificate is for {own.name}, and was not used."
+    return replace(verdict, reason=f"{verdict.reason} {aside}")
 
 
 def _with_blame(verdict: Verdict, blame: str) -> Verdict:

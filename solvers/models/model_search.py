@@ -40,7 +40,7 @@ def search_model(
     """Build, search and recover, and time the three apart."""
     started, deadline = perf_counter(), deadline_after(options.time_limit)
     edges, threads = allowed_edges(instance, reduced), options.threads or 1
-    if options.partial:
+    if options.objective.leaves_out:
         return _most_then_best(back_end, edges, started, deadline, threads)
     if (stranded := edges.stranded()) is not None:
         certificate = InfeasibilityCertificate((stranded,))

@@ -19,9 +19,10 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import Edges
 from v2vmatch.formulations.models.ilp import build_ilp
 from v2vmatch.formulations.models.scaling import scaled_regrets
+from v2vmatch.solvers.models.highs_thread import run_highs
 from v2vmatch.solvers.models.model_search import Search, SearchError, search_model
 from v2vmatch.solvers.result import Options, Result, Status
-from v2vmatch.solvers.stopping import call_abandonably, check_deadline, time_left
+from v2vmatch.solvers.stopping import check_deadline, time_left
 
 _NO_GAP = {"gapRel": 0, "gapAbs": 0}  # the default gaps accept a second-best answer
 _HIGHS = _NO_GAP | {
@@ -73,18 +74,13 @@ class _TimedHighs(pulp.HiGHS):  # type: ignore[misc]
             model.setOptionValue("time_limit", seconds)
         model.HandleUserInterrupt = True
         self.began = perf_counter()
-        call_abandonably(partial(_run, model), self.deadline + _GRACE, model.cancelSolve)
+        run_highs(model.run, self.deadline + _GRACE, model.cancelSolve)
         self.ended = perf_counter()
         # PuLP must not read a failed run: it raises KeyError on a status that it does not know.
         if (state := model.getModelStatus().name) == "kMemoryLimit":
             raise SearchError("HiGHS ran out of memory. Try pulp-reduced, or a smaller instance.")
         if state not in _HIGHS_STATUS:
             raise SearchError(f"HiGHS ended with the status {state}.")
-
-
-def _run(model: Any) -> None:
-    model.run()
-    highspy.Highs.resetGlobalScheduler(True)  # or the next run could not choose its threads
 
 
 def _build(edges: Edges, deadline: float) -> tuple[Any, list[Any], float]:

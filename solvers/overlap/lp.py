@@ -13,8 +13,9 @@ import highspy
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints, Whole
+from v2vmatch.solvers.models.highs_thread import run_highs
 from v2vmatch.solvers.overlap.part import Part, Priced
-from v2vmatch.solvers.stopping import call_abandonably, time_left
+from v2vmatch.solvers.stopping import time_left
 
 Basis = tuple[Any, int, int]  # with the numbers of columns and rows that it is for
 SETTINGS = {"output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1}
@@ -152,10 +153,7 @@ class Relaxation:
             fall = (costs.zero - enough) / Fraction(2) ** costs.shift
             cutoff = float(fall) + _SURELY if abs(fall) < 1e15 else cutoff
         highs.setOptionValue("objective_bound", cutoff)
-        if count > _BRIEF:
-            call_abandonably(self._run, deadline)
-        else:
-            self._run()
+        run_highs(highs.run, deadline if count > _BRIEF else math.inf)
         if (status := highs.getModelStatus().name) not in ("kOptimal", "kObjectiveBound"):
             raise TimeoutError
         solution = highs.getSolution()
@@ -164,14 +162,6 @@ class Relaxation:
         prices = moved.astype(np.result_type(moved, costs.fixed))
         prices[: len(costs.fixed)] += costs.fixed
         return np.array(solution.col_value[n:]) if status == "kOptimal" else None, prices
-
-    def _run(self) -> None:
-        """HiGHS keeps its threads between models, and refuses a run that wants another number."""
-        highspy.Highs.resetGlobalScheduler(True)
-        try:
-            self._highs.run()
-        finally:
-            highspy.Highs.resetGlobalScheduler(True)
 
     def _add_columns(self, cost: Floats, rows: Ints) -> None:
         count, index = len(cost), rows[rows >= 0]

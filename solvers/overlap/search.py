@@ -33,7 +33,7 @@ BRANCHES = 2_500  # after which ``auto`` asks CP-SAT, which learns from conflict
 def solve_overlapping(instance: Instance, options: Options) -> Result:
     """``auto`` where clusters overlap."""
     started, deadline = perf_counter(), deadline_after(options.time_limit)
-    search = best_partial if options.partial else best_sum
+    search = best_partial if options.objective.leaves_out else best_sum
     result = search(instance, Budget(deadline, BRANCHES))
     gave_up = result.proof is not Proof.CERTIFICATE and perf_counter() < deadline
     if gave_up and instance.vehicles * instance.subframes <= MAX_MODEL_EDGES:

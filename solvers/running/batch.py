@@ -12,6 +12,7 @@ from v2vmatch.formulations.array_kinds import as_numpy, is_frame, is_xarray
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance, check_sense
+from v2vmatch.formulations.subnormals import require_subnormals
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.result import Options, checked_options
 from v2vmatch.solvers.running import dispatch
@@ -41,6 +42,7 @@ def solve_batch(
     check_sense(sense)
     workers = checked_options(threads=threads).threads or cores()
     stack = _as_stack(weights, sense, convert)
+    require_subnormals(stack)
     count, n, m, k = stack.shape
     batch = Batch(np.full(count, np.nan), *np.full((2, count, n), UNALLOCATED))
     if not n:

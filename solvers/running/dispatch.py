@@ -6,24 +6,26 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
-from v2vmatch.formulations.check.checker import shortage, violation
+from v2vmatch.formulations.check.checker import shortage
 from v2vmatch.formulations.check.integers import rounded_sum
-from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.check.objective import SUM, Objective
+from v2vmatch.formulations.errors import Declined
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.subnormals import require_subnormals
 from v2vmatch.solvers.assignment.matching import solve_array
 from v2vmatch.solvers.result import Options, Proof, Result, Run, Status
 from v2vmatch.solvers.running import registry
-from v2vmatch.solvers.running.registry import Kind, Solver
+from v2vmatch.solvers.running.solver import Kind, Solver
 
 _ADVICE = "To serve as many as possible, pass --partial (in Python, partial=True)."
 
 
-def run(instance: Instance, name: str, options: Options) -> Result:
+def run(instance: Instance, given: registry.Named, options: Options) -> Result:
     """The solver's own answer, with its feasibility checked and its objective recomputed."""
-    solver = registry.find(name)
+    solver = registry.resolve(given)
     function = registry.load(solver)
     if reason := declining(instance, solver):
-        raise InputError(reason)
+        raise Declined(reason)
     if solver.kind is Kind.RELAXATION and instance.vehicles:
         result = function(instance, options)
         if result.allocation is not None:
@@ -31,6 +33,7 @@ def run(instance: Instance, name: str, options: Options) -> Result:
     else:
         result = checked(instance, function, options)
     result.solver, result.code = solver.name, result.code or solver.code
+    result.back_end = solver.back_end
     return result
 
 
@@ -39,16 +42,18 @@ def checked(instance: Instance, function: Run, options: Options) -> Result:
     if not instance.vehicles:
         nobody, free = Allocation([], []), Certificate(np.zeros((1, instance.subframes)))
         return Result(Status.OPTIMAL, nobody, free, objective=0.0, proof=Proof.CERTIFICATE)
-    found = None if options.partial else _overloaded(instance)
-    return _completed(instance, found or function(instance, options), options.partial)
+    found = None if options.objective.leaves_out else _overloaded(instance)
+    return _completed(instance, found or function(instance, options), options.objective)
 
 
-def declining(instance: Instance, solver: Solver, objective: str = "sum") -> str | None:
+def declining(instance: Instance, solver: Solver, objective: Objective = SUM) -> str | None:
     """Why the solver does not take the instance, or None."""
-    if objective == "partial" and not solver.exact:
-        return f"{solver.name} is no exact solver, so it makes no partial allocation. Use auto."
-    general = solver.has_model or solver.name == "auto"
-    if objective == "partial" and instance.overlapping and not general:
+    if objective is not SUM and not solver.exact:
+        return (
+            f"{solver.name} is no exact solver, so it declines the objective {objective.name}. "
+            "Use auto."
+        )
+    if objective.leaves_out and not solver.leaves_out and instance.overlapping:
         return (
             f"{solver.name} declines: the clusters overlap. For a partial allocation use auto, "
             "pulp or cpsat."
@@ -75,10 +80,10 @@ def _overloaded(instance: Instance) -> Result | None:
     return None
 
 
-def _completed(instance: Instance, result: Result, partial: bool = False) -> Result:
+def _completed(instance: Instance, result: Result, objective: Objective = SUM) -> Result:
     if result.allocation is None:
         result.message = result.message or _explain(instance, result)
-    elif fault := violation(instance, result.allocation, partial):
+    elif fault := objective.violation(instance, result.allocation):
         result.status, result.proof, result.objective = Status.ERROR, Proof.NONE, None
         result.message = f"The solver returned an infeasible allocation. {fault}"
     else:
@@ -96,6 +101,7 @@ def solve_directly(given: Any, warm_start: Result | None) -> Result | None:
         weights, sign = given.weights, given.sign
     if type(weights) is not np.ndarray:
         return None
+    require_subnormals(weights)
     if weights.ndim == 2:
         weights = weights[:, :, None]
     if weights.ndim != 3:
@@ -112,4 +118,6 @@ def _explain(instance: Instance, result: Result) -> str:
         return f"Infeasible: {shortage(instance, result.certificate)} {_ADVICE}"
     if result.status is Status.INFEASIBLE:
         return "Infeasible, by the solver's own search."
+    if result.status is Status.ERROR:
+        return "The solver reports an error, and does not say which."
     return "No allocation was found within the time limit."

@@ -14,30 +14,28 @@ from v2vmatch.formulations.certificate import (
 from v2vmatch.formulations.check.bottleneck import no_worse_than, worst_weight
 from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.check.proven_bound import without_weights
-from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover, reduce
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.assignment.matching import cluster_gains
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.running import dispatch, registry
-from v2vmatch.solvers.running.registry import Kind
+from v2vmatch.solvers.running import dispatch
+from v2vmatch.solvers.running.solver import Kind, Solver
 from v2vmatch.solvers.stopping import deadline_after, time_left
 
 Ask = Callable[[Instance], Result]
 
 
-def run(instance: Instance, name: str, options: Options) -> Result:
+def run(instance: Instance, solver: Solver, options: Options) -> Result:
     """The solver's own answer. It has a certificate only if the solver gives prices."""
-    solver, deadline = registry.find(name), deadline_after(options.time_limit)
-    if not solver.exact:
-        raise InputError(f"{name} is no exact solver, so it cannot do max-min. Use auto.")
+    deadline = deadline_after(options.time_limit)
 
     def ask(restricted: Instance) -> Result:
-        return dispatch.run(restricted, name, replace(options, time_limit=time_left(deadline)))
+        return dispatch.run(restricted, solver, replace(options, time_limit=time_left(deadline)))
 
-    feasible = partial(any_allocation, ask) if name == "auto" and instance.overlapping else None
-    return best_worst(instance, ask, solver.kind is Kind.REDUCED, feasible)
+    reduced = solver.kind is Kind.REDUCED
+    feasible = partial(any_allocation, ask) if reduced and instance.overlapping else None
+    return best_worst(instance, ask, reduced, feasible)
 
 
 def any_allocation(ask: Ask, instance: Instance) -> Result:

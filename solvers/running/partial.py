@@ -16,11 +16,12 @@ import numpy as np
 from v2vmatch.formulations.allocation import UNALLOCATED
 from v2vmatch.formulations.arrays import Bools, Floats, Ints
 from v2vmatch.formulations.check.integers import rounded_sum
-from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.check.objective import PARTIAL
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover, reduce
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.running import dispatch, registry
+from v2vmatch.solvers.running import dispatch
+from v2vmatch.solvers.running.solver import Solver
 from v2vmatch.solvers.stopping import deadline_after, time_left
 
 
@@ -34,19 +35,17 @@ class Piece(NamedTuple):
     gains: Floats
 
 
-def run(instance: Instance, name: str, options: Options) -> Result:
+def run(instance: Instance, solver: Solver, options: Options) -> Result:
     """The solver's own answer."""
-    solver, deadline = registry.find(name), deadline_after(options.time_limit)
-    if reason := dispatch.declining(instance, solver, "partial"):
-        raise InputError(reason)
-    if solver.has_model or instance.overlapping:
-        return dispatch.run(instance, name, replace(options, partial=True))
+    if solver.leaves_out and (solver.has_model or instance.overlapping):
+        return dispatch.run(instance, solver, replace(options, objective=PARTIAL))
+    deadline = deadline_after(options.time_limit)
 
     def ask(piece: Piece) -> Result:
         limited = replace(options, time_limit=time_left(deadline), warm_start=None)
-        return dispatch.run(Instance(piece.gains), name, limited)
+        return dispatch.run(Instance(piece.gains), solver, limited)
 
-    return replace(by_pieces(instance, ask), solver=solver.name)
+    return by_pieces(instance, ask)
 
 
 def by_pieces(instance: Instance, ask: Callable[[Piece], Result]) -> Result:

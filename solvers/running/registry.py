@@ -1,142 +1,72 @@
-"""The solvers by name. Nothing here imports a solver until it is asked to run."""
+"""The solvers by name."""
 
-import importlib
-import importlib.util
-from collections.abc import Mapping
-from dataclasses import dataclass
-from enum import StrEnum
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from importlib import metadata
 from typing import Any
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.support.loading import find_function
 from v2vmatch.solvers.result import Run
+from v2vmatch.solvers.running import plugin
+from v2vmatch.solvers.running.solver import Kind, Solver
 
 ENTRY_POINTS = "v2vmatch.solvers"
+Named = str | Callable[..., Any] | Solver
 
-
-class Kind(StrEnum):
-    """What a solver promises."""
-
-    REDUCED = "reduced"  # the optimum of form (6), up to float rounding
-    SEARCH = "search"  # the optimum of problem (3), up to its stated rounding bound
-    HEURISTIC = "heuristic"  # a feasible allocation
-    RELAXATION = "relaxation"  # a bound, with conflicts
-
-
-@dataclass(frozen=True)
-class Solver:
-    """One registered solver.
-
-    Attributes
-    ----------
-    target
-        ``module:function`` under ``v2vmatch.solvers``. The module's ``SETTINGS`` maps each such
-        function's name to the settings it runs with. A ``plugin`` names the user's own module.
-    packages
-        The distributions it needs, named as they are imported.
-    overlap
-        Whether it takes overlapping clusters.
-    """
-
-    name: str
-    target: str
-    kind: Kind
-    summary: str
-    packages: tuple[str, ...] = ()
-    overlap: bool = False
-    install: str = "reinstall v2vmatch with its dependencies"
-    plugin: bool = False
-
-    @property
-    def exact(self) -> bool:
-        """Whether it is held to the optimum."""
-        return self.kind in (Kind.REDUCED, Kind.SEARCH)
-
-    @property
-    def has_model(self) -> bool:
-        """Whether it states the problem with a binary for each edge, in PuLP or CP-SAT."""
-        return not self.plugin and self.target.startswith("models.")
-
-    @property
-    def code(self) -> str:
-        return self.target if self.plugin else ", ".join(self.packages) or "numpy"
-
-    @property
-    def back_end(self) -> str:
-        """The code that does its search. Two solvers with one back end are one opinion."""
-        return self.target if self.plugin else back_end(self.name)
-
-    def available(self) -> bool:
-        if not all(importlib.util.find_spec(package) for package in self.packages):
-            return False
-        return self.name != "pulp-cbc" or self._module().cbc_path() is not None
-
-    def version(self) -> str:
-        packages = ("v2vmatch", *self.packages)
-        return ", ".join(f"{package} {metadata.version(package)}" for package in packages)
-
-    def settings(self) -> Mapping[str, object]:
-        """The settings it runs with, as JSON values."""
-        if self.plugin:
-            return {"function": self.target}
-        return dict(getattr(self._module(), "SETTINGS", {}).get(self.target.partition(":")[2], {}))
-
-    def _module(self) -> Any:
-        return importlib.import_module(f"v2vmatch.solvers.{self.target.partition(':')[0]}")
-
-
-_PULP, _CPSAT, _NUMBA = ("pulp", "highspy"), ("ortools",), ("numba",)
+_PULP, _ORTOOLS, _NUMBA = ("pulp", "highspy"), ("ortools",), ("numba",)
 _PEERS = 'pip install ".[peers]" in the v2vmatch checkout'
 _CBC = 'pip install "pulp[cbc]", or put cbc on the PATH'
+_assignment = partial(Solver, form="reduced")
+_model = partial(Solver, form="full", overlap=True, leaves_out=True)
 # fmt: off
 _BUILT_IN = (
-    Solver("auto", "running.auto:run", Kind.REDUCED,
-           "Form (6) by paths or auction, as the data suggest; branching if clusters overlap",
-           _NUMBA, overlap=True),
-    Solver("hungarian", "assignment.hungarian:run", Kind.REDUCED,
-           "Form (6) by the plain O(N³) Hungarian method", _NUMBA),
-    Solver("auction", "assignment.auction:run", Kind.REDUCED,
-           "Form (6) by ε-scaled auction with a Hungarian finish", _NUMBA),
-    Solver("scipy", "assignment.scipy_lsa:run", Kind.REDUCED,
-           "Form (6) by SciPy's linear_sum_assignment", ("scipy",)),
-    Solver("pulp", "models.pulp_ilp:highs", Kind.SEARCH,
-           "Problem (3) as an ILP, on HiGHS", _PULP, True),
-    Solver("pulp-cbc", "models.pulp_ilp:cbc", Kind.SEARCH,
-           "The same ILP on CBC", ("pulp",), True, _CBC),
-    Solver("pulp-reduced", "models.pulp_ilp:reduced", Kind.SEARCH,
-           "The ILP over each subframe's best subchannel, on HiGHS", _PULP, True),
-    Solver("cpsat", "models.cpsat:tuned", Kind.SEARCH,
-           "Problem (3) in CP-SAT, tuned", _CPSAT, True),
-    Solver("cpsat-default", "models.cpsat:default", Kind.SEARCH,
-           "Problem (3) in CP-SAT, with its default search", _CPSAT, True),
-    Solver("cpsat-reduced", "models.cpsat:reduced", Kind.SEARCH,
-           "Tuned CP-SAT over each subframe's best subchannel", _CPSAT, True),
-    Solver("exhaustive", "baselines.exhaustive:run", Kind.SEARCH,
-           "Enumeration of problem (3), for small sizes", (), True),
-    Solver("lagrangian", "overlap.lagrangian:run", Kind.HEURISTIC,
-           "Overlapping clusters by prices and repair, with a proven bound", _NUMBA, True),
-    Solver("greedy", "baselines.greedy:run", Kind.HEURISTIC, "First come, first served", (), True),
-    Solver("random", "baselines.random_allocation:run", Kind.HEURISTIC,
-           "A seeded conflict-free allocation", (), True),
-    Solver("unconstrained", "baselines.unconstrained:run", Kind.RELAXATION,
+    # ``auto`` hands to CP-SAT what it cannot prove, and only such answers need agreement.
+    _assignment("auto", "running.auto:run", Kind.REDUCED, "cpsat",
+                "Form (6) by paths or auction, as the data suggest; branching if clusters overlap",
+                _NUMBA, overlap=True, leaves_out=True),
+    _assignment("hungarian", "assignment.hungarian:run", Kind.REDUCED, "hungarian",
+                "Form (6) by the plain O(N³) Hungarian method", _NUMBA),
+    _assignment("auction", "assignment.auction:run", Kind.REDUCED, "auction",
+                "Form (6) by ε-scaled auction with a Hungarian finish", _NUMBA),
+    _assignment("scipy", "assignment.scipy_lsa:run", Kind.REDUCED, "scipy",
+                "Form (6) by SciPy's linear_sum_assignment", ("scipy",)),
+    _model("pulp", "models.pulp_ilp:highs", Kind.SEARCH, "highs",
+           "Problem (3) as an ILP, on HiGHS", _PULP, layer="pulp"),
+    _model("pulp-cbc", "models.pulp_ilp:cbc", Kind.SEARCH, "cbc",
+           "The same ILP on CBC", ("pulp",), layer="pulp", install=_CBC),
+    _model("pulp-reduced", "models.pulp_ilp:reduced", Kind.SEARCH, "highs",
+           "The ILP over each subframe's best subchannel, on HiGHS", _PULP,
+           layer="pulp", form="reduced"),
+    _model("cpsat", "models.cpsat:tuned", Kind.SEARCH, "cpsat",
+           "Problem (3) in CP-SAT, tuned", _ORTOOLS, layer="cpsat"),
+    _model("cpsat-default", "models.cpsat:default", Kind.SEARCH, "cpsat",
+           "Problem (3) in CP-SAT, with its default search", _ORTOOLS, layer="cpsat"),
+    _model("cpsat-reduced", "models.cpsat:reduced", Kind.SEARCH, "cpsat",
+           "Tuned CP-SAT over each subframe's best subchannel", _ORTOOLS,
+           layer="cpsat", form="reduced"),
+    Solver("exhaustive", "baselines.exhaustive:run", Kind.SEARCH, "exhaustive",
+           "Enumeration of problem (3), for small sizes", form="full", overlap=True),
+    _assignment("lagrangian", "overlap.lagrangian:run", Kind.HEURISTIC, "lagrangian",
+                "Overlapping clusters by prices and repair, with a proven bound", _NUMBA,
+                overlap=True),
+    Solver("greedy", "baselines.greedy:run", Kind.HEURISTIC, "greedy",
+           "First come, first served", overlap=True),
+    Solver("random", "baselines.random_allocation:run", Kind.HEURISTIC, "random",
+           "A seeded conflict-free allocation", overlap=True),
+    Solver("unconstrained", "baselines.unconstrained:run", Kind.RELAXATION, "unconstrained",
            "Problem (1) on all resources: a bound, with conflicts", ("scipy",)),
-    Solver("lap", "assignment.library_lap:run", Kind.REDUCED,
-           "Form (6) by lap.lapjv", ("lap",), install=_PEERS),
-    Solver("lapjv", "assignment.library_lapjv:run", Kind.REDUCED,
-           "Form (6) by lapjv, in doubles", ("lapjv",), install=_PEERS),
-    Solver("fastlap", "assignment.library_fastlap:run", Kind.REDUCED,
-           "Form (6) by fastlap", ("fastlap",), install=_PEERS),
-    Solver("ortools-lsa", "assignment.ortools_lsa:run", Kind.REDUCED,
-           "Form (6) by OR-Tools' linear assignment", _CPSAT),
+    _assignment("lap", "assignment.library_lap:run", Kind.REDUCED, "lap",
+                "Form (6) by lap.lapjv", ("lap",), install=_PEERS),
+    _assignment("lapjv", "assignment.library_lapjv:run", Kind.REDUCED, "lapjv",
+                "Form (6) by lapjv, in doubles", ("lapjv",), install=_PEERS),
+    _assignment("fastlap", "assignment.library_fastlap:run", Kind.REDUCED, "fastlap",
+                "Form (6) by fastlap", ("fastlap",), install=_PEERS),
+    _assignment("ortools-lsa", "assignment.ortools_lsa:run", Kind.REDUCED, "ortools-lsa",
+                "Form (6) by OR-Tools' linear assignment", _ORTOOLS),
 )
 # fmt: on
 _BY_NAME = {solver.name: solver for solver in _BUILT_IN}
-_BACK_ENDS = {
-    "pulp-reduced": "pulp",
-    # ``auto`` hands to CP-SAT what it cannot prove, and only such answers need agreement.
-    **dict.fromkeys(("cpsat-default", "cpsat-reduced", "auto"), "cpsat"),
-}
 
 
 def registered() -> dict[str, Solver]:
@@ -149,38 +79,59 @@ def registered() -> dict[str, Solver]:
     return _BY_NAME | added
 
 
-def find(name: str) -> Solver:
-    """The solver with this name, or a third party's ``[NAME=]module:function``."""
-    if not isinstance(name, str):
-        raise InputError(f"solver: found {name!r}. Give a solver's name.")
-    if solver := _BY_NAME.get(name) or registered().get(name):
-        return solver
-    label, _, target = name.rpartition("=")
+def find(given: Named) -> Solver:
+    """The solver with this name, or a third party's function or ``[NAME=]module:function``.
+
+    It imports nothing, so what a plug-in declares is known only after ``resolve``.
+    """
+    if isinstance(given, Solver):
+        return given
+    if callable(given):
+        function = find_function(given, "solver")
+        if function.name in _BY_NAME:
+            raise InputError(
+                f"solver {function.name}: a built-in one has this name. Give yours another."
+            )
+        return plugin.declared(_plugin(function.name, function.target), function)
+    if not isinstance(given, str):
+        raise InputError(f"solver: found {given!r}. Give a solver's name, or a function.")
+    label, _, target = given.rpartition("=")
     if ":" in target:
         return _plugin(label or target, target)
+    if solver := _BY_NAME.get(given) or registered().get(given):
+        return solver
     raise InputError(
-        f"There is no solver {name!r}. Choose from {', '.join(registered())}, "
+        f"There is no solver {given!r}. Choose from {', '.join(registered())}, "
         "or give module:function."
     )
 
 
+def resolve(given: Named) -> Solver:
+    """``find``, with a plug-in's function as it is now, and what that declares."""
+    solver = find(given)
+    if not solver.plugin or solver.function:
+        return solver
+    return plugin.declared(solver, find_function(solver.target, "solver"))
+
+
 def back_end(name: str) -> str:
     """The back end of a built-in solver. Any other name stands for itself."""
-    return _BACK_ENDS.get(name, name)
+    return _BY_NAME[name].back_end if name in _BY_NAME else name
+
+
+def load(solver: Solver) -> Run:
+    """Import a solver, or say how to get it."""
+    return plugin.as_run(resolve(solver)) if solver.plugin else _built_in(solver.name)
 
 
 @cache
-def load(solver: Solver) -> Run:
-    """Import a solver, or say how to get it."""
-    if solver.plugin:
-        from v2vmatch.solvers.running.plugin import load_plugin
-
-        return load_plugin(solver.target)
-    if not solver.available():
-        raise InputError(f"The solver {solver.name} is not installed: {solver.install}.")
-    run: Run = getattr(solver._module(), solver.target.partition(":")[2])
+def _built_in(name: str) -> Run:
+    if not (solver := find(name)).available():
+        raise InputError(f"The solver {name} is not installed: {solver.install}.")
+    run: Run = getattr(solver.module(), solver.target.partition(":")[2])
     return run
 
 
 def _plugin(name: str, target: str) -> Solver:
-    return Solver(name, target, Kind.SEARCH, f"Third party: {target}", overlap=True, plugin=True)
+    summary = f"Third party: {target}"
+    return Solver(name, target, Kind.SEARCH, target, summary, overlap=True, plugin=True)

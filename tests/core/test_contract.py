@@ -7,7 +7,7 @@ import pytest
 
 import v2vmatch as vm
 from v2vmatch.solvers.running import registry
-from v2vmatch.solvers.running.registry import Kind
+from v2vmatch.solvers.running.solver import Kind
 
 X = -np.inf
 CASES = {

@@ -46,6 +46,7 @@ class Description:
 def describe(name: str) -> Description:
     """Load a solver, and describe it."""
     solver, before = registry.find(name), set(sys.modules)
+    solver = registry.resolve(solver)
     registry.load(solver)
     settings = json.loads(json.dumps(dict(solver.settings())))
     versions = [solver.version(), f"numpy {np.__version__}"]

@@ -127,6 +127,7 @@ def test_a_solver_that_does_not_fit_is_refused(solver, overlap, message):
         LineUp(solver).start(Scenario(overlap=0.3 * overlap))
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* failed in:RuntimeWarning")
 SMALL = {"periods": 3, "speed": 300, "subframes": 20, "subchannels": 2}
 
 

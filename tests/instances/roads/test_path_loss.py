@@ -64,7 +64,7 @@ def test_a_function_in_the_working_folder_gets_metres_and_gigahertz(own_model):
 @pytest.mark.parametrize(
     ("expression", "message"),
     [
-        ("1 / 0", "it failed .ZeroDivisionError"),
+        ("1 / 0", "it failed: ZeroDivisionError"),
         ("80", r"the shape \(\)"),
         ("-d", "returned -10 at 10 m"),
         ("d * float('nan')", "returned nan at 10 m"),

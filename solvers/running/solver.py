@@ -1,0 +1,91 @@
+"""What a solver says of itself. Nothing here imports a solver until it is asked to."""
+
+import importlib
+import importlib.util
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from importlib import metadata
+from typing import Any
+
+from v2vmatch.formulations.support.loading import UserFunction
+
+
+class Kind(StrEnum):
+    """What a solver promises. The first two take every objective, and the others only the sum."""
+
+    REDUCED = "reduced"  # the optimum of form (6), up to float rounding
+    SEARCH = "search"  # the optimum of problem (3), up to its stated rounding bound
+    HEURISTIC = "heuristic"  # a feasible allocation
+    RELAXATION = "relaxation"  # a bound, with conflicts
+
+
+@dataclass(frozen=True)
+class Solver:
+    """One solver, built in or a third party's.
+
+    Attributes
+    ----------
+    target
+        ``module:function`` under ``v2vmatch.solvers``. The module's ``SETTINGS`` maps each such
+        function's name to the settings it runs with. A ``plugin`` names the user's own module.
+    back_end
+        The code that does its search. Two solvers with one back end are one opinion.
+    packages
+        The distributions it needs, named as they are imported.
+    form, layer
+        The model that it solves, and the library that states it. Empty where there is none.
+    overlap
+        Whether it takes overlapping clusters.
+    leaves_out
+        Whether it can itself leave vehicles out, as a partial allocation with overlap needs.
+    function, own_version
+        A plug-in's, once it is resolved.
+    """
+
+    name: str
+    target: str
+    kind: Kind
+    back_end: str
+    summary: str
+    packages: tuple[str, ...] = ()
+    form: str = ""
+    layer: str = ""
+    overlap: bool = False
+    leaves_out: bool = False
+    install: str = "reinstall v2vmatch with its dependencies"
+    plugin: bool = False
+    function: UserFunction | None = None
+    own_version: str = ""
+
+    @property
+    def exact(self) -> bool:
+        """Whether it is held to the optimum."""
+        return self.kind in (Kind.REDUCED, Kind.SEARCH)
+
+    @property
+    def has_model(self) -> bool:
+        """Whether we build it a model with a column for each edge."""
+        return bool(self.layer) and not self.plugin
+
+    @property
+    def code(self) -> str:
+        return self.target if self.plugin else ", ".join(self.packages) or "numpy"
+
+    def available(self) -> bool:
+        if not all(importlib.util.find_spec(package) for package in self.packages):
+            return False
+        return self.back_end != "cbc" or self.plugin or self.module().cbc_path() is not None
+
+    def version(self) -> str:
+        versions = [f"{name} {metadata.version(name)}" for name in ("v2vmatch", *self.packages)]
+        return ", ".join(filter(None, (*versions, self.own_version)))
+
+    def settings(self) -> Mapping[str, object]:
+        """The settings it runs with, as JSON values."""
+        if self.plugin:
+            return {"function": self.target}
+        return dict(getattr(self.module(), "SETTINGS", {}).get(self.target.partition(":")[2], {}))
+
+    def module(self) -> Any:
+        return importlib.import_module(f"v2vmatch.solvers.{self.target.partition(':')[0]}")
