@@ -3,7 +3,16 @@
 The names in ``__all__`` are the public interface. Submodules are internal.
 """
 
-from v2vmatch.calls import compare, generate, read_instance, simulate, solve, solve_batch, verify
+from v2vmatch.calls import (
+    compare,
+    generate,
+    plot,
+    read_instance,
+    simulate,
+    solve,
+    solve_batch,
+    verify,
+)
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import (
     Certificate,
@@ -35,9 +44,18 @@ __all__ = [
     "compare",
     "declare",
     "generate",
+    "plot",
     "read_instance",
     "simulate",
     "solve",
     "solve_batch",
     "verify",
 ]
+
+
+def __getattr__(name: str) -> str:
+    if name != "__version__":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from importlib import metadata  # slow to import, so only when asked
+
+    return metadata.version(__name__)

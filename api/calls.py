@@ -21,6 +21,7 @@ from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Result, checked_options
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
     from v2vmatch.bench.comparison import Comparison
@@ -67,18 +68,21 @@ def solve(
     """
     options = checked_options(time_limit, threads, seed, warm_start)
     asked = chosen_objective(objective, partial)
+    # A bare array has no labels, and its solve is too short to spend time on a frame's weights.
+    named = None if type(instance) is np.ndarray else (instance := _as_instance(instance))
+    plain = solver == "auto" and asked is SUM and time_limit is None
     if solver == "auto" and not code.settled and not _is_large(instance):
         with code.one_off(instance := _as_instance(instance)):
-            return pipeline.solve(instance, solver, options, asked, exact)
-    plain = solver == "auto" and asked is SUM and time_limit is None
-    if plain and (result := pipeline.solve_directly(instance, options, exact)):
-        return result
-    return pipeline.solve(_as_instance(instance), solver, options, asked, exact)
+            result = pipeline.solve(instance, solver, options, asked, exact)
+    else:
+        direct = pipeline.solve_directly(instance, options, exact) if plain else None
+        result = direct or pipeline.solve(_as_instance(instance), solver, options, asked, exact)
+    return result if named is None else result.labelled(named)
 
 
 def verify(
     instance: Instance | ArrayLike,
-    allocation: Allocation,
+    allocation: "Allocation | DataFrame",
     certificate: AnyCertificate | None = None,
     *,
     objective: str | None = None,
@@ -87,12 +91,15 @@ def verify(
     """Check an allocation in exact arithmetic. Without a certificate, make one.
 
     If neither ``objective`` nor ``partial`` is given, the certificate's own objective is checked.
+    A data frame has the columns vehicle, subframe and subchannel, in the instance's labels.
     """
+    from v2vmatch import notebook
     from v2vmatch.solvers.judging import verification
 
     instance = _as_instance(instance)
+    found = notebook.allocation_in(allocation, instance)
     with code.one_off(instance) if certificate is None else nullcontext():
-        return verification.verify(instance, allocation, certificate, objective, partial)
+        return verification.verify(instance, found, certificate, objective, partial)
 
 
 def compare(
@@ -107,7 +114,18 @@ def compare(
     from v2vmatch.bench import comparison
 
     asked = chosen_objective(objective, partial)
-    return comparison.compare(_as_instance(instance), solvers, time_limit, asked)
+    found = comparison.compare(instance := _as_instance(instance), solvers, time_limit, asked)
+    for result in found.results.values():
+        result.labelled(instance)
+    return found
+
+
+def plot(instance: Instance | ArrayLike, allocation: "Allocation | Result | DataFrame") -> "Figure":
+    """The allocation on its grid of subframes and subchannels, as a Matplotlib figure."""
+    from v2vmatch import notebook
+
+    instance, result = _as_instance(instance), allocation if type(allocation) is Result else None
+    return notebook.figure(instance, notebook.allocation_in(allocation, instance), result)
 
 
 def solve_batch(weights: ArrayLike, sense: str = "max", *, threads: int | None = None) -> "Batch":

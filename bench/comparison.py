@@ -3,18 +3,22 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from time import perf_counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from v2vmatch.formulations.certificate import size_of
 from v2vmatch.formulations.check.objective import MAX_MIN, PARTIAL, SUM, Objective
 from v2vmatch.formulations.errors import Declined, InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import check_model_size
+from v2vmatch.formulations.support.display import Tabular, as_frame
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.judging.judgement import Judgement, Standing
 from v2vmatch.solvers.result import Result, Status, checked_options
 from v2vmatch.solvers.running import dispatch, registry
 from v2vmatch.solvers.running.solver import Solver
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 THREADS = 1
 _FORMULATIONS = ("pulp", "cpsat", "hungarian")
@@ -30,8 +34,8 @@ class ProofCost(NamedTuple):
     check: float
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Tabular):
     """What each solver found, and how that stands against the certificate.
 
     Attributes
@@ -55,6 +59,28 @@ class Comparison:
     declined: Mapping[str, str]
     finished: bool = True
     proof: ProofCost | None = None
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each solver that ran, with its standing and its seconds."""
+        return as_frame(
+            {
+                "solver": name,
+                "status": str(result.status),
+                "objective": result.objective,
+                "standing": str(self.judgements[name].standing),
+                "relative_gap": self.judgements[name].relative_gap,
+                "proof": str(result.proof),
+                **{s: getattr(result.timings, s) for s in ("build", "solve", "recover", "total")},
+            }
+            for name, result in self.results.items()
+        )
+
+    def _headline(self) -> str:
+        verdict = "the solvers agree" if self.agree else "no agreement on an optimum"
+        return " ".join([f"Comparison: {verdict}.", *self.declined.values()])
+
+    def _shown(self) -> "DataFrame":
+        return self.to_frame().filter(["solver", "objective", "standing", "relative_gap", "total"])
 
 
 def compare(

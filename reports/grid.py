@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,11 +10,16 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
 from v2vmatch.formulations.arrays import Floats
-from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.check.checker import violation
+from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance, memberships
 from v2vmatch.formulations.labels import Axis
+from v2vmatch.formulations.verdict import show
 from v2vmatch.reports import style
 from v2vmatch.reports.text import shortened
 
@@ -23,8 +29,13 @@ _SHADES = LinearSegmentedColormap.from_list("weight", ["#bfe0f5", style.SKY, sty
 _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
-def draw(instance: Instance, allocation: Allocation, title: str) -> Figure:
+def draw(
+    instance: Instance, allocation: Allocation, status: str | None = None, solver: str | None = None
+) -> Figure:
     """A panel a cluster. A taken cell has its vehicle's name, and the shade of its weight."""
+    _check(instance, allocation)
+    title = _title(instance, allocation, status, solver)
+    shared = [len(clusters) > 1 for clusters in memberships(instance)]
     shown = min(len(instance.clusters), _MOST_PANELS)
     if shown < len(instance.clusters):
         title += f" (the first {shown} of {len(instance.clusters)} clusters)"
@@ -43,14 +54,39 @@ def draw(instance: Instance, allocation: Allocation, title: str) -> Figure:
             _frame(axes, instance, cell_width)
             vehicles = [i for i in instance.clusters[g] if served[i]]
             _cells(axes, allocation, vehicles, shades.to_rgba(weights[vehicles]))
-            if instance.subframes <= _MOST_NAMED and instance.subchannels <= 25:
+            _mark_shared(axes, allocation, [i for i in vehicles if shared[i]], cell_width)
+            if vehicles and instance.subframes <= _MOST_NAMED and instance.subchannels <= 25:
                 darkness = np.asarray(shades.norm(weights))
                 _names(axes, instance, allocation, vehicles, darkness, cell_width)
             conflicts = _mark_conflicts(axes, allocation.subframe[vehicles].tolist())
             heading = [f"cluster {instance.labels.of('cluster', g)}"] * (len(instance.clusters) > 1)
             heading += [f"conflicts in {conflicts} subframe(s), framed in red"] * (conflicts > 0)
             axes.set_title(style.literal(": ".join(heading)[:100]))
+        if any(shared):
+            mark = Patch(fill=False, edgecolor=style.ORANGE, lw=2, label="in several clusters")
+            figure.legend(handles=[mark], loc="outside lower right", handlelength=1.4)
     return figure
+
+
+def _check(instance: Instance, allocation: Allocation) -> None:
+    """Conflicts are drawn. What is not on the grid cannot be."""
+    each, labels = [[i] for i in range(instance.vehicles)], replace(instance.labels, cluster=None)
+    alone = Instance(instance.weights, instance.sense, each, labels)
+    if fault := violation(alone, allocation, True):
+        raise InputError(f"allocation: {fault}")
+    if len(allocation.unserved) == instance.vehicles:
+        raise InputError("allocation: no vehicle has a resource, so there is nothing to draw.")
+
+
+def _title(
+    instance: Instance, allocation: Allocation, status: str | None, solver: str | None
+) -> str:
+    total = show(exact_sum(allocation.pick(instance.weights)))
+    total = f"{float(total):.10g}" if "." in total and "e" not in total else total
+    if status is None:
+        return f"Objective {total}"
+    lead = "Only a bound" if status == "bound" else status.capitalize()
+    return f"{lead}: objective {total}, by {solver}"
 
 
 def _in_units(weights: Floats) -> tuple[Floats, str]:
@@ -94,6 +130,15 @@ def _cells(axes: Axes, allocation: Allocation, vehicles: list[int], colours: Flo
     centres = np.column_stack([allocation.subframe[vehicles], allocation.subchannel[vehicles]])
     squares = list(centres[:, None, :] + _SQUARE)
     axes.add_collection(PolyCollection(squares, facecolors=colours, linewidths=0))
+
+
+def _mark_shared(
+    axes: Axes, allocation: Allocation, vehicles: list[int], cell_width: float
+) -> None:
+    centres = np.column_stack([allocation.subframe[vehicles], allocation.subchannel[vehicles]])
+    frames = PolyCollection(list(centres[:, None, :] + _SQUARE), zorder=2.5, clip_on=False)
+    frames.set(facecolor="none", edgecolor=style.ORANGE, linewidth=min(2.5, 12 * cell_width))
+    axes.add_collection(frames)
 
 
 def _names(

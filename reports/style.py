@@ -131,6 +131,16 @@ def _styled() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    """Jupyter shows a plain figure only after pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        with _styled():
+            self.savefig(png, format="png", dpi=110)
+        return png.getvalue()
+
+
 @contextmanager
 def canvas(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (9.0, 4.0), **shared: Any
@@ -140,7 +150,7 @@ def canvas(
     Further keywords, such as ``sharey``, go to ``Figure.subplots``.
     """
     with _styled():
-        figure = Figure(figsize=size, layout="constrained")
+        figure = _Figure(figsize=size, layout="constrained")
         FigureCanvasAgg(figure)
         yield figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
 

@@ -4,14 +4,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from numbers import Integral, Real
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.check.objective import SUM, Objective
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.labels import Label
+from v2vmatch.formulations.labels import Label, Labels
+from v2vmatch.formulations.support.display import Tabular
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Status(StrEnum):
@@ -49,8 +54,8 @@ class Timings(NamedTuple):
 
 
 # Not frozen: freezing would add a tenth to the time of a small solve.
-@dataclass(slots=True)
-class Result:
+@dataclass(slots=True, repr=False)
+class Result(Tabular):
     """The outcome of one run.
 
     Attributes
@@ -91,6 +96,27 @@ class Result:
     criterion: str = SUM.name
     back_end: str = ""
     own_message: str = field(default="", repr=False)
+    _labels: Labels | None = field(default=None, compare=False)
+    _weights: Floats | None = field(default=None, compare=False)
+
+    def labelled(self, instance: Instance) -> "Result":
+        """Keep what ``to_frame`` needs. The instance itself would hold on to all its weights."""
+        self._labels, self._weights = instance.labels, None
+        if self.allocation is not None and self.status is not Status.ERROR:
+            self._weights = self.allocation.pick(instance.weights)
+        return self
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each vehicle, with its resource in the instance's labels, and its weight."""
+        from v2vmatch.formulations.allocation_frame import allocation_frame
+
+        allocation = None if self.status is Status.ERROR else self.allocation
+        return allocation_frame(allocation, self._labels or Labels(), self._weights)
+
+    def _headline(self) -> str:
+        facts = [f"objective {self.objective!r}"] * (self.objective is not None)
+        facts += [f"proof {self.proof}", *[f"by {self.solver}"] * bool(self.solver)]
+        return f"Result: {self.status}, {', '.join(facts)}. {self.message}".strip()
 
 
 @dataclass(frozen=True)

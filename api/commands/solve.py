@@ -144,11 +144,8 @@ def _plot(instance: Instance, solution: Solution, path: Path) -> None:
         return
     from v2vmatch.reports import grid, style
 
-    lead = "Only a bound" if solution.status == Status.BOUND else str(solution.status).capitalize()
-    total = show(solution.objective or 0)
-    total = f"{float(total):.10g}" if "." in total and "e" not in total else total
-    title = f"{lead}: objective {total}, by {solution.solver}"
-    pictures = style.encode(grid.draw(instance, solution.allocation, title))
+    figure = grid.draw(instance, solution.allocation, solution.status, solution.solver)
+    pictures = style.encode(figure)
     with writing(path) as picture:
         picture.write(pictures[ending(path)[1:]])
     note(f"Wrote {path}.")

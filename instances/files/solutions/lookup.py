@@ -13,6 +13,8 @@ from v2vmatch.formulations.labels import AXES, Axis
 from v2vmatch.formulations.verdict import show
 from v2vmatch.instances.files.names import quote, tidy, whole
 
+COUNTED_FROM = "The solution's numbers were taken to count from {}."
+
 
 class Entry(NamedTuple):
     """Vehicle, subframe and subchannel as the file spells them. Blank means none."""
@@ -95,7 +97,7 @@ def _firsts(
     if notes is not None and counted and not any(0 in found for found, _ in counted):
         first = int(any(size in found for found, size in counted))
         if any(found - {None} for found, _ in counted):
-            notes.append(f"The solution's numbers were taken to count from {first}.")
+            notes.append(COUNTED_FROM.format(first))
     return [None if found is None else first for found in numbers]
 
 

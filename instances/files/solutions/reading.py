@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES
@@ -13,8 +14,9 @@ from v2vmatch.instances.files import stored
 from v2vmatch.instances.files.encoding import find_encoding
 from v2vmatch.instances.files.names import SPELLINGS, key, quote, unguard, whole
 from v2vmatch.instances.files.numerals import is_number
+from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.files.solutions.certificates import read_certificate
-from v2vmatch.instances.files.solutions.lookup import Entry, Lookup, resolve
+from v2vmatch.instances.files.solutions.lookup import COUNTED_FROM, Entry, Lookup, resolve
 from v2vmatch.instances.files.solutions.solution import NEWEST_FORMAT, Solution
 from v2vmatch.instances.files.solutions.trees import vehicle_labels
 from v2vmatch.instances.files.source import PathLike, Source, opened
@@ -52,6 +54,23 @@ def read_solution(
         return _from_tables(
             source, {"": text_table(source, encoding, None)}, instance
         ), source.notes
+
+
+def read_frame(frame: Any, instance: Instance) -> tuple[Allocation, list[str]]:
+    """The allocation in a data frame, and what was assumed that its owner may not expect."""
+    from v2vmatch.instances.files.tables.frames import NAME, frame_table
+
+    notes: list[str] = []
+    if (table := frame_table(frame, ReadOptions(), [])) is None:
+        return resolve(instance, [], None)[0], notes
+    cells = table.head[0].cells
+    header = Header(table.header_rows, cells, dict(headings.known_columns(cells, _SPELLINGS)))
+    headings.check_columns(NAME, header, _SPELLINGS, AXES[: 3 if instance.subchannels > 1 else 2])
+    entries = [entry._replace(weight=None) for entry in _entries(table, header)]
+    allocation, faults = resolve(instance, entries, notes)
+    if faults:
+        raise InputError(faults[0])
+    return allocation, [note for note in notes if note != COUNTED_FROM.format(0)]
 
 
 def _from_json(source: Source, document: Any, instance: Instance) -> Solution:
