@@ -11,8 +11,8 @@ from v2vmatch.console import Exit, JsonFlag, note, print_json, say
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.errors import InputError
-from v2vmatch.formulations.models.edges import Edges
-from v2vmatch.formulations.models.export import FORMATS, Model, edges_to_export
+from v2vmatch.formulations.models.export import FORMATS, Export, edges_to_export
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.verdict import show
 from v2vmatch.instance_options import InstanceFile, Reader, reads_instance
 from v2vmatch.instances.files.source import ending
@@ -51,7 +51,7 @@ def command(
         say(f"Wrote {output}: {model.binaries:,} binaries, named x_VEHICLE_SUBFRAME_SUBCHANNEL.")
 
 
-def _proof(time_limit: float | None, edges: Edges) -> Model:
+def _proof(time_limit: float | None, edges: Model) -> Export:
     from v2vmatch.formulations.models.vipr.proof import vipr_lines
 
     result = calls.solve(edges.instance, time_limit=time_limit, exact=True)
@@ -63,4 +63,4 @@ def _proof(time_limit: float | None, edges: Edges) -> Model:
     if result.allocation is not None:
         claim = f"the optimum is {show(exact_sum(result.allocation.pick(edges.instance.weights)))}"
     lines = vipr_lines(edges, result.allocation, result.certificate)
-    return Model(lines, len(edges), f"The file proves that {claim}. Check it with viprchk.")
+    return Export(lines, len(edges), f"The file proves that {claim}. Check it with viprchk.")

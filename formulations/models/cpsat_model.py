@@ -4,22 +4,22 @@ from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
-from v2vmatch.formulations.models.edges import Edges
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.models.scaling import Scaled, scaled_regrets
 
 
-def integer_costs(edges: Edges) -> Scaled:
+def integer_costs(edges: Model) -> Scaled:
     """The finest costs that CP-SAT takes. Every vehicle must have an edge.
 
     All coefficients together must stay below 2^62. An objective stays below 2^53, because
     CP-SAT measures its gap in doubles. Beyond 40 bits its LP cannot tell one unit, and stalls.
     """
     bits = min(40, 61 - len(edges).bit_length(), 53 - edges.instance.vehicles.bit_length())
-    return scaled_regrets(edges.instance.sign * edges.weight, edges.vehicle_starts(), bits)
+    return scaled_regrets(edges.instance.sign * edges.weights, edges.vehicle_starts(), bits)
 
 
 def build_cpsat(
-    edges: Edges, costs: Scaled, pulse: Callable[[], None] = lambda: None
+    edges: Model, costs: Scaled, pulse: Callable[[], None] = lambda: None
 ) -> cp_model.CpModel:
     """The model that minimizes ``costs``. ``pulse`` is called often, and may raise."""
     model = cp_model.CpModel()

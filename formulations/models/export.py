@@ -15,7 +15,8 @@ from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES
-from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES, Edges, allowed_edges
+from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES
+from v2vmatch.formulations.models.model import Model, allowed_edges
 from v2vmatch.formulations.models.scaling import Scaled
 
 _TERMS_A_LINE = 4  # some readers of LP files stop at 255 characters
@@ -23,7 +24,7 @@ _CPSAT_GAP = Fraction(1, 10_000)  # its default absolute_gap_limit
 
 
 @dataclass(frozen=True)
-class Model:
+class Export:
     """The lines of a model, and what its user should know."""
 
     lines: Iterable[str]
@@ -31,7 +32,7 @@ class Model:
     warning: str = ""
 
 
-def edges_to_export(instance: Instance) -> Edges:
+def edges_to_export(instance: Instance) -> Model:
     """All allowed edges, unless there are none or too many."""
     count = int(np.count_nonzero(np.isfinite(instance.weights)))
     if not 0 < count <= MAX_MODEL_EDGES:
@@ -42,7 +43,7 @@ def edges_to_export(instance: Instance) -> Edges:
     return allowed_edges(instance)
 
 
-def variable_names(edges: Edges) -> list[str]:
+def variable_names(edges: Model) -> list[str]:
     indices = (edges.vehicle.tolist(), edges.subframe.tolist(), edges.subchannel.tolist())
     return [f"x_{i}_{a}_{k}" for i, a, k in zip(*indices, strict=True)]
 
@@ -55,7 +56,7 @@ def legend(instance: Instance, mark: str) -> Iterator[str]:
             yield f"{mark} {axis} {index} is {ascii(label)[:200]}"
 
 
-def _constraints(edges: Edges) -> Iterator[tuple[str, bool, Sequence[int]]]:
+def _constraints(edges: Model) -> Iterator[tuple[str, bool, Sequence[int]]]:
     """Each one's name, whether it is an equation, and its edges."""
     for i, vehicle_edges in enumerate(edges.by_vehicle()):
         yield f"vehicle_{i}", True, vehicle_edges  # (3b)
@@ -68,12 +69,12 @@ def _wrapped(terms: Sequence[str]) -> Iterator[str]:
         yield "  " + " ".join(terms[start : start + _TERMS_A_LINE])
 
 
-def _lp_lines(edges: Edges) -> Iterator[str]:
+def _lp_lines(edges: Model) -> Iterator[str]:
     names = variable_names(edges)
     yield from legend(edges.instance, "\\")
     yield "Maximize" if edges.instance.sense == "max" else "Minimize"
     yield " total:"
-    weights = zip(edges.weight.tolist(), names, strict=True)
+    weights = zip(edges.weights.tolist(), names, strict=True)
     yield from _wrapped([f"{'-' if w < 0 else '+'} {abs(w)!r} {name}" for w, name in weights])
     yield "Subject To"
     for row, equation, members in _constraints(edges):
@@ -85,7 +86,7 @@ def _lp_lines(edges: Edges) -> Iterator[str]:
     yield "End"
 
 
-def _mps_lines(edges: Edges) -> Iterator[str]:
+def _mps_lines(edges: Model) -> Iterator[str]:
     names, constraints = variable_names(edges), list(_constraints(edges))
     rows_of: list[list[str]] = [[] for _ in names]
     yield from legend(edges.instance, "*")
@@ -97,7 +98,7 @@ def _mps_lines(edges: Edges) -> Iterator[str]:
         for e in members:
             rows_of[e].append(row)
     yield from ("COLUMNS", "    MARKER  'MARKER'  'INTORG'")
-    for name, weight, rows in zip(names, edges.weight.tolist(), rows_of, strict=True):
+    for name, weight, rows in zip(names, edges.weights.tolist(), rows_of, strict=True):
         yield f"    {name}  total  {weight!r}"
         yield from (f"    {name}  {row}  1" for row in rows)
     yield from ("    MARKER  'MARKER'  'INTEND'", "RHS")
@@ -107,17 +108,17 @@ def _mps_lines(edges: Edges) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _linear(edges: Edges, lines: Iterator[str]) -> Model:
-    largest, warning = float(np.abs(edges.weight).max()), ""
+def _linear(edges: Model, lines: Iterator[str]) -> Export:
+    largest, warning = float(np.abs(edges.weights).max()), ""
     if largest >= 1e15 or 0 < largest < 1e-4:
         warning = (
             f"The largest weight is {largest:.3g}. Most solvers take such numbers for infinite "
             "or for 0: scale the weights."
         )
-    return Model(lines, len(edges), warning)
+    return Export(lines, len(edges), warning)
 
 
-def _mps(edges: Edges) -> Model:
+def _mps(edges: Model) -> Export:
     model = _linear(edges, _mps_lines(edges))
     if edges.instance.sense == "min":
         return model
@@ -128,7 +129,7 @@ def _mps(edges: Edges) -> Model:
     return replace(model, warning=f"{model.warning} {caution}".strip())
 
 
-def _cpsat(edges: Edges) -> Model:
+def _cpsat(edges: Model) -> Export:
     from v2vmatch.formulations.models.cpsat_model import build_cpsat, integer_costs
 
     starts = edges.vehicle_starts()
@@ -150,17 +151,17 @@ def _cpsat(edges: Edges) -> Model:
         *(f"# {text}" for text in warnings),
         str(proto).rstrip(),
     ]
-    return Model(lines, len(edges), " ".join(warnings))
+    return Export(lines, len(edges), " ".join(warnings))
 
 
-def _report_weights(edges: Edges, costs: Scaled, objective: Any) -> str:
+def _report_weights(edges: Model, costs: Scaled, objective: Any) -> str:
     """Make CP-SAT report the sum of the weights, and return what its user must know of that.
 
     It reports ``scaling_factor * (cost + offset)``, and by default calls an answer optimal once
     that figure is within ``_CPSAT_GAP`` of its bound. Small weights are magnified to escape this.
     """
     sign, unit = edges.instance.sign, Fraction(2) ** costs.exponent
-    best = exact_sum(np.maximum.reduceat(sign * edges.weight, edges.vehicle_starts()[:-1]))
+    best = exact_sum(np.maximum.reduceat(sign * edges.weights, edges.vehicle_starts()[:-1]))
     if abs(offset := -best / unit) > 1e300 or abs(costs.exponent) > 1000:
         return "The model's objective is a shifted and scaled one."
     small = unit <= _CPSAT_GAP and int(costs.costs.max()) * unit < 1000 * _CPSAT_GAP
@@ -178,7 +179,7 @@ def _report_weights(edges: Edges, costs: Scaled, objective: Any) -> str:
     return " ".join(notes)
 
 
-FORMATS: dict[str, Callable[[Edges], Model]] = {
+FORMATS: dict[str, Callable[[Model], Export]] = {
     ".lp": lambda edges: _linear(edges, _lp_lines(edges)),
     ".mps": _mps,
     ".pbtxt": _cpsat,

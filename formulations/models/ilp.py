@@ -5,11 +5,11 @@ from typing import Any
 
 import pulp
 
-from v2vmatch.formulations.models.edges import Edges
+from v2vmatch.formulations.models.model import Model
 
 
 def build_ilp(
-    edges: Edges,
+    edges: Model,
     coefficients: Sequence[float],
     sense: str,
     pulse: Callable[[], None] = lambda: None,

@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.cpsat_model import build_cpsat, integer_costs
-from v2vmatch.formulations.models.edges import Edges
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.solvers.models.model_search import Search, SearchError, search_model
 from v2vmatch.solvers.result import Options, Result, Status
 from v2vmatch.solvers.stopping import check_deadline, cores, map_stoppably, time_left
@@ -60,7 +60,7 @@ def _apply(settings: Mapping[str, Any], parameters: Any) -> Any:
     return parameters
 
 
-def _search(settings: Mapping[str, Any], edges: Edges, deadline: float, threads: int) -> Search:
+def _search(settings: Mapping[str, Any], edges: Model, deadline: float, threads: int) -> Search:
     costs = integer_costs(edges)
     model = build_cpsat(edges, costs, partial(check_deadline, deadline))
     solver = cp_model.CpSolver()

@@ -11,7 +11,7 @@ import numpy as np
 from v2vmatch.formulations.arrays import Bools
 from v2vmatch.formulations.certificate import InfeasibilityCertificate
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.models.edges import Edges, allowed_edges
+from v2vmatch.formulations.models.model import Model, allowed_edges
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import deadline_after
 
@@ -31,7 +31,7 @@ class SearchError(Exception):
 
 
 # Takes the edges, a deadline and a number of threads. It may raise TimeoutError or SearchError.
-BackEnd = Callable[[Edges, float, int], Search]
+BackEnd = Callable[[Model, float, int], Search]
 
 
 def search_model(
@@ -49,10 +49,10 @@ def search_model(
 
 
 def _most_then_best(
-    back_end: BackEnd, edges: Edges, started: float, deadline: float, threads: int
+    back_end: BackEnd, edges: Model, started: float, deadline: float, threads: int
 ) -> Result:
     """One model finds how few vehicles must be left out, and a second the best sum with so few."""
-    counting = replace(edges, weight=np.full(len(edges), float(edges.instance.sign)))
+    counting = replace(edges, weights=np.full(len(edges), float(edges.instance.sign)))
     everyone = counting.leaving_out(edges.instance.vehicles)
     most = _search_once(back_end, everyone, started, deadline, threads)
     if most.status is not Status.OPTIMAL or most.allocation is None:
@@ -66,7 +66,7 @@ def _most_then_best(
 
 
 def _search(
-    back_end: BackEnd, edges: Edges, started: float, deadline: float, threads: int
+    back_end: BackEnd, edges: Model, started: float, deadline: float, threads: int
 ) -> Result:
     result = _search_once(back_end, edges, started, deadline, threads)
     while (fewer := _worth_a_finer_search(edges, result)) is not None:
@@ -80,7 +80,7 @@ def _search(
 
 
 def _search_once(
-    back_end: BackEnd, edges: Edges, started: float, deadline: float, threads: int
+    back_end: BackEnd, edges: Model, started: float, deadline: float, threads: int
 ) -> Result:
     try:
         search = back_end(edges, deadline, threads)
@@ -99,7 +99,7 @@ def _search_once(
     )
 
 
-def _worth_a_finer_search(edges: Edges, result: Result) -> Edges | None:
+def _worth_a_finer_search(edges: Model, result: Result) -> Model | None:
     """The edges that can still matter, if hopeless ones such as stand-ins set the rounding's scale.
 
     An edge that alone loses more than the whole allocation found is in no better one.
@@ -107,7 +107,7 @@ def _worth_a_finer_search(edges: Edges, result: Result) -> Edges | None:
     instance, allocation = edges.instance, result.allocation
     if result.status is not Status.OPTIMAL or not result.rounding_bound or allocation is None:
         return None
-    gains, own = instance.sign * edges.weight, np.zeros(instance.vehicles)
+    gains, own = instance.sign * edges.weights, np.zeros(instance.vehicles)
     own[allocation.subframe >= 0] = allocation.pick(instance.weights)
     best = np.maximum.reduceat(gains, edges.vehicle_starts()[:-1])
     with np.errstate(over="ignore"):

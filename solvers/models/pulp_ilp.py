@@ -16,8 +16,8 @@ import pulp
 
 from v2vmatch.formulations.arrays import Bools
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.models.edges import Edges
 from v2vmatch.formulations.models.ilp import build_ilp
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.models.scaling import scaled_regrets
 from v2vmatch.solvers.models.highs_thread import run_highs
 from v2vmatch.solvers.models.model_search import Search, SearchError, search_model
@@ -83,14 +83,14 @@ class _TimedHighs(pulp.HiGHS):  # type: ignore[misc]
             raise SearchError(f"HiGHS ended with the status {state}.")
 
 
-def _build(edges: Edges, deadline: float) -> tuple[Any, list[Any], float]:
+def _build(edges: Model, deadline: float) -> tuple[Any, list[Any], float]:
     bits = min(_BITS, 46 - edges.instance.vehicles.bit_length())
-    scaled = scaled_regrets(edges.instance.sign * edges.weight, edges.vehicle_starts(), bits)
+    scaled = scaled_regrets(edges.instance.sign * edges.weights, edges.vehicle_starts(), bits)
     costs = scaled.costs.astype(np.float64).tolist()
     return *build_ilp(edges, costs, "min", partial(check_deadline, deadline)), scaled.rounding_bound
 
 
-def _on_highs(edges: Edges, deadline: float, threads: int) -> Search:
+def _on_highs(edges: Model, deadline: float, threads: int) -> Search:
     problem, x, rounding_bound = _build(edges, deadline)
     solver = _TimedHighs(msg=False, threads=threads, **_HIGHS)
     solver.deadline = deadline
@@ -103,7 +103,7 @@ def _on_highs(edges: Edges, deadline: float, threads: int) -> Search:
     return Search(status, _chosen(x, status), solver.began, solver.ended, rounding_bound)
 
 
-def _on_cbc(edges: Edges, deadline: float, threads: int) -> Search:
+def _on_cbc(edges: Model, deadline: float, threads: int) -> Search:
     problem, x, rounding_bound = _build(edges, deadline)
     solver = pulp.COIN_CMD(
         path=cbc_path(),

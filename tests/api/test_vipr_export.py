@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.formulations.models.edges import allowed_edges
+from v2vmatch.formulations.models.model import allowed_edges
 from v2vmatch.formulations.models.vipr.proof import vipr_lines
 from v2vmatch.instances.files.formats.writing import write_instance
 from v2vmatch.instances.files.solutions.reading import read_solution

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from v2vmatch.formulations.models.edges import Edges
+from v2vmatch.formulations.models.model import Model
 
 Number = int | Fraction
 Terms = Mapping[int, Number]  # by variable, or as multipliers by row
@@ -27,7 +27,7 @@ class Derivation:
         The row (3b) of each vehicle, and the row (3c) of each cluster and subframe.
     """
 
-    def __init__(self, edges: Edges) -> None:
+    def __init__(self, edges: Model) -> None:
         self.edges, self.pairs = edges, edges.vehicle * edges.instance.subframes + edges.subframe
         self.constraints = [f"lower_{v} G 0 1 {v} 1" for v in range(len(edges))]
         self.derived: list[str] = []

@@ -17,18 +17,18 @@ from v2vmatch.formulations.check.proven_bound import (
     without_weights,
 )
 from v2vmatch.formulations.instance import memberships
-from v2vmatch.formulations.models.edges import Edges
 from v2vmatch.formulations.models.export import legend, variable_names
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.models.vipr.derivation import Derivation, Number, Row, exact, listed
 from v2vmatch.formulations.models.vipr.trees import TreeDerivation
 
 
 def vipr_lines(
-    edges: Edges, allocation: Allocation | None, certificate: Certificate | InfeasibilityCertificate
+    edges: Model, allocation: Allocation | None, certificate: Certificate | InfeasibilityCertificate
 ) -> Iterator[str]:
     """The file, from a certificate that proves ``allocation`` optimal, or that there is none."""
     instance, proof = edges.instance, Derivation(edges)
-    weights = [exact(weight) for weight in edges.weight.tolist()]
+    weights = [exact(weight) for weight in edges.weights.tolist()]
     if isinstance(certificate, Certificate):
         _derive_bound(proof, certificate, [instance.sign * weight for weight in weights])
     else:
