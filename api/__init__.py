@@ -5,6 +5,7 @@ The names in ``__all__`` are the public interface. Submodules are internal.
 
 from v2vmatch.calls import (
     compare,
+    formulate,
     generate,
     plot,
     read_instance,
@@ -23,6 +24,7 @@ from v2vmatch.formulations.certificate import (
 from v2vmatch.formulations.errors import Declined, InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Labels
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.solvers.result import Result, Status, Timings
 from v2vmatch.solvers.running.plugin import declare
@@ -36,6 +38,7 @@ __all__ = [
     "Instance",
     "Labels",
     "MaxMinCertificate",
+    "Model",
     "PartialCertificate",
     "Result",
     "Status",
@@ -43,6 +46,7 @@ __all__ = [
     "Verdict",
     "compare",
     "declare",
+    "formulate",
     "generate",
     "plot",
     "read_instance",

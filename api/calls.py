@@ -14,6 +14,8 @@ from v2vmatch.formulations.array_kinds import is_frame
 from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.check.objective import SUM, chosen_objective
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.models import model
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
 from v2vmatch.solvers.assignment import code
@@ -32,7 +34,7 @@ _LARGE_ARRAY = 2 * 10**6  # weights, which are not copied just to see whether Nu
 
 
 def solve(
-    instance: Instance | ArrayLike,
+    instance: Instance | Model | ArrayLike,
     solver: str | Callable[..., Any] = "auto",
     time_limit: float | None = None,
     exact: bool = False,
@@ -48,9 +50,10 @@ def solve(
     Parameters
     ----------
     instance
-        An instance, or bare weights to maximize in one cluster.
+        An instance, a model, or bare weights to maximize in one cluster.
     solver
-        A name from ``v2vmatch solvers``, a function, or ``module:function``.
+        A name from ``v2vmatch solvers``, a function, or ``module:function``. Settings go in
+        brackets, as in ``highs[form=reduced]``.
     time_limit
         Seconds for building and solving. Compilation does not count.
     exact
@@ -70,6 +73,8 @@ def solve(
     asked = chosen_objective(objective, partial)
     # A bare array has no labels, and its solve is too short to spend time on a frame's weights.
     named = None if type(instance) is np.ndarray else (instance := _as_instance(instance))
+    if named and named.added_rows and solver == "auto":
+        solver = "highs"  # the fastest that does not rely on the reduction
     plain = solver == "auto" and asked is SUM and time_limit is None
     if solver == "auto" and not code.settled and not _is_large(instance):
         with code.one_off(instance := _as_instance(instance)):
@@ -81,7 +86,7 @@ def solve(
 
 
 def verify(
-    instance: Instance | ArrayLike,
+    instance: Instance | Model | ArrayLike,
     allocation: "Allocation | DataFrame",
     certificate: AnyCertificate | None = None,
     *,
@@ -103,7 +108,7 @@ def verify(
 
 
 def compare(
-    instance: Instance | ArrayLike,
+    instance: Instance | Model | ArrayLike,
     solvers: Sequence[str | Callable[..., Any]] | None = None,
     time_limit: float | None = None,
     *,
@@ -120,12 +125,19 @@ def compare(
     return found
 
 
-def plot(instance: Instance | ArrayLike, allocation: "Allocation | Result | DataFrame") -> "Figure":
+def plot(
+    instance: Instance | Model | ArrayLike, allocation: "Allocation | Result | DataFrame"
+) -> "Figure":
     """The allocation on its grid of subframes and subchannels, as a Matplotlib figure."""
     from v2vmatch import notebook
 
     instance, result = _as_instance(instance), allocation if type(allocation) is Result else None
     return notebook.figure(instance, notebook.allocation_in(allocation, instance), result)
+
+
+def formulate(instance: Instance | Model | ArrayLike, form: str = "full") -> Model:
+    """The instance as columns and rows: ``"full"`` (3), ``"reduced"`` (6) or ``"pairwise"``."""
+    return model.formulate(_as_instance(instance), form)
 
 
 def solve_batch(weights: ArrayLike, sense: str = "max", *, threads: int | None = None) -> "Batch":
@@ -265,6 +277,8 @@ def _is_large(given: object) -> bool:
 def _as_instance(given: Any, sense: str = "max") -> Instance:
     if isinstance(given, Instance):
         return given
+    if isinstance(given, Model):
+        return given.instance
     if is_frame(given):
         return read_instance(given, sense=None if sense == "max" else sense)  # it may hold costs
     return Instance(given, sense)

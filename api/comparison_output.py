@@ -49,6 +49,7 @@ def as_document(comparison: "Comparison", solvers: Mapping[str, Solver], threads
             "message": result.message,
             "criterion": result.criterion,
             "back_end": result.back_end,
+            "bound": result.bound,
             "counts": result.counts,
             "unserved": result.unserved,
             "timings": result.timings._asdict(),

@@ -112,7 +112,7 @@ def compare(
     )
     results = {name: pipeline.finish(instance, raw[name], judged[name], best) for name in raw}
     exact = [solver for solver in chosen if solver.exact and solver.name in raw]
-    ended = (Status.OPTIMAL, Status.INFEASIBLE)
+    ended = (Status.OPTIMAL, Status.INFEASIBLE, Status.BOUND)
     finished = all(
         raw[solver.name].status in ended or (solver.plugin and raw[solver.name].allocation)
         for solver in exact
@@ -130,6 +130,7 @@ def _line_up(
     """Load every solver and refuse what cannot work, before any time is spent."""
     if names is None:
         joins = {SUM: ("lagrangian",), PARTIAL: ("auto",)} if instance.overlapping else {}
+        joins = {} if instance.added_rows else joins
         names = (*_FORMULATIONS, *joins.get(objective, ()))
     chosen: dict[str, Solver] = {}
     declined = {}
@@ -145,6 +146,6 @@ def _line_up(
                 "or set the function's __name__."
             )
         if solver.has_model and objective is not MAX_MIN:  # whose models are mostly small
-            check_model_size(instance, solver.form == "reduced")
+            check_model_size(instance, solver.form)
         registry.load(solver)
     return list(chosen.values()), declined

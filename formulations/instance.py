@@ -14,6 +14,7 @@ from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.clusters import Clusters, as_clusters, cluster_names
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.labels import AXES, Labels
+from v2vmatch.formulations.rows import AddedRows
 from v2vmatch.formulations.weights import as_weights
 
 Sense = Literal["max", "min"]
@@ -43,6 +44,7 @@ class Instance:
     sense: Sense
     clusters: Clusters
     labels: Labels
+    added_rows: AddedRows | None = None  # a model's ``with_rows`` sets them
 
     def __init__(
         self,
@@ -93,6 +95,11 @@ class Instance:
         """Whether some vehicle belongs to several clusters."""
         return sum(map(len, self.clusters)) > self.vehicles
 
+    @property
+    def separable(self) -> bool:
+        """Whether each cluster is an assignment problem of its own."""
+        return self.added_rows is None and not self.overlapping
+
     def gains(self) -> Floats:
         """The weights as gains to maximize, with ``-inf`` on forbidden edges."""
         return self.weights if self.sense == "max" else -self.weights
@@ -104,6 +111,12 @@ class Instance:
             return Instance(checked, self.sense, self.clusters, self.labels)
         instance = copy.copy(self)  # checking many clusters again would take longest
         object.__setattr__(instance, "weights", checked)
+        return instance
+
+    def with_added_rows(self, rows: AddedRows | None) -> "Instance":
+        """The same instance with these rows in place of its own."""
+        instance = copy.copy(self)
+        object.__setattr__(instance, "added_rows", rows)
         return instance
 
     def digest(self) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from numbers import Integral, Real
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from v2vmatch.formulations.allocation import Allocation
@@ -76,6 +77,8 @@ class Result(Tabular):
         The objective that it answers: ``sum``, ``max-min`` or ``partial``.
     back_end
         The code that did the search. Answers of one back end do not confirm each other.
+    bound
+        The solver's own bound on the sum. It is judged, and proves nothing.
     own_message
         What a third party's solver said. ``message`` ends with it.
     """
@@ -95,6 +98,7 @@ class Result(Tabular):
     progress: tuple[tuple[float, float], ...] = ()
     criterion: str = SUM.name
     back_end: str = ""
+    bound: float | None = None
     own_message: str = field(default="", repr=False)
     _labels: Labels | None = field(default=None, compare=False)
     _weights: Floats | None = field(default=None, compare=False)
@@ -124,6 +128,7 @@ class Options:
     """What every solver is told. ``threads=None`` leaves the number to the solver.
 
     A solver is asked for the sum, and for another ``objective`` only if it says that it can.
+    A back end that keeps a log appends it to the file ``log``.
     """
 
     time_limit: float | None = None
@@ -131,6 +136,7 @@ class Options:
     seed: int = 0
     warm_start: Result | None = None
     objective: Objective = SUM
+    log: Path | None = None
 
 
 Run = Callable[[Instance, Options], Result]

@@ -47,7 +47,10 @@ def command(
         typer.Option("--output", "-o", help="Write the solution: .json, .csv, .tsv or .xlsx."),
     ] = None,
     solver: Annotated[
-        str, typer.Option(metavar="NAME", help="A name from 'solvers', or module:function.")
+        str,
+        typer.Option(
+            metavar="NAME", help="From 'solvers', or module:function. Settings go in brackets."
+        ),
     ] = "auto",
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For the solver.")
@@ -62,7 +65,8 @@ def command(
     for path, endings in ((output, solution_writing.SOLUTION_ENDINGS), (plot, _PLOT_ENDINGS)):
         if path is not None:
             check_output(path, endings, file)
-    registry.find(solver)
+    if (found := registry.find(solver)).given:
+        registry.load(found)  # a misspelt setting need not wait for the file
     chosen_objective(objective, partial)
     checked_options(time_limit, seed=seed)
     instance = read(file)
@@ -78,7 +82,7 @@ def command(
         )
     solution, account = _as_solution(instance, result)
     status = Status(solution.status or "")
-    if output is not None and status not in (Status.TIMEOUT, Status.ERROR):
+    if output is not None and (solution.allocation or status is Status.INFEASIBLE):
         solution_writing.write_solution(instance, solution, output)
         note(f"Wrote {output}.")
     if as_json:
@@ -88,6 +92,8 @@ def command(
     (note if as_json else say)(account)
     if plot is not None:
         _plot(instance, solution, plot)
+    if status is Status.BOUND and solution.allocation is None:
+        raise typer.Exit(Exit.NO_ANSWER)
     raise typer.Exit(_EXITS.get(status, Exit.FINE))
 
 
@@ -98,6 +104,9 @@ def _as_solution(instance: Instance, result: Result) -> tuple[Solution, str]:
     )
     objective = as_objective(result.criterion)
     status, proof, allocation = result.status, result.proof, result.allocation
+    if status is Status.BOUND and result.bound is not None:
+        known = replace(known, status=status, proof=proof, bound=result.bound)
+        return known, f"Only a bound: {show(result.bound)}. {result.message}"
     if allocation is None or status is Status.ERROR:
         certificate = result.certificate if status is Status.INFEASIBLE else None
         return replace(known, certificate=certificate, status=status, proof=proof), result.message

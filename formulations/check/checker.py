@@ -8,6 +8,7 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
+from v2vmatch.formulations.check.added_rows import broken_row
 from v2vmatch.formulations.check.form import require
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.proven_bound import check_impossible, proven_bound
@@ -64,7 +65,7 @@ def violation(instance: Instance, allocation: Allocation, partial: bool = False)
         )
     if found := conflicts(instance, allocation):  # (3c)
         return found[0] if len(found) == 1 else f"{found[0]} There are {len(found)} conflicts."
-    return None
+    return broken_row(instance, allocation)
 
 
 def conflicts(instance: Instance, allocation: Allocation) -> list[str]:

@@ -16,7 +16,7 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES
 from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES
-from v2vmatch.formulations.models.model import Model, allowed_edges
+from v2vmatch.formulations.models.model import Model, formulate
 from v2vmatch.formulations.models.scaling import Scaled
 
 _TERMS_A_LINE = 4  # some readers of LP files stop at 255 characters
@@ -40,7 +40,7 @@ def edges_to_export(instance: Instance) -> Model:
             f"The model would have {count:,} binaries; export writes from 1 to "
             f"{MAX_MODEL_EDGES:,}. Use solve, which builds no such model."
         )
-    return allowed_edges(instance)
+    return formulate(instance)
 
 
 def variable_names(edges: Model) -> list[str]:

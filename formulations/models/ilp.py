@@ -1,5 +1,6 @@
 """Problem (3) as a PuLP integer program, for PuLP 3.3 and PuLP 4."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -9,33 +10,42 @@ from v2vmatch.formulations.models.model import Model
 
 
 def build_ilp(
-    edges: Model,
-    coefficients: Sequence[float],
-    sense: str,
+    model: Model,
+    costs: Sequence[float],
+    relax: bool = False,
     pulse: Callable[[], None] = lambda: None,
 ) -> tuple[Any, list[Any]]:
-    """The problem, and its binary for each edge. ``pulse`` is called often, and may raise."""
-    problem = pulp.LpProblem("v2vmatch", pulp.LpMaximize if sense == "max" else pulp.LpMinimize)
-    subframe, subchannel = edges.subframe.tolist(), edges.subchannel.tolist()
+    """The problem that minimizes ``costs``, and its variable for each edge.
+
+    The names sort as the edges do, which keeps the columns in order. ``pulse`` is called often, and may raise.
+    """
+    problem, kind = pulp.LpProblem("v2vmatch"), pulp.LpContinuous if relax else pulp.LpInteger
     x: list[Any] = []
-    for i, vehicle_edges in enumerate(edges.by_vehicle()):
+    for i, vehicle_edges in enumerate(model.by_vehicle()):
         pulse()
-        names = (
-            f"x_{i}_{subframe[e]}_{subchannel[e]}" if subframe[e] >= 0 else f"unserved_{i}"
-            for e in vehicle_edges
-        )
-        x += (problem.add_variable(name, 0, 1, pulp.LpInteger) for name in names)  # (3d)
-        problem += _linear((x[e], 1) for e in vehicle_edges) == 1, f"vehicle_{i}"  # (3b)
-    for g, a, macro_vertex in edges.by_macro_vertex():
+        x += problem.add_variable_matrix("x_%07d", vehicle_edges, 0, 1, kind)  # (3d)
+        problem += _sum([x[e] for e in vehicle_edges]) == 1, f"vehicle_{i}"  # (3b)
+    for g, a, macro_vertex in model.by_macro_vertex():
         pulse()
         # (3c); dummy vehicles take the rest
-        problem += _linear((x[e], 1) for e in macro_vertex) <= 1, f"subframe_{g}_{a}"
-    if unserved := edges.unserved():
-        problem += _linear((x[e], 1) for e in unserved) <= edges.most_unserved, "unserved"
-    problem += _linear(zip(x, coefficients, strict=True))  # (3a)
+        problem += _sum([x[e] for e in macro_vertex]) <= 1, f"subframe_{g}_{a}"
+    for edges, values, lower, upper in model.side_rows.each():
+        pulse()
+        terms = [(x[e], value) for e, value in zip(edges, values, strict=True)]
+        if lower > -math.inf:
+            problem += _linear(terms) >= lower
+        if upper < math.inf:
+            problem += _linear(terms) <= upper
+    problem += _linear(zip(x, costs, strict=True))  # (3a)
     return problem, x
 
 
+# Either version's direct constructors are several times faster than lpSum.
 def _linear(terms: Iterable[tuple[Any, float]]) -> Any:
-    # Either version's direct constructor is several times faster than lpSum.
     return getattr(pulp, "lpSum_vars_coefs", pulp.LpAffineExpression)(list(terms))
+
+
+def _sum(variables: list[Any]) -> Any:
+    if hasattr(pulp, "lpSum_vars"):
+        return pulp.lpSum_vars(variables)
+    return pulp.LpAffineExpression(dict.fromkeys(variables, 1))

@@ -10,10 +10,12 @@ from v2vmatch.formulations.certificate import (
 )
 from v2vmatch.formulations.check.checker import infeasibility_fault
 from v2vmatch.formulations.check.integers import exact_sum
-from v2vmatch.formulations.check.objective import OBJECTIVES, Merit, Objective
+from v2vmatch.formulations.check.objective import OBJECTIVES, SUM, Merit, Objective
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, show
 from v2vmatch.solvers.result import Proof, Result, Status
+
+_BOUND_TOLERANCE = Fraction(1, 10**9)  # of the sum: a back end computes its bound in floats
 
 
 class Standing(StrEnum):
@@ -32,13 +34,18 @@ class Standing(StrEnum):
 
 @dataclass(frozen=True)
 class Judgement:
-    """A standing with its exact figures. The gap is to the certificate's bound."""
+    """A standing with its exact figures.
+
+    The gap is to the certificate's bound. ``bound`` is that bound where it is on the sum, and None
+    while the worst weight or the number served has a gap.
+    """
 
     standing: Standing
     reason: str
     objective: Fraction | None = None
     gap: Fraction | None = None
     relative_gap: float | None = None
+    bound: Fraction | None = None
 
 
 def judge(
@@ -52,19 +59,63 @@ def judge(
     The objective is the one that the reference was made for. Only different back ends can agree:
     ``back_ends`` gives them by the results' names, in place of the results' own.
     """
-    objective = OBJECTIVES[reference.criterion]
     judged = {name: _judge_alone(instance, result, reference) for name, result in results.items()}
+    if not instance.separable:
+        back_ends = back_ends or {name: result.back_end for name, result in results.items()}
+        judged = _judge_together(instance, results, reference, judged, back_ends)
+    if any(result.bound is not None for result in results.values()):
+        judged = _judge_bounds(instance, results, reference, judged)
+    return judged
+
+
+def _judge_bounds(
+    instance: Instance,
+    results: Mapping[str, Result],
+    reference: Result,
+    judged: Mapping[str, Judgement],
+) -> dict[str, Judgement]:
+    """A solver's own bound is wrong if a feasible allocation beats it, beyond all rounding."""
+    known = [r.allocation for n, r in results.items() if judged[n].gap is not None]
+    if reference.allocation and not SUM.violation(instance, reference.allocation):
+        known.append(reference.allocation)
+    gains = [
+        instance.sign * allocation.pick(instance.weights) for allocation in known if allocation
+    ]
+    found = dict(judged)
+    if not gains or reference.criterion != SUM.name:
+        return found
+    best = max(gains, key=exact_sum)
+    reached, noise = exact_sum(best), exact_sum(abs(best)) * _BOUND_TOLERANCE
+    for name, result in results.items():
+        if result.bound is None or judged[name].standing is Standing.WRONG:
+            continue
+        if reached - instance.sign * Fraction(result.bound) - noise > result.rounding_bound:
+            reason = (
+                f"Its own bound is {show(result.bound)}, but an allocation reaches "
+                f"{show(instance.sign * reached)}."
+            )
+            found[name] = replace(judged[name], standing=Standing.WRONG, reason=reason)
+    return found
+
+
+def _judge_together(
+    instance: Instance,
+    results: Mapping[str, Result],
+    reference: Result,
+    alone: Mapping[str, Judgement],
+    back_ends: Mapping[str, str],
+) -> dict[str, Judgement]:
+    objective, judged = OBJECTIVES[reference.criterion], dict(alone)
     merits = {
         name: objective.merit(instance, result.allocation)
         for name, result in results.items()
         if result.allocation and judged[name].gap is not None
     }
-    if not merits or not instance.overlapping:
+    if not merits:
         return judged
     leader = max(merits, key=merits.__getitem__)
     claims = [name for name in merits if results[name].status is Status.OPTIMAL]
     agreeing = [name for name in claims if merits[name] == merits[leader]]
-    back_ends = back_ends or {name: result.back_end for name, result in results.items()}
     for name, judgement in judged.items():
         if judgement.standing is Standing.INFEASIBLE:
             reason = f"It says infeasible, but {leader} found an allocation."
@@ -88,6 +139,8 @@ def _judge_alone(instance: Instance, result: Result, reference: Result) -> Judge
     if result.status is Status.BOUND and result.allocation:
         total = exact_sum(result.allocation.pick(instance.weights))
         return Judgement(Standing.RELAXATION, result.message, total)
+    if result.status is Status.BOUND and result.bound is not None:
+        return Judgement(Standing.RELAXATION, result.message, Fraction(result.bound))
     if result.status is Status.INFEASIBLE:
         return _judge_infeasible(instance, result, reference)
     if result.allocation is None:
@@ -95,7 +148,9 @@ def _judge_alone(instance: Instance, result: Result, reference: Result) -> Judge
     objective = OBJECTIVES[reference.criterion]
     verdict = objective.check(instance, result.allocation, reference.certificate)
     standing, reason = _standing(instance, result, reference, verdict)
-    return Judgement(standing, reason, verdict.objective, verdict.gap, verdict.relative_gap)
+    return Judgement(
+        standing, reason, verdict.objective, verdict.gap, verdict.relative_gap, verdict.bound
+    )
 
 
 def _judge_infeasible(instance: Instance, result: Result, reference: Result) -> Judgement:

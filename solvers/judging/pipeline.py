@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from v2vmatch.formulations.certificate import trees_of
+from v2vmatch.formulations.check.added_rows import broken_row
 from v2vmatch.formulations.check.objective import SUM, Objective, as_objective
 from v2vmatch.formulations.errors import Declined
 from v2vmatch.formulations.instance import Instance
@@ -68,7 +69,8 @@ def _conclude(instance: Instance, raw: Result, options: Options, exact: bool) ->
     started = perf_counter()
     # An answer that claims no optimum needs no search for it, and neither does one that has
     # branched in vain, unless the caller insists.
-    quick = raw.status is Status.FEASIBLE or (not exact and bool(trees_of(raw.certificate)))
+    claims_none = raw.status in (Status.FEASIBLE, Status.BOUND)
+    quick = claims_none or (not exact and bool(trees_of(raw.certificate)))
     limit = options.time_limit or (None if exact else SEARCH_SECONDS)
     best = reference(instance, objective, limit, raw, quick)
     result = finish(
@@ -80,7 +82,7 @@ def _conclude(instance: Instance, raw: Result, options: Options, exact: bool) ->
 def _needs_judging(instance: Instance, raw: Result, exact: bool) -> bool:
     """A claim that rests on a search is always judged, and any other answer on request."""
     if raw.status in (Status.TIMEOUT, Status.ERROR, Status.BOUND):
-        return False
+        return exact and raw.status is Status.BOUND and raw.bound is not None
     branched = raw.proof is Proof.CERTIFICATE and instance.overlapping
     return exact or branched or raw.proof is Proof.SEARCH
 
@@ -97,6 +99,8 @@ def run(
         auto.load(instance.overlapping)
     result = METHODS[objective.name].run(instance, solver, options)
     result.solver, result.back_end, result.criterion = solver.name, solver.back_end, objective.name
+    if objective is not SUM:
+        result.bound = None  # it is of one of several models
     return result
 
 
@@ -119,7 +123,13 @@ def reference(
     load_reference(instance)
     name, usable = as_objective(objective).name, start and start.status is not Status.ERROR
     effort = Effort(start if usable else None, deadline_after(time_limit), quick)
-    return replace(METHODS[name].reference(instance, effort), criterion=name)
+    if instance.added_rows is None:
+        return replace(METHODS[name].reference(instance, effort), criterion=name)
+    # Rows only take allocations away, so the certificate without them still bounds the optimum.
+    best = reference(instance.with_added_rows(None), objective, time_limit, None, quick)
+    if best.allocation is None or not broken_row(instance, best.allocation):
+        return best
+    return Result(Status.TIMEOUT, None, best.certificate, proof=Proof.BOUND, criterion=name)
 
 
 def load_reference(instance: Instance) -> None:
@@ -163,6 +173,9 @@ def _by_standing(
     if standing in (Standing.BOUNDED, Standing.AGREES) and raw.status is Status.OPTIMAL:
         rounding = f", up to its rounding bound {raw.rounding_bound:.3g}" * bool(raw.rounding_bound)
         message = f"Optimal by the search of {raw.solver}{rounding}, not by certificate. {reason}"
+        if instance.added_rows:
+            alone = " No second back end confirms it: see compare." * (standing is Standing.BOUNDED)
+            message += f" The certificate ignores the added rows.{alone}"
         return replace(proven, proof=Proof.SEARCH, message=message)
     return replace(proven, status=Status.FEASIBLE, proof=Proof.BOUND, message=reason)
 

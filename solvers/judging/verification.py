@@ -39,7 +39,7 @@ class Verifier:
         verdict = None if certificate is None else check(certificate)
         if verdict is not None and (verdict.gap is None or verdict.optimal):
             return verdict
-        if verdict is not None and instance.overlapping:
+        if verdict is not None and not instance.separable:
             return _bounded(verdict)
         fresh = check(self.reference.certificate)
         if fresh.optimal:

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.cpsat_model import build_cpsat, integer_costs
 from v2vmatch.formulations.models.model import Model
-from v2vmatch.solvers.models.model_search import Search, SearchError, search_model
+from v2vmatch.solvers.models.model_search import search_model
+from v2vmatch.solvers.models.request import Request, Search, SearchError, Setup
 from v2vmatch.solvers.result import Options, Result, Status
-from v2vmatch.solvers.stopping import check_deadline, cores, map_stoppably, time_left
+from v2vmatch.solvers.stopping import cores, map_stoppably, time_left
 
 _EXACT = {"absolute_gap_limit": 0.0}  # at its default, OPTIMAL only means "close"
 # The LP relaxation is tight, or nearly: give it every constraint at once, and skip the rest.
@@ -28,7 +30,6 @@ _TUNED: dict[str, Any] = _EXACT | {
     "subsolvers": ["tuned"],
     "subsolver_params": [{"name": "tuned"}],
 }
-SETTINGS = {"tuned": _TUNED, "default": _EXACT, "reduced": _TUNED}
 _STATUS = {
     "OPTIMAL": Status.OPTIMAL,
     "FEASIBLE": Status.FEASIBLE,
@@ -37,22 +38,36 @@ _STATUS = {
 }
 
 
-def tuned(instance: Instance, options: Options) -> Result:
-    return search_model(partial(_search, _TUNED), instance, options)
-
-
-def default(instance: Instance, options: Options) -> Result:
-    return search_model(partial(_search, _EXACT), instance, options)
+def settings(setup: Setup) -> dict[str, Any]:
+    """All parameters, once CP-SAT has accepted the user's."""
+    own = {**({} if setup.seed is None else {"random_seed": setup.seed}), **setup.passed_on}
+    for key, value in own.items():
+        solver = cp_model.CpSolver()
+        if key.startswith("_") or callable(getattr(solver.parameters, key, print)):
+            raise InputError(f"CP-SAT has no parameter {key!r}.")
+        try:
+            _apply({key: value}, solver.parameters).log_to_stdout = False
+            valid = solver.status_name(solver.solve(cp_model.CpModel())) != "MODEL_INVALID"
+        except (AttributeError, TypeError, ValueError):
+            valid = False
+        if not valid:
+            raise InputError(f"CP-SAT refuses the value {value} for {key}.")
+    return (_TUNED if setup.tuned else _EXACT) | own
 
 
 def reduced(instance: Instance, options: Options) -> Result:
-    return search_model(partial(_search, _TUNED), instance, options, reduced=True)
+    """``cpsat-reduced``, for ``auto`` to hand over to."""
+    return search_model(search, Setup("reduced"), _TUNED, instance, options)
 
 
 def _apply(settings: Mapping[str, Any], parameters: Any) -> Any:
     for name, value in settings.items():
         if not isinstance(value, list):
-            setattr(parameters, name, value)
+            kind = type(getattr(parameters, name))
+            if kind is bool and value not in (True, False):
+                raise ValueError(value)
+            named = isinstance(value, str) and kind is not str  # a member of an enumeration
+            setattr(parameters, name, getattr(kind, value.upper()) if named else value)
             continue
         for item in value:
             nested = isinstance(item, dict)
@@ -60,21 +75,41 @@ def _apply(settings: Mapping[str, Any], parameters: Any) -> Any:
     return parameters
 
 
-def _search(settings: Mapping[str, Any], edges: Model, deadline: float, threads: int) -> Search:
-    costs = integer_costs(edges)
-    model = build_cpsat(edges, costs, partial(check_deadline, deadline))
-    solver = cp_model.CpSolver()
-    _apply(settings, solver.parameters)
+class _Progress(cp_model.CpSolverSolutionCallback):
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: list[tuple[float, float]] = []
+
+    def on_solution_callback(self) -> None:
+        self.found.append((perf_counter(), self.objective_value))
+
+
+def search(model: Model, request: Request) -> Search:
+    costs, solver, progress = integer_costs(model), cp_model.CpSolver(), _Progress()
+    built, parameters = build_cpsat(model, costs, request.pulse), solver.parameters
     # Copies of the tuned subsolver that share a core only slow each other down.
-    solver.parameters.num_workers = min(threads, cores()) if "subsolvers" in settings else threads
-    solver.parameters.catch_sigint_signal = False  # it would pass Ctrl-C off as a time limit
-    if (seconds := time_left(deadline)) is not None:
-        solver.parameters.max_time_in_seconds = seconds
+    parameters.num_workers = (
+        min(request.threads, cores()) if request.setup.tuned else request.threads
+    )
+    parameters.catch_sigint_signal = False  # it would pass Ctrl-C off as a time limit
+    _apply(request.settings, parameters)
+    if (seconds := time_left(request.deadline)) is not None:
+        parameters.max_time_in_seconds = min(seconds, parameters.max_time_in_seconds)
+    if request.log:
+        parameters.log_search_progress = parameters.log_to_response = True
+        parameters.log_to_stdout = False
+    # The LP solves an assignment at once, so there a callback would only cost time.
+    callbacks = () if model.instance.separable else (progress,)
+    solve = partial(solver.solve, built, *callbacks)
     began = perf_counter()
-    [code] = map_stoppably(lambda m, _: solver.solve(m), [model], 1, deadline, solver.stop_search)
-    ended = perf_counter()
+    [code] = map_stoppably(lambda run, _: run(), [solve], 1, request.deadline, solver.stop_search)
+    ended, response = perf_counter(), solver.response_proto
+    if request.log:
+        request.log.write_text(response.solve_log, "utf-8")
     if (status := _STATUS.get(solver.status_name(code))) is None:
         raise SearchError(f"CP-SAT failed: {solver.solution_info()}")
     found = status in (Status.OPTIMAL, Status.FEASIBLE)
-    chosen = np.array(solver.response_proto.solution, dtype=bool) if found else None
-    return Search(status, chosen, began, ended, costs.rounding_bound)
+    x = np.array(response.solution, dtype=np.float64) if found else None
+    counts = {"nodes": response.num_branches, "iterations": response.num_lp_iterations}
+    bound = response.best_objective_bound
+    return Search(status, x, began, ended, costs, bound, counts, tuple(progress.found))

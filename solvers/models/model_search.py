@@ -1,117 +1,180 @@
-"""What surrounds any search of a model with a binary for each edge: the clock and the result."""
+"""What surrounds any search of a model: the clock, the partial objective and the result."""
 
+import math
 import operator
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from v2vmatch.formulations.arrays import Bools
 from v2vmatch.formulations.certificate import InfeasibilityCertificate
+from v2vmatch.formulations.check.integers import exact_sum
+from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
-from v2vmatch.formulations.models.model import Model, allowed_edges
+from v2vmatch.formulations.models.model import WHOLE, Model, formulate
+from v2vmatch.solvers.models.request import Request, Search, SearchError, Setup
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import deadline_after
 
-
-class Search(NamedTuple):
-    """A back end's answer. ``began`` and ``ended`` are clock readings around the search itself."""
-
-    status: Status
-    chosen: Bools | None
-    began: float
-    ended: float
-    rounding_bound: float
-
-
-class SearchError(Exception):
-    """A back end failed. The text becomes the result's message."""
-
-
-# Takes the edges, a deadline and a number of threads. It may raise TimeoutError or SearchError.
-BackEnd = Callable[[Model, float, int], Search]
+Layer = Callable[[Model, Request], Search]  # it may raise TimeoutError or SearchError
+Ask = Callable[[Model, float], Result]  # one search, whose building began at that clock reading
+_WORK = ("nodes", "iterations")
+_FRACTIONAL = "The LP's optimum is not whole, so it is a bound and no allocation."
 
 
 def search_model(
-    back_end: BackEnd, instance: Instance, options: Options, reduced: bool = False
+    layer: Layer, setup: Setup, settings: Mapping[str, Any], instance: Instance, options: Options
 ) -> Result:
     """Build, search and recover, and time the three apart."""
     started, deadline = perf_counter(), deadline_after(options.time_limit)
-    edges, threads = allowed_edges(instance, reduced), options.threads or 1
+    model = formulate(instance, setup.form)
+    request = Request(setup, settings, deadline, options.threads or 1)
+    ask = partial(_search_once, layer, request, options.log)
     if options.objective.leaves_out:
-        return _most_then_best(back_end, edges, started, deadline, threads)
-    if (stranded := edges.stranded()) is not None:
+        return _most_then_best(ask, model, started)
+    if (stranded := model.stranded()) is not None:
         certificate = InfeasibilityCertificate((stranded,))
         return Result(Status.INFEASIBLE, certificate=certificate, proof=Proof.CERTIFICATE)
-    return _search(back_end, edges, started, deadline, threads)
+    return _search(ask, model, started)
 
 
-def _most_then_best(
-    back_end: BackEnd, edges: Model, started: float, deadline: float, threads: int
-) -> Result:
+def _most_then_best(ask: Ask, model: Model, started: float) -> Result:
     """One model finds how few vehicles must be left out, and a second the best sum with so few."""
-    counting = replace(edges, weights=np.full(len(edges), float(edges.instance.sign)))
-    everyone = counting.leaving_out(edges.instance.vehicles)
-    most = _search_once(back_end, everyone, started, deadline, threads)
+    counting = replace(model, weights=np.full(len(model), float(model.instance.sign)))
+    most = ask(counting.leaving_out(model.instance.vehicles), started)
     if most.status is not Status.OPTIMAL or most.allocation is None:
-        return most
-    fewest = edges.leaving_out(len(most.allocation.unserved))
-    best = _search(back_end, fewest, perf_counter(), deadline, threads)
-    timings = Timings(*map(operator.add, most.timings, best.timings))
+        return replace(most, progress=())
+    best = _search(ask, model.leaving_out(len(most.allocation.unserved)), perf_counter())
+    spent = _spent(most, best)
     if best.status is Status.TIMEOUT:
         best = replace(most, status=Status.FEASIBLE, proof=Proof.NONE)
-    return replace(best, timings=timings)
+    return replace(best, progress=(), **spent)
 
 
-def _search(
-    back_end: BackEnd, edges: Model, started: float, deadline: float, threads: int
-) -> Result:
-    result = _search_once(back_end, edges, started, deadline, threads)
-    while (fewer := _worth_a_finer_search(edges, result)) is not None:
-        edges = fewer
-        finer = _search_once(back_end, edges, perf_counter(), deadline, threads)
-        timings = Timings(*map(operator.add, result.timings, finer.timings))
+def _search(ask: Ask, model: Model, started: float) -> Result:
+    result = ask(model, started)
+    while (fewer := _worth_a_finer_search(model, result)) is not None:
+        model, finer = fewer, ask(fewer, perf_counter())
         if finer.status is not Status.OPTIMAL:
-            return replace(result, timings=timings)
-        result = replace(finer, timings=timings, counts=result.counts)
+            return replace(result, **_spent(result, finer))
+        result = replace(finer, progress=result.progress, **_spent(result, finer))
     return result
 
 
+def _spent(first: Result, second: Result) -> dict[str, Any]:
+    """The time and work of two searches. The size is that of the first model."""
+    work = {k: first.counts.get(k, 0) + second.counts[k] for k in _WORK if k in second.counts}
+    timings = Timings(*map(operator.add, first.timings, second.timings))
+    return {"timings": timings, "counts": {**first.counts, **work}}
+
+
 def _search_once(
-    back_end: BackEnd, edges: Model, started: float, deadline: float, threads: int
+    layer: Layer, request: Request, log: Path | None, model: Model, started: float
 ) -> Result:
+    side = model.side_rows
+    if ((np.diff(side.starts) == 0) & ((side.lower > 0) | (side.upper < 0))).any():
+        return Result(Status.INFEASIBLE, proof=Proof.SEARCH)  # not every layer takes an empty row
     try:
-        search = back_end(edges, deadline, threads)
+        with _appending_to(log) as own_log:
+            search = layer(model, replace(request, log=own_log))
+        result = _as_result(model, search, request.setup, started)
     except TimeoutError:
-        return Result(Status.TIMEOUT, timings=Timings(perf_counter() - started))
+        result = Result(Status.TIMEOUT, timings=Timings(perf_counter() - started))
     except SearchError as error:
-        return Result(Status.ERROR, timings=Timings(perf_counter() - started), message=str(error))
+        result = Result(Status.ERROR, timings=Timings(perf_counter() - started), message=str(error))
+    parts = model.conflict_rows[1], side
+    size = {
+        "rows": model.instance.vehicles + sum(len(part.lower) for part in parts),
+        "columns": len(model),
+        "nonzeros": len(model) + sum(len(part.columns) for part in parts),
+        "variables": len(model),
+    }
+    return replace(result, counts={**size, **result.counts})
+
+
+@contextmanager
+def _appending_to(log: Path | None) -> Iterator[Path | None]:
+    """A new file, whose text goes to the end of ``log``: one run may search several models."""
+    if log is None:
+        yield None
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        (own := Path(folder) / "log").touch()
+        try:
+            yield own
+        finally:
+            with log.open("ab") as whole:
+                whole.write(own.read_bytes())
+
+
+def _as_result(model: Model, search: Search, setup: Setup, started: float) -> Result:
+    status, x, bound, allocation = search.status, search.x, search.bound, None
+    if setup.relax:  # an unfinished LP bounds nothing
+        bound = float(search.costs.costs @ x) if x is not None and status == "optimal" else None
+        if x is not None and np.abs(x - np.rint(x)).max() > WHOLE:
+            status, x = Status.TIMEOUT if bound is None else Status.BOUND, None
+    if x is not None:
+        try:
+            allocation = model.allocation(np.rint(x))
+        except InputError as error:
+            raise SearchError(f"The back end's answer is no allocation: {error}") from None
+        # Given a gap to stop at, a back end calls optimal whatever is within it.
+        if setup.passed_on and bound is not None and search.costs.costs @ np.rint(x) >= bound + 1:
+            status = Status.FEASIBLE
+    in_weights = _unscaling(model, search)
     return Result(
-        search.status,
-        None if search.chosen is None else edges.allocation(search.chosen),
+        status,
+        allocation,
         None,
         Timings(search.began - started, search.ended - search.began, perf_counter() - search.ended),
-        proof=Proof.SEARCH if search.status in (Status.OPTIMAL, Status.INFEASIBLE) else Proof.NONE,
-        rounding_bound=search.rounding_bound,
-        counts={"variables": len(edges)},
+        proof=Proof.SEARCH if status in (Status.OPTIMAL, Status.INFEASIBLE) else Proof.NONE,
+        message=_FRACTIONAL if status is Status.BOUND else "",
+        rounding_bound=search.costs.rounding_bound,
+        counts=search.counts,
+        bound=None if bound is None or status is Status.INFEASIBLE else in_weights(bound),
+        progress=tuple(
+            (clock - started, value)
+            for clock, cost in search.progress
+            if (value := in_weights(cost)) is not None
+        ),
     )
 
 
-def _worth_a_finer_search(edges: Model, result: Result) -> Model | None:
+def _unscaling(model: Model, search: Search) -> Callable[[float], float | None]:
+    """From a sum of costs back to one of weights. None if that is not finite."""
+    sign, unit = model.instance.sign, Fraction(2) ** search.costs.exponent
+    best = exact_sum(np.maximum.reduceat(sign * model.weights, model.vehicle_starts()[:-1]))
+    noise = 1e-6 + 1e-12 * float(search.costs.costs.max())  # costs are whole, and floats are not
+
+    def in_weights(cost: float) -> float | None:
+        if not math.isfinite(cost):
+            return None
+        total = best - Fraction(round(cost) if abs(cost - round(cost)) <= noise else cost) * unit
+        return float(sign * total) if abs(total) < 1e308 else None
+
+    return in_weights
+
+
+def _worth_a_finer_search(model: Model, result: Result) -> Model | None:
     """The edges that can still matter, if hopeless ones such as stand-ins set the rounding's scale.
 
     An edge that alone loses more than the whole allocation found is in no better one.
     """
-    instance, allocation = edges.instance, result.allocation
+    instance, allocation = model.instance, result.allocation
     if result.status is not Status.OPTIMAL or not result.rounding_bound or allocation is None:
         return None
-    gains, own = instance.sign * edges.weights, np.zeros(instance.vehicles)
+    gains, own = instance.sign * model.weights, np.zeros(instance.vehicles)
     own[allocation.subframe >= 0] = allocation.pick(instance.weights)
-    best = np.maximum.reduceat(gains, edges.vehicle_starts()[:-1])
+    best = np.maximum.reduceat(gains, model.vehicle_starts()[:-1])
     with np.errstate(over="ignore"):
-        loss = best[edges.vehicle] - gains
+        loss = best[model.vehicle] - gains
         total = (best - instance.sign * own).sum()
         keep = loss <= 2 * total
-    return edges.only(keep) if loss[keep].max() < loss.max() / 2**10 else None
+    return model.only(keep) if loss[keep].max() < loss.max() / 2**10 else None

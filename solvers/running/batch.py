@@ -111,6 +111,8 @@ def _instance(weights: object, sense: str, index: int, convert: Convert = Instan
         raise InputError(f"instance {index}: {error}") from None
     if instance.sense != sense:
         raise InputError(f'instance {index} has another sense. Pass sense="{instance.sense}".')
+    if instance.added_rows:
+        raise InputError(f"instance {index} has added rows, which a batch has not. Call solve.")
     if len(instance.clusters) > 1:
         raise InputError(f"instance {index} has clusters, which a batch has not. Call solve.")
     return instance

@@ -53,6 +53,11 @@ def declining(instance: Instance, solver: Solver, objective: Objective = SUM) ->
             f"{solver.name} is no exact solver, so it declines the objective {objective.name}. "
             "Use auto."
         )
+    if instance.added_rows and (reason := _against_added_rows(solver, objective)):
+        return f"{solver.name} declines the added rows: {reason}. Use highs, pulp or cpsat."
+    whole = instance.separable and solver.form != "pairwise"
+    if objective is not SUM and not whole and ("relax", True) in solver.given:
+        return f"{solver.name} declines: this LP may not be whole, so it bounds only the sum."
     if objective.leaves_out and not solver.leaves_out and instance.overlapping:
         return (
             f"{solver.name} declines: the clusters overlap. For a partial allocation use auto, "
@@ -63,6 +68,16 @@ def declining(instance: Instance, solver: Solver, objective: Objective = SUM) ->
     return (
         f"{solver.name} declines: the clusters overlap, so this is no single assignment problem. "
         "Use auto, pulp or cpsat for the optimum, or lagrangian for speed."
+    )
+
+
+def _against_added_rows(solver: Solver, objective: Objective) -> str | None:
+    if solver.form == "reduced":
+        return "it keeps only each subframe's best subchannel, and a row may call for another"
+    if not solver.added_rows:
+        return "it does not declare added_rows" if solver.plugin else "it cannot obey them"
+    return (
+        "it cannot leave vehicles out" if objective.leaves_out and not solver.leaves_out else None
     )
 
 
@@ -97,7 +112,7 @@ def solve_directly(given: Any, warm_start: Result | None) -> Result | None:
     None where that does not do, and the general way must be taken.
     """
     weights, sign = given, 1
-    if type(given) is Instance and len(given.clusters) == 1:
+    if type(given) is Instance and len(given.clusters) == 1 and given.added_rows is None:
         weights, sign = given.weights, given.sign
     if type(weights) is not np.ndarray:
         return None
@@ -118,6 +133,8 @@ def _explain(instance: Instance, result: Result) -> str:
         return f"Infeasible: {shortage(instance, result.certificate)} {_ADVICE}"
     if result.status is Status.INFEASIBLE:
         return "Infeasible, by the solver's own search."
+    if result.status is Status.BOUND:
+        return "It gives a bound, and no allocation."
     if result.status is Status.ERROR:
         return "The solver reports an error, and does not say which."
     return "No allocation was found within the time limit."

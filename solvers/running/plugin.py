@@ -27,6 +27,7 @@ def declare(
     layer: str | None = None,
     form: str | None = None,
     overlap: bool = True,
+    added_rows: bool = False,
 ) -> Callable[[Function], Function]:
     """A decorator by which your own solver says what it is, and what it takes.
 
@@ -39,14 +40,15 @@ def declare(
         Shown in reports, such as ``"cvxpy 1.9"``.
     layer, form
         The modelling library, and the form of the model.
-    overlap
-        Whether it takes overlapping clusters.
+    overlap, added_rows
+        Whether it takes overlapping clusters, and the rows of a model's ``with_rows``.
     """
     texts = {"back_end": back_end, "own_version": version, "layer": layer, "form": form}
     if not all(isinstance(text, str | None) for text in texts.values()):
         raise InputError("declare: give back_end, version, layer and form as text.")
     texts["back_end"] = back_end and back_end.lower()
-    said = {field: text for field, text in texts.items() if text} | {"overlap": bool(overlap)}
+    takes = {"overlap": bool(overlap), "added_rows": bool(added_rows)}
+    said = {field: text for field, text in texts.items() if text} | takes
 
     def attach(function: Function) -> Function:
         setattr(function, _DECLARATION, said)
@@ -67,20 +69,26 @@ def as_run(solver: Solver) -> Run:
     """A resolved plug-in, to be called as the built-in solvers are.
 
     The function takes an instance, and whichever of ``time_limit``, ``threads`` and ``seed`` it
-    names. An ``Allocation`` or ``(subframe, subchannel)`` claims the optimum, and None claims
-    infeasibility. A heuristic returns ``Result(Status.FEASIBLE, allocation)``.
+    names, and the settings in its brackets. An ``Allocation`` or ``(subframe, subchannel)`` claims
+    the optimum, and None claims infeasibility.
+    A heuristic returns ``Result(Status.FEASIBLE, allocation)``.
     """
     assert solver.function is not None
     try:
         parameters: Mapping[str, Any] = inspect.signature(solver.function.function).parameters
     except ValueError:  # a compiled function may have no signature
         parameters = {}
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+    for key, _ in solver.given:
+        if not takes_any and key not in list(parameters)[1:]:
+            raise InputError(f"solver {solver.name}: its function has no parameter {key!r}.")
     return partial(_run, solver, [option for option in _OFFERED if option in parameters])
 
 
 def _run(solver: Solver, wanted: list[str], instance: Instance, options: Options) -> Result:
     assert solver.function is not None
-    keywords, started = {name: getattr(options, name) for name in wanted}, perf_counter()
+    keywords = {name: getattr(options, name) for name in wanted} | dict(solver.given)
+    started = perf_counter()
     try:
         result = solver.function.call(_as_result, instance, **keywords)
     except UserCodeError as error:
@@ -99,6 +107,8 @@ def _as_result(answer: Any) -> Result:
     stages = Timings(**stages) if isinstance(stages, Mapping) else Timings(*stages)
     if not all(0 <= seconds < math.inf for seconds in stages):
         raise ValueError("its timings must be seconds from 0 up")
+    if status is Status.BOUND and answer.bound is None:
+        raise ValueError("with the status bound it must give its bound")
     found = status in (Status.OPTIMAL, Status.FEASIBLE)
     return Result(
         status,
@@ -106,6 +116,9 @@ def _as_result(answer: Any) -> Result:
         timings=Timings(*map(float, stages[:3])),
         proof=Proof.SEARCH if status in (Status.OPTIMAL, Status.INFEASIBLE) else Proof.NONE,
         message=str(answer.message or ""),
+        bound=float(answer.bound)
+        if answer.bound is not None and math.isfinite(answer.bound)
+        else None,
         own_message=str(answer.message or ""),
         counts={str(name): _whole(name, count) for name, count in answer.counts.items()},
     )

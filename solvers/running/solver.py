@@ -8,7 +8,10 @@ from enum import StrEnum
 from importlib import metadata
 from typing import Any
 
+from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.loading import UserFunction
+from v2vmatch.solvers.models.request import Setup
+from v2vmatch.solvers.running.brackets import Value
 
 
 class Kind(StrEnum):
@@ -28,7 +31,8 @@ class Solver:
     ----------
     target
         ``module:function`` under ``v2vmatch.solvers``. The module's ``SETTINGS`` maps each such
-        function's name to the settings it runs with. A ``plugin`` names the user's own module.
+        function's name to the settings it runs with. With a ``layer`` it is that layer's module,
+        and a ``plugin`` names the user's own.
     back_end
         The code that does its search. Two solvers with one back end are one opinion.
     packages
@@ -39,6 +43,12 @@ class Solver:
         Whether it takes overlapping clusters.
     leaves_out
         Whether it can itself leave vehicles out, as a partial allocation with overlap needs.
+    added_rows
+        Whether it obeys the rows that a model's ``with_rows`` adds.
+    keys, passes_on
+        The settings of ours that it takes, and whether any others go to its back end.
+    given
+        The settings in its brackets, or those that its name is short for.
     function, own_version
         A plug-in's, once it is resolved.
     """
@@ -53,6 +63,10 @@ class Solver:
     layer: str = ""
     overlap: bool = False
     leaves_out: bool = False
+    added_rows: bool = False
+    keys: tuple[str, ...] = ()
+    passes_on: bool = False
+    given: tuple[tuple[str, Value], ...] = ()
     install: str = "reinstall v2vmatch with its dependencies"
     plugin: bool = False
     function: UserFunction | None = None
@@ -72,20 +86,34 @@ class Solver:
     def code(self) -> str:
         return self.target if self.plugin else ", ".join(self.packages) or "numpy"
 
+    @property
+    def setup(self) -> Setup:
+        ours: dict[str, Any] = {key: value for key, value in self.given if key in self.keys}
+        return Setup(**ours, passed_on={k: v for k, v in self.given if k not in self.keys})
+
     def available(self) -> bool:
         if not all(importlib.util.find_spec(package) for package in self.packages):
             return False
-        return self.back_end != "cbc" or self.plugin or self.module().cbc_path() is not None
+        return (
+            "back_end" not in dict(self.given) or self.plugin or self.module().available(self.setup)
+        )
 
     def version(self) -> str:
         versions = [f"{name} {metadata.version(name)}" for name in ("v2vmatch", *self.packages)]
         return ", ".join(filter(None, (*versions, self.own_version)))
 
     def settings(self) -> Mapping[str, object]:
-        """The settings it runs with, as JSON values."""
+        """The settings it runs with, as JSON values. Its back end may refuse the given ones."""
         if self.plugin:
-            return {"function": self.target}
-        return dict(getattr(self.module(), "SETTINGS", {}).get(self.target.partition(":")[2], {}))
+            return dict(self.given) | {"function": self.target}
+        if not self.has_model:
+            fixed = getattr(self.module(), "SETTINGS", {}).get(self.target.partition(":")[2], {})
+            return {**fixed, **dict(self.given)}
+        try:
+            theirs = self.module().settings(self.setup)
+        except InputError as error:
+            raise InputError(f"solver {self.name}: {error}") from None
+        return {**{k: v for k, v in self.given if k in ("relax", "threads")}, **theirs}
 
     def module(self) -> Any:
         return importlib.import_module(f"v2vmatch.solvers.{self.target.partition(':')[0]}")

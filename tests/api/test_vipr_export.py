@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.formulations.models.model import allowed_edges
+from v2vmatch.formulations.models.model import formulate
 from v2vmatch.formulations.models.vipr.proof import vipr_lines
 from v2vmatch.instances.files.formats.writing import write_instance
 from v2vmatch.instances.files.solutions.reading import read_solution
@@ -77,7 +77,7 @@ def test_the_writer_still_gives_the_sample_that_viprchk_accepted(root):
     samples = root / "tests" / "samples"
     instance = vm.read_instance(samples / "instance-1-overlapping.json")
     solution, _ = read_solution(samples / "solution-2.json", instance)
-    lines = vipr_lines(allowed_edges(instance), solution.allocation, solution.certificate)
+    lines = vipr_lines(formulate(instance), solution.allocation, solution.certificate)
     assert list(lines) == (samples / "proof.vipr").read_text().splitlines()
 
 

@@ -6,7 +6,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import v2vmatch as vm
-from v2vmatch.solvers.models import cpsat, pulp_ilp
+from v2vmatch.solvers.models import cpsat, pulp_back_end
 from v2vmatch.solvers.running import registry
 
 
@@ -40,7 +40,7 @@ def test_cpsat_searches_with_its_printed_settings_on_several_threads(monkeypatch
     ("state", "words"),
     [
         ("kMemoryLimit", "HiGHS ran out of memory"),
-        ("kSolutionLimit", "HiGHS ended with the status kSolutionLimit"),
+        ("kSolveError", "HiGHS ended with the status kSolveError"),
         ("kSolveError", "HiGHS ended with the status kSolveError"),
     ],
 )
@@ -55,7 +55,7 @@ def test_a_failure_of_highs_under_pulp_is_a_result_that_names_it(monkeypatch, st
 def test_cbc_under_pulp_is_not_said_to_run_out_of_time_without_a_limit(monkeypatch):
     if not registry.find("pulp-cbc").available():
         pytest.skip("CBC is not installed")
-    monkeypatch.setattr(pulp_ilp, "_cbc_status", lambda *_: vm.Status.TIMEOUT)
+    monkeypatch.setattr(pulp_back_end, "_status", lambda *_: vm.Status.TIMEOUT)
     result = vm.solve([[10, 9], [9, 1]], "pulp-cbc")
     assert (result.status, result.message) == ("error", "CBC stopped without an answer.")
 

@@ -1,0 +1,49 @@
+"""The model in Pyomo, on HiGHS through its persistent interface."""
+
+import math
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from v2vmatch.formulations.models.model import Model
+from v2vmatch.solvers.models import highs_back_end
+from v2vmatch.solvers.models.request import Request, Search, whole_costs
+
+settings = highs_back_end.settings
+
+
+def search(model: Model, request: Request) -> Search:
+    costs, m = whole_costs(model), pyo.ConcreteModel()
+    domain = pyo.UnitInterval if request.setup.relax else pyo.Binary
+    m.x, m.rows = pyo.Var(range(len(model)), domain=domain), pyo.ConstraintList()  # (3d)
+    x = list(m.x.values())
+
+    def linear(edges: list[int] | range, values: list[float]) -> LinearExpression:
+        terms = zip(values, edges, strict=True)
+        return LinearExpression([MonomialTermExpression((value, x[e])) for value, e in terms])
+
+    for vehicle_edges in model.by_vehicle():
+        request.pulse()
+        m.rows.add(LinearExpression([x[e] for e in vehicle_edges]) == 1)  # (3b)
+    for _, _, macro_vertex in model.by_macro_vertex():
+        request.pulse()
+        m.rows.add(LinearExpression([x[e] for e in macro_vertex]) <= 1)  # (3c)
+    for edges, values, *bounds in model.side_rows.each():
+        lower, upper = (bound if math.isfinite(bound) else None for bound in bounds)
+        m.rows.add((lower, linear(edges, values), upper))
+    m.total = pyo.Objective(expr=linear(range(len(x)), costs.costs.tolist()))  # (3a)
+
+    solver, results = SolverFactory("highs"), []
+    solver.config.load_solutions = solver.config.raise_exception_on_nonoptimal_result = False
+    for check in solver.config.auto_updates:  # the model does not change after it is handed over
+        solver.config.auto_updates[check] = False
+    solver.set_instance(m)
+    # Pyomo has no public name for its HiGHS, whose statuses and counts all layers share.
+    highs = solver._solver_model
+    found = highs_back_end.solve(highs, request, costs, lambda: results.append(solver.solve(m)))
+    if found.x is None:
+        return found
+    values = results[0].solution_loader.get_vars(x)
+    return found._replace(x=np.array([values[variable] for variable in x]))
