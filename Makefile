@@ -1,8 +1,8 @@
 # Every target makes the virtual environment that it needs.
 PYTHON ?= python3
 VENV ?= .venv
-# The extra that the tests can do without. `make test OPTIONAL=` leaves it out.
-OPTIONAL ?= peers
+# The extras that the tests can do without. `make test OPTIONAL=` leaves them out.
+OPTIONAL ?= peers,models
 BIN = $(VENV)/bin
 COMMA = ,
 LINKS = build/typed/v2vmatch
@@ -45,7 +45,7 @@ $(VENV)/.base $(VENV)/.test $(VENV)/.lint: pyproject.toml constraints.txt | $(BI
 unexport PYTHONDONTWRITEBYTECODE
 define INSTALL_EXTRAS
 	$(INSTALL) --no-compile -e ".[$(EXTRAS)$(if $(OPTIONAL),$(COMMA)$(OPTIONAL))]" || { \
-	echo "Trying again without the extra peers (lapjv needs a C++ compiler). Its tests will skip."; \
+	echo "Trying again without the optional extras (lapjv needs a C++ compiler). Their tests will skip."; \
 	$(INSTALL) --no-compile -e ".[$(EXTRAS)]"; }
 endef
 

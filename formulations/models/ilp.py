@@ -17,7 +17,8 @@ def build_ilp(
 ) -> tuple[Any, list[Any]]:
     """The problem that minimizes ``costs``, and its variable for each edge.
 
-    The names sort as the edges do, which keeps the columns in order. ``pulse`` is called often, and may raise.
+    The names sort as the edges do, which keeps the columns in order. ``pulse`` is called often,
+    and may raise.
     """
     problem, kind = pulp.LpProblem("v2vmatch"), pulp.LpContinuous if relax else pulp.LpInteger
     x: list[Any] = []

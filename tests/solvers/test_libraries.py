@@ -41,7 +41,6 @@ def test_cpsat_searches_with_its_printed_settings_on_several_threads(monkeypatch
     [
         ("kMemoryLimit", "HiGHS ran out of memory"),
         ("kSolveError", "HiGHS ended with the status kSolveError"),
-        ("kSolveError", "HiGHS ended with the status kSolveError"),
     ],
 )
 def test_a_failure_of_highs_under_pulp_is_a_result_that_names_it(monkeypatch, state, words):
