@@ -10,9 +10,10 @@ from v2vmatch.formulations.arrays import Floats
 from v2vmatch.formulations.certificate import (
     InfeasibilityCertificate,
 )
-from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault, shortage
+from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.objective import OBJECTIVES, SUM, Objective, objective_of
+from v2vmatch.formulations.check.shortage import shortage
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict, plain, show
 from v2vmatch.instances.files.solutions.solution import Solution

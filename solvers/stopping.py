@@ -35,6 +35,11 @@ def time_left(deadline: float) -> float | None:
     return None if deadline == math.inf else max(deadline - perf_counter(), 1e-6)
 
 
+def share_of(deadline: float, share: float) -> float:
+    """The deadline for a share of the time that is left."""
+    return min(deadline, (1 - share) * perf_counter() + share * deadline)
+
+
 def check_deadline(deadline: float) -> None:
     """Raise ``TimeoutError`` once the deadline has passed."""
     if perf_counter() > deadline:

@@ -30,6 +30,7 @@ class TreeCheck:
         penalty: Fraction | None = None,
     ) -> None:
         self.instance, self.tree, self._clusters_of = instance, tree, clusters_of
+        self._rivals: dict[tuple[int, ...], set[int]] = {}  # by a vehicle's clusters
         self.place = {i: place for place, i in enumerate(tree.vehicles)}
         if tree.unit <= 0 or tree.steps <= 0 or tree.bound % tree.unit:
             raise InvalidCertificate("a tree's bound is no multiple of a positive unit")
@@ -127,4 +128,6 @@ class TreeCheck:
     def _in_conflict_with_all(self, vehicles: Collection[int]) -> set[int]:
         """The vehicles that share a cluster with each of these."""
         kinds, clusters = {tuple(self._clusters_of[i]) for i in vehicles}, self.instance.clusters
-        return set.intersection(*({j for g in kind for j in clusters[g]} for kind in kinds))
+        for kind in kinds - self._rivals.keys():
+            self._rivals[kind] = set().union(*(clusters[g] for g in kind))
+        return set.intersection(*(self._rivals[kind] for kind in kinds))

@@ -103,25 +103,12 @@ def infeasibility_fault(instance: Instance, certificate: InfeasibilityCertificat
         return None if same else "The certificate's vehicles are not those of its tree."
     if not any(vehicles <= set(cluster) for cluster in instance.clusters):
         return "The certificate's vehicles do not all belong to one cluster."
-    if (usable := _usable_subframes(instance, sorted(vehicles))) >= len(vehicles):
+    if (usable := usable_subframes(instance, sorted(vehicles))) >= len(vehicles):
         return f"The certificate's {len(vehicles)} vehicles may use {usable} subframes: enough."
     return None
 
 
-def shortage(instance: Instance, certificate: InfeasibilityCertificate) -> str:
-    """What a valid certificate of infeasibility shows, as a clause."""
-    vehicles = sorted(set(certificate.vehicles))
-    names = ", ".join(repr(instance.labels.of("vehicle", i)) for i in vehicles[:8])
-    if len(vehicles) == 1:
-        return f"vehicle {names} has no allowed resource."
-    subject = f"{len(vehicles)} vehicles ({names}{', …' * (len(vehicles) > 8)})"
-    if certificate.tree is not None:
-        return f"{subject} of overlapping clusters cannot all be served without a conflict."
-    usable = _usable_subframes(instance, vehicles)
-    return f"{subject} of one cluster may together use only {usable} subframe(s)."
-
-
-def _usable_subframes(instance: Instance, vehicles: Sequence[int]) -> int:
+def usable_subframes(instance: Instance, vehicles: Sequence[int]) -> int:
     """The number of subframes in which any of the vehicles has an allowed edge."""
     usable = np.zeros(instance.weights.shape[1:], dtype=bool)
     for i in vehicles:

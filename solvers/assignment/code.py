@@ -53,7 +53,11 @@ def _load(everything: bool) -> Any:
             return compiled
         say_uncompiled(WHY_NOT)
     except (ImportError, AttributeError) as error:  # Numba has renamed something that we use
-        say_uncompiled(f"this Numba cannot compile the kernels ({one_line(error)})")
+        from v2vmatch.solvers.kernels import compiling
+
+        # Kernels that are imported from now on stay Python functions.
+        compiling.WHY_NOT = f"this Numba cannot compile the kernels ({one_line(error)})"
+        say_uncompiled(compiling.WHY_NOT)
     return uncompiled
 
 

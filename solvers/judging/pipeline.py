@@ -136,7 +136,7 @@ def load_reference(instance: Instance) -> None:
     """Import what step 2 needs, so that neither its time nor its limit includes that."""
     code.method_for(instance)
     if instance.overlapping:
-        import v2vmatch.solvers.overlap.search  # noqa: F401
+        import v2vmatch.solvers.overlap.auto  # noqa: F401
 
 
 def finish(

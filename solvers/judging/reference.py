@@ -51,8 +51,15 @@ def best_max_min(instance: Instance, effort: Effort) -> Result:
 
     hint = _hint(instance, MAX_MIN, effort)
     hint = hint and Allocation(hint.subframe, 0 * hint.subchannel)
-    ask = partial(_searched, search.best_sum, SUM, effort, hint)
-    return max_min.best_worst(instance, ask, True, partial(max_min.any_allocation, ask))
+
+    def ask(restricted: Instance, deadline: float, start: Result | None) -> Result:
+        known = start.allocation if start else hint
+        return _searched(
+            search.best_sum, SUM, effort._replace(deadline=deadline), known, restricted
+        )
+
+    feasible = partial(max_min.any_allocation, ask)
+    return max_min.best_worst(instance, ask, True, feasible, effort.deadline)
 
 
 def best_partial(instance: Instance, effort: Effort) -> Result:
@@ -60,10 +67,10 @@ def best_partial(instance: Instance, effort: Effort) -> Result:
         return settled
     if not instance.overlapping:
         return certified_partial(instance, _disjoint_sum)
-    from v2vmatch.solvers.overlap import search
+    from v2vmatch.solvers.overlap import partial_search
 
     hint = _hint(instance, PARTIAL, effort)
-    return _searched(search.best_partial, PARTIAL, effort, hint, instance)
+    return _searched(partial_search.best_partial, PARTIAL, effort, hint, instance)
 
 
 def _settled(instance: Instance, objective: Objective, effort: Effort) -> Result | None:
@@ -108,7 +115,7 @@ def _disjoint_sum(instance: Instance, start: Result | None = None) -> Result:
 
 def _disjoint_max_min(instance: Instance, start: Result | None) -> Result:
     if start is None or not _proves_its_worst_weight(instance, start):
-        start = max_min.best_worst(instance, _in_floats, on_reduced_form=True)
+        start = max_min.best_worst(instance, lambda of, *_: _in_floats(of), on_reduced_form=True)
     if not isinstance(found := start.certificate, MaxMinCertificate):
         return start
     restricted = no_worse_than(instance, found.worst)

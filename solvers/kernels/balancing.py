@@ -17,7 +17,7 @@ from v2vmatch.solvers.kernels.lanes import WIDTH, load, splat, store
 
 
 @step
-def _rescale(share: Floats, i: int, factor: Floats) -> float:
+def rescale(share: Floats, i: int, factor: Floats) -> float:
     """Multiply a vehicle's shares by ``factor``, and return their new sum."""
     total, width = splat(0.0), len(factor)
     for a in range(0, width, WIDTH):
@@ -28,7 +28,7 @@ def _rescale(share: Floats, i: int, factor: Floats) -> float:
 
 
 @step
-def _load_on(share: Floats, total: Floats, vehicles: Ints, demand: Floats) -> None:
+def load_on(share: Floats, total: Floats, vehicles: Ints, demand: Floats) -> None:
     width = len(demand)
     for a in range(0, width, WIDTH):
         store(demand, a, splat(0.0))
@@ -47,6 +47,8 @@ def _reprice(price: Floats, demand: Floats, temperature: float, full: bool) -> N
             move = max(move, -price[a] / temperature)
         price[a] += temperature * move
         demand[a] = math.exp(-move)
+    for a in range(len(price), len(demand)):
+        demand[a] = 1.0
 
 
 @kernel(writes(FLOAT, 2), reads(INT), reads(INT), writes(FLOAT, 2), FLOAT, INT)
@@ -55,18 +57,22 @@ def balance(
 ) -> None:
     """Adjust ``prices`` cluster by cluster, ``sweeps`` times over.
 
-    ``share[i, a]`` is exp(profit / temperature), padded with zeros to whole vectors. Cluster
-    ``g`` holds ``members[starts[g] : starts[g + 1]]``.
+    ``share[i, a]`` is exp(profit / temperature), padded with zeros to whole vectors. A share past
+    the last subframe stands for being left out. Cluster ``g`` holds
+    ``members[starts[g] : starts[g + 1]]``.
     """
     total, demand = np.empty(len(share)), np.empty(share.shape[1])
     for a in range(len(demand)):
         demand[a] = 1.0
     for i in range(len(share)):
-        total[i] = _rescale(share, i, demand)
+        total[i] = rescale(share, i, demand)
+    size = prices.shape[1]  # of a cluster that must fill all subframes
+    if len(demand) > size and share[0, size] > 0:
+        size = -1
     for _ in range(sweeps):
         for g in range(len(prices)):
             vehicles = members[starts[g] : starts[g + 1]]
-            _load_on(share, total, vehicles, demand)
-            _reprice(prices[g], demand, temperature, len(vehicles) == prices.shape[1])
+            load_on(share, total, vehicles, demand)
+            _reprice(prices[g], demand, temperature, len(vehicles) == size)
             for i in vehicles:
-                total[i] = _rescale(share, i, demand)
+                total[i] = rescale(share, i, demand)

@@ -12,12 +12,13 @@ def balance(
     share: Floats, members: Ints, starts: Ints, prices: Floats, temperature: float, sweeps: int
 ) -> None:
     subframes = prices.shape[1]
+    may_stay_out = share[0, subframes:].any()
     for _ in range(sweeps):
         for price, vehicles in zip(prices, np.split(members, starts[1:-1]), strict=True):
             own = share[vehicles, :subframes]
-            demand = (1 / own.sum(axis=1)) @ own
+            demand = (1 / share[vehicles].sum(axis=1)) @ own
             move = np.clip(OVERSHOOT * np.log(demand + 1e-300), -STRIDE, STRIDE)
-            if len(vehicles) != subframes:
+            if may_stay_out or len(vehicles) != subframes:
                 move = np.maximum(move, -price / temperature)
             price += temperature * move
             share[vehicles, :subframes] = own * np.exp(-move)

@@ -19,9 +19,11 @@ from v2vmatch.solvers.overlap.branch_choice import TINY, choose
 from v2vmatch.solvers.overlap.budget import Budget
 from v2vmatch.solvers.overlap.cliques import broken_cliques
 from v2vmatch.solvers.overlap.part import Part, Priced
+from v2vmatch.solvers.overlap.turns import Turns
 from v2vmatch.solvers.stopping import check_deadline
 
 NEW_EDGES = 6  # that a vehicle brings into the LP at a time
+_FEW = 1.5  # edges a vehicle that the root's prices leave, below which they are good enough
 _PATIENCE = 3  # a case is left once its bound is a third of the gap below the highest
 _RESCALE_BITS = 16  # by which the gap may shrink before the LP's costs are made anew
 
@@ -37,35 +39,37 @@ class _Node:
     depth: int = 0
     branch: Branch | None = None
     children: tuple["_Node", ...] = ()
+    narrowed: bool = True  # whether it lacks the edges that the root's prices rule out
 
 
 class Search:
     """Finds the best subframes for a part, and the tree that proves them best.
 
-    Parameters
-    ----------
-    known
-        Each vehicle's subframe in some allocation. Without one all gains must be 0, and the
-        tree may then prove that there is none.
+    ``names`` are the part's vehicles in the instance. If the best known allocation leaves some out
+    and must not, all gains must be 0. The tree may then prove that there is no allocation.
     """
 
-    def __init__(self, part: Part, prices: Whole, known: Ints | None, budget: Budget) -> None:
-        budget.spend(1, prices.size)
-        self._part, self._budget, self.best, self.finished = part, budget, known, False
-        self._value, self._nodes, self._diving = -part.steps, 1, True
+    def __init__(
+        self, part: Part, prices: Whole, names: Ints, turns: Turns, budget: Budget
+    ) -> None:
+        budget.spend(1, 2 * prices.size)
+        turns.begin_tree()
+        self._part, self._names, self._turns, self._budget = part, names, turns, budget
+        self._nodes, self._diving, self.finished = 1, True, False
         self._all = np.arange(len(part.gain))
-        if known is not None:
-            self._value = sum(part.gain[self._best_edges()].tolist())
+        self.best: Ints | None = None
+        self._value = -part.steps
+        self._keep(self._edges_of(turns.improver.best[names]))
         self._root, self._lp = part.priced(self._all, prices), lp.Relaxation(part)
 
-    def run(self, names: Ints) -> Tree:
-        """The tree, over the vehicles ``names``. If the budget ends, its bound leaves a gap."""
+    def run(self) -> Tree:
+        """If the budget ends, the tree's bound leaves a gap."""
         part, start = self._part, self._root
         costs = lp.costs_from(part, self._all, start, max(start.bound - self._value, 1))
-        root = _Node(self._all, start.prices, start.bound, costs)
+        root = _Node(self._all, start.prices, start.bound, costs, narrowed=False)
         self._take_in(root, start)
         if self.best is not None:
-            self._lp.add_edges(np.setdiff1d(self._best_edges(), self._lp.edges), costs)
+            self._lp.add_edges(np.setdiff1d(self._edges_of(self.best), self._lp.edges), costs)
         waiting: list[tuple[int, int, _Node, lp.Basis]] = []
         node: _Node | None = root
         try:
@@ -79,7 +83,7 @@ class Search:
             *(entry[2].bound for entry in waiting),
             *([node.bound] if node else []),
         ]
-        return self._tree(root, max(bounds) // part.steps * part.unit, names)
+        return self._tree(root, max(bounds) // part.steps * part.unit)
 
     def _next(
         self, children: tuple[_Node, ...], waiting: list[tuple[int, int, _Node, lp.Basis]]
@@ -99,9 +103,14 @@ class Search:
         self._lp.restore(basis)
         return node
 
-    def _best_edges(self) -> Ints:
-        assert self.best is not None
-        return np.flatnonzero(self._part.subframe == self.best[self._part.vehicle])
+    def _edges_of(self, subframe: Ints) -> Ints:
+        return np.flatnonzero(self._part.subframe == subframe[self._part.vehicle])
+
+    def _pause(self) -> None:
+        """Give the dives their turn, if it is due."""
+        if (found := self._turns.take()) is not None:
+            self._keep(self._edges_of(found[self._names]))
+        check_deadline(self._budget.deadline)
 
     def _closed(self, node: _Node) -> bool:
         return node.bound < self._value + self._part.steps
@@ -116,7 +125,7 @@ class Search:
         part = self._part
         if self._closed(node):
             return ()
-        if node.depth:
+        if node.narrowed:
             node.edges = self._survivors(node.edges)
         if len(part.starts(node.edges)) < part.vehicles:
             node.prices = node.prices[:0]
@@ -146,18 +155,27 @@ class Search:
         relaxation.allow(node.edges)
         enough: int | None = self._value
         while True:
-            check_deadline(self._budget.deadline)
-            share, prices = relaxation.solve(node.costs, enough, self._budget.deadline)
+            self._pause()
+            if self._closed(node):
+                return self._all[:0], np.empty(0)
+            if (
+                not node.narrowed
+                and len(left := self._survivors(node.edges)) < _FEW * part.vehicles
+            ):
+                node.edges, node.narrowed = left, True
+                relaxation.allow(left)
+            share, prices = relaxation.solve(node.costs, enough, self._budget.deadline, self._pause)
             priced = part.priced(node.edges, prices)
             if priced.bound < node.bound:
                 node.prices, node.bound = priced.prices, priced.bound
-                self._root = self._root if node.depth else priced
+                self._root = self._root if node.narrowed else priced
             if share is None:
                 if self._closed(node):
                     return self._all[:0], np.empty(0)
                 enough = enough if self._take_in(node, priced) else None
                 continue
-            self._offer(relaxation.edges[share > 0.99])
+            if self._keep(relaxation.edges[share > 0.99]) and self.best is not None:
+                self._turns.improver.offer(self._names, self.best)
             split = (share > TINY) & (share < 1 - TINY)
             fractional = relaxation.edges[split], share[split]
             if self._closed(node):
@@ -186,13 +204,19 @@ class Search:
         self._lp.add_edges(node.edges[wanted[rank < NEW_EDGES]], node.costs)
         return True
 
-    def _offer(self, edges: Ints) -> None:
+    def _keep(self, edges: Ints) -> bool:
         """Keep these edges, which hold no conflict, if they are a better allocation."""
         part = self._part
-        if len(edges) == part.vehicles and (value := sum(part.gain[edges].tolist())) > self._value:
+        if len(edges) < part.vehicles:
+            return False
+        value = sum(part.gain[edges].tolist())
+        if better := self.best is None or value > self._value:
             self._value, self.best = value, part.subframe[np.sort(edges)]
+        return better
 
-    def _tree(self, root: _Node, bound: Fraction, names: Ints) -> Tree:
+    def _tree(self, root: _Node, bound: Fraction) -> Tree:
+        names = self._names
+
         def named(vehicles: tuple[int, ...]) -> tuple[int, ...]:
             return tuple(names[list(vehicles)].tolist())
 
@@ -201,7 +225,7 @@ class Search:
         while waiting:
             node = waiting.pop()
             if node.branch is None:
-                nodes.append(Leaf(node.prices.tolist() if node.depth else []))
+                nodes.append(Leaf(node.prices.tolist() if node.narrowed else []))
             else:
                 nodes.append(Branch(node.branch.subframe, named(node.branch.vehicles)))
                 waiting += node.children[::-1]

@@ -1,10 +1,10 @@
 """When a search must stop."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from v2vmatch.formulations.tree import MAX_NODES, MAX_PRICES
-from v2vmatch.solvers.stopping import check_deadline
+from v2vmatch.solvers.stopping import check_deadline, share_of
 
 
 @dataclass
@@ -15,6 +15,10 @@ class Budget:
     branches: float = math.inf
     nodes: int = MAX_NODES // 2  # a max-min or partial certificate holds two sets of trees
     prices: int = MAX_PRICES // 2
+
+    def share(self, of_time: float) -> "Budget":
+        """For another set of trees, with a share of the time that is left."""
+        return replace(self, deadline=share_of(self.deadline, of_time))
 
     def spend(self, nodes: int, prices: int) -> None:
         """Raise ``TimeoutError`` if the time is up, or that is more than is left."""

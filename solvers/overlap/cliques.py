@@ -23,6 +23,8 @@ def broken_cliques(part: Part, edges: Ints, share: Floats) -> Iterator[tuple[int
     loads.pop(part.subframes, None)
     known = {clique: c for c, clique in enumerate(part.cliques)}
     for a, load_of in loads.items():
+        if len(load_of) < 3:  # two kinds that conflict share a cluster, which has its row
+            continue
         rank = {kind: place for place, kind in enumerate(load_of)}
         for heavy in sorted({_heavy_clique(part, kind, load_of, rank) for kind in load_of} - {()}):
             if (clique := _maximal(part, heavy)) not in known:

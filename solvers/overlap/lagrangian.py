@@ -20,7 +20,7 @@ from v2vmatch.solvers.overlap import pricing
 from v2vmatch.solvers.overlap.problem import Overlap, reduce_overlap
 from v2vmatch.solvers.overlap.repair import Repair
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
-from v2vmatch.solvers.stopping import deadline_after
+from v2vmatch.solvers.stopping import deadline_after, share_of
 
 code.chosen()  # loading a solver includes its kernels
 _REPAIRS = 3
@@ -31,27 +31,30 @@ SETTINGS = {"run": {"stages": pricing.STAGES, "sweeps": pricing.SWEEPS, "repairs
 def run(instance: Instance, options: Options) -> Result:
     if not instance.overlapping:
         return finish_exactly(instance, solve_clusters(instance, options, AUTO))
-    return with_smooth_prices(instance, deadline_after(options.time_limit))[0]
-
-
-def with_smooth_prices(instance: Instance, deadline: float) -> tuple[Result, Floats]:
-    """The result, and prices under which few vehicles have two best subframes."""
-    started = perf_counter()
+    started, deadline = perf_counter(), deadline_after(options.time_limit)
     overlap = reduce_overlap(instance)
     built = perf_counter()
-    prices = np.zeros((len(overlap.clusters), instance.subframes))
+    result = with_smooth_prices(instance, overlap, deadline)[0]
+    result.timings = Timings(built - started, perf_counter() - built)
+    return result
+
+
+def with_smooth_prices(
+    instance: Instance, overlap: Overlap, deadline: float
+) -> tuple[Result, Floats]:
+    """The result, and prices under which few vehicles have two best subframes."""
+    prices = overlap.no_prices()
     if (stranded := np.isinf(overlap.gains).all(axis=1)).any():
         result, smooth = _infeasible(np.flatnonzero(stranded)[:1]), prices
     elif failure := pricing.match_in_turn(overlap, prices, deadline):
         result, smooth = _failed(overlap, *failure), prices
     else:
         # The repair gets two thirds of a time limit.
-        smooth = _smooth_prices(overlap, prices, (2 * perf_counter() + deadline) / 3)
+        smooth = pricing.annealed(overlap, prices, share_of(deadline, 1 / 3))
         subframe, matched = _best_repair(overlap, smooth, deadline), smooth.copy()
         pricing.match_in_turn(overlap, matched, deadline)
         result = _result(instance, overlap, subframe, min(prices, matched, key=overlap.bound))
-    result.timings = Timings(built - started, perf_counter() - built)
-    return result, smooth * (overlap.scale == 1)
+    return result, smooth
 
 
 def _failed(overlap: Overlap, g: int, matched: Matched) -> Result:
@@ -76,14 +79,6 @@ def _result(instance: Instance, overlap: Overlap, subframe: Ints | None, prices:
         return Result(Status.OPTIMAL, allocation, certificate, proof=Proof.CERTIFICATE)
     message = distance(Fraction(value), Fraction(max(bound, value)))
     return Result(Status.FEASIBLE, allocation, certificate, proof=Proof.BOUND, message=message)
-
-
-def _smooth_prices(overlap: Overlap, start: Floats, deadline: float) -> Floats:
-    prices = start.copy()
-    stages = pricing.anneal(overlap, start)
-    while perf_counter() < deadline and (cooler := next(stages, None)) is not None:
-        prices = cooler
-    return prices
 
 
 def _best_repair(overlap: Overlap, prices: Floats, deadline: float) -> Ints | None:

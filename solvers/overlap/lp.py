@@ -4,7 +4,9 @@ HiGHS sees slacks under prices that are already good, measured against the gap t
 So its floats always hold the digits that matter, however large or fine the gains are.
 """
 
+import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -22,6 +24,7 @@ SETTINGS = {"output_flag": False, "presolve": "off", "solver": "simplex", "threa
 _GAP_BITS = 10  # in the LP's terms the gap is about 2^10
 _CUT = 2.0**20  # and a larger slack or price counts as this: no better allocation pays it
 _SURELY = 0.5  # past the cutoff, for HiGHS perturbs its costs while it runs
+_SLICE = 0.25  # seconds before the first pause; each later one comes that much later
 _BRIEF = 30_000  # columns up to which a run ends too soon for Ctrl-C to matter
 
 
@@ -137,24 +140,30 @@ class Relaxation:
         self._highs.setBasis(basis)
 
     def solve(
-        self, costs: Costs, enough: int | None, deadline: float
+        self, costs: Costs, enough: int | None, deadline: float, pause: Callable[[], None]
     ) -> tuple[Floats | None, Whole]:
         """The share of each of ``edges``, and the prices. ``TimeoutError`` if there are none.
 
-        It stops without shares once the bound seems well below ``enough``.
+        It stops without shares once the bound seems well below ``enough``. A long run calls
+        ``pause`` now and then.
         """
         highs, count, n = self._highs, len(self.edges), self._part.vehicles
         if costs is not self._costs:
             highs.changeColsCost(count, n + np.arange(count), costs.of_edge[self.edges])
             self._costs = costs
-        highs.setOptionValue("time_limit", highs.getRunTime() + (time_left(deadline) or math.inf))
         cutoff = math.inf
         if enough is not None:
             fall = (costs.zero - enough) / Fraction(2) ** costs.shift
             cutoff = float(fall) + _SURELY if abs(fall) < 1e15 else cutoff
         highs.setOptionValue("objective_bound", cutoff)
-        run_highs(highs.run, deadline if count > _BRIEF else math.inf)
-        if (status := highs.getModelStatus().name) not in ("kOptimal", "kObjectiveBound"):
+        for turn in itertools.count(1):
+            seconds = min(turn * _SLICE, time_left(deadline) or math.inf)
+            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+            run_highs(highs.run, deadline if count > _BRIEF else math.inf)
+            if (status := highs.getModelStatus().name) != "kTimeLimit":
+                break
+            pause()
+        if status not in ("kOptimal", "kObjectiveBound"):
             raise TimeoutError
         solution = highs.getSolution()
         duals = np.append(np.maximum(np.negative(solution.row_dual), 0), 0)

@@ -76,7 +76,9 @@ class Part:
 
     def starts(self, edges: Ints) -> Ints:
         """Where each vehicle's edges begin among ``edges``. One that has none is left out."""
-        return np.flatnonzero(np.diff(self.vehicle[edges], prepend=-1))
+        vehicle, first = self.vehicle[edges], np.ones(len(edges), dtype=bool)
+        np.not_equal(vehicle[1:], vehicle[:-1], out=first[1:])
+        return first.nonzero()[0]
 
     def paid(self, edges: Ints, prices: Whole) -> Whole:
         """For each edge, the sum of its cliques' prices."""

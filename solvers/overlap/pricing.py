@@ -39,31 +39,66 @@ def match_in_turn(overlap: Overlap, prices: Floats, deadline: float) -> tuple[in
     return None
 
 
-def anneal(overlap: Overlap, start: Floats) -> Iterator[Floats]:
-    """Prices from ever less smoothed bounds. Every vehicle must have an allowed edge."""
-    prices, (n, m) = start.copy(), overlap.gains.shape
-    members = np.concatenate(overlap.clusters)
-    starts = np.cumsum([0, *map(len, overlap.clusters)])
-    full = np.diff(starts) == m
-    share = np.zeros((n, -(-m // WIDTH) * WIDTH))
-    temperature = _typical_loss(overlap.profits(prices)) / 4
+def anneal(overlap: Overlap, start: Floats, sweeps: int = SWEEPS) -> Iterator[Floats]:
+    """Prices from ever less smoothed bounds. Every vehicle must have a choice."""
+    prices = start.copy()
+    temperature = typical_loss(overlap.choices(prices)) / 4
     if temperature <= 1e-12 * prices.max() + 1e-300:  # no price could feel it
         return
     for _ in range(STAGES):
-        profits = overlap.profits(prices)
-        profits -= profits.max(axis=1, keepdims=True)
-        # The floor keeps a share from becoming subnormal, which is slow.
-        np.maximum(profits, -200 * temperature, out=profits)
-        np.exp(profits / temperature, out=share[:, :m])
-        balance(share, members, starts, prices, temperature, SWEEPS)
-        prices[full] -= prices[full].min(axis=1, keepdims=True)
+        smooth(overlap, prices, temperature, sweeps)
         # On a grid, prices keep whole weights exact, so that matching can close the gap.
-        grid = math.ldexp(1.0, math.frexp(temperature)[1] - 10)
-        yield np.rint(np.maximum(prices, 0) / grid) * grid
+        yield on_grid(prices, temperature / 2**10)
         temperature /= _COOLING
 
 
-def _typical_loss(profits: Floats) -> float:
+def annealed(overlap: Overlap, start: Floats, deadline: float, sweeps: int = SWEEPS) -> Floats:
+    """The prices of the last stage that begins in time."""
+    prices, stages = start.copy(), anneal(overlap, start, sweeps)
+    while perf_counter() < deadline and (cooler := next(stages, None)) is not None:
+        prices = cooler
+    return prices
+
+
+def smooth(overlap: Overlap, prices: Floats, temperature: float, sweeps: int) -> None:
+    """Move the prices towards the best for the bound that is smoothed at this temperature."""
+    members = np.concatenate(overlap.clusters)
+    starts = np.cumsum([0, *map(len, overlap.clusters)])
+    share = shares(overlap.choices(prices), temperature)
+    with np.errstate(all="ignore"):
+        balance(share, members, starts, moved := prices.copy(), temperature, sweeps)
+    if np.isfinite(moved).all():  # without any allocation, prices rise until shares vanish
+        prices[:] = moved
+    lower_full(overlap, prices)
+
+
+def lower_full(overlap: Overlap, prices: Floats) -> None:
+    """Where a cluster must fill all subframes, a shift makes its lowest price 0 at no cost."""
+    if overlap.left_out == -np.inf:
+        full = np.array([len(cluster) == overlap.subframes for cluster in overlap.clusters])
+        prices[full] -= prices[full].min(axis=1, keepdims=True)
+    np.maximum(prices, 0, out=prices)
+
+
+def shares(profits: Floats, temperature: float) -> Floats:
+    """``exp(profit / temperature)`` against each vehicle's best, padded to whole vectors."""
+    n, m = profits.shape
+    best = profits.max(axis=1, keepdims=True, initial=np.finfo(float).min)
+    share = np.zeros((n, -(-m // WIDTH) * WIDTH))
+    # The floor keeps a share from becoming subnormal, which is slow.
+    exponent = np.maximum(profits - best, -200 * temperature) / temperature
+    share[:, :m] = np.exp(exponent) * (profits > -np.inf)
+    return share
+
+
+def on_grid(prices: Floats, step: float) -> Floats:
+    """Rounded to multiples of a power of two near ``step``."""
+    grid = math.ldexp(1.0, math.frexp(step)[1])
+    return np.asarray(np.rint(prices / grid) * grid)
+
+
+def typical_loss(profits: Floats) -> float:
+    """The median of what a subframe loses against its vehicle's best."""
     sample = profits[:: max(1, len(profits) // 32)]
     loss = sample.max(axis=1, keepdims=True) - sample
     loss = loss[(loss > 0) & (loss < np.inf)]

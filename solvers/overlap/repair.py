@@ -1,6 +1,5 @@
 """From prices to a conflict-free allocation on overlapping clusters."""
 
-from collections import defaultdict
 from time import perf_counter
 
 import numpy as np
@@ -17,59 +16,43 @@ class Repair:
 
     def __init__(self, overlap: Overlap, deadline: float) -> None:
         self._overlap, self._deadline = overlap, deadline
-        starts, flat = overlap.member.indptr.tolist(), overlap.member.indices.tolist()
-        # For each cluster, the other clusters that it meets, and where their vehicles are in it.
-        self._meets: list[dict[int, list[int]]] = []
-        for g, vehicles in enumerate(overlap.clusters):
-            meets = defaultdict(list)
-            for row, i in enumerate(vehicles.tolist()):
-                for h in flat[starts[i] : starts[i + 1]]:
-                    meets[h].append(row)
-            del meets[g]
-            self._meets.append(meets)
+        meets = (overlap.member.T @ overlap.member).tocsr()
+        meets.sort_indices()
+        self._starts, self._meets = meets.indptr.tolist(), meets.indices.tolist()
 
     def order(self, first: int) -> list[int]:
         """The clusters outwards from ``first``: in a chain, each then meets one earlier one."""
         reached: dict[int, None] = {}
-        for root in (first, *range(len(self._meets))):
+        for root in (first, *range(len(self._overlap.clusters))):
             queue = [root]
             for g in queue:
                 if g not in reached:
                     reached[g] = None
-                    queue += self._meets[g]
+                    queue += self._meets[self._starts[g] : self._starts[g + 1]]
         return list(reached)
 
     def build(self, prices: Floats, order: list[int]) -> Ints | int:
         """Each vehicle's subframe, or the cluster that could not be matched."""
         clusters, profits = self._overlap.clusters, self._overlap.profits(prices)
-        subframe, done = np.full(len(profits), UNALLOCATED), set()
+        subframe = np.full(len(profits), UNALLOCATED)
         for g in order:
-            vehicles = clusters[g]
-            waiting = vehicles[subframe[vehicles] == UNALLOCATED]
+            waiting = clusters[g][subframe[clusters[g]] == UNALLOCATED]
             if len(waiting) and not self._place(waiting, profits[waiting] + prices[g], subframe):
                 return g
-            done.add(g)
-            for h, rows in self._meets[g].items():
-                if h not in done:
-                    profits[clusters[h][:, None], subframe[vehicles[rows]]] = -np.inf
         return subframe
 
     def improve(self, subframe: Ints) -> Ints:
         """Match each cluster anew while all other vehicles stay. The sum cannot fall."""
-        clusters = self._overlap.clusters
-        for g, vehicles in enumerate(clusters):
+        for vehicles in self._overlap.clusters:
             if perf_counter() > self._deadline:
                 break
-            gains, before = self._overlap.gains[vehicles], subframe[vehicles]
-            subframe[vehicles] = UNALLOCATED
-            for h, rows in self._meets[g].items():
-                taken = subframe[clusters[h]]
-                gains[np.array(rows)[:, None], taken[taken != UNALLOCATED]] = -np.inf
-            if not self._place(vehicles, gains, subframe):
+            before, subframe[vehicles] = subframe[vehicles], UNALLOCATED
+            if not self._place(vehicles, self._overlap.gains[vehicles], subframe):
                 subframe[vehicles] = before
         return subframe
 
     def _place(self, vehicles: Ints, gains: Floats, subframe: Ints) -> bool:
+        self._overlap.conflicts.close_taken(subframe, vehicles, gains, gains.shape[1])
         matched = match(gains, AUTO, self._deadline)
         if matched.status == SOLVED:
             subframe[vehicles] = matched.column

@@ -20,8 +20,9 @@ from v2vmatch.formulations.models.scaling import compact, lowest_bit, whole_mult
 from v2vmatch.formulations.tree import Tree
 from v2vmatch.solvers.overlap.branching import Search
 from v2vmatch.solvers.overlap.budget import Budget
+from v2vmatch.solvers.overlap.conflicts import Conflicts, dense, membership
 from v2vmatch.solvers.overlap.part import Part
-from v2vmatch.solvers.overlap.problem import membership
+from v2vmatch.solvers.overlap.turns import Turns
 from v2vmatch.solvers.stopping import check_deadline
 
 _FEW = 12  # connected clusters, which are not worth splitting
@@ -51,9 +52,10 @@ class Splitting:
         self._given, self._scale, self._member = (
             prices,
             Fraction(2) ** exponent,
-            membership(instance),
+            membership(instance.clusters),
         )
         self._clusters, self._by_cluster = instance.clusters, self._member.tocsc()
+        self._places = self._member.nonzero()
         self._prices = compact(whole_multiples(prices, exponent), len(prices))
         left_out = compact(np.full(n, -(penalty or 0) // self._scale, dtype=object))
         whole = whole_multiples(np.where(finite, gains, 0), exponent)
@@ -65,9 +67,9 @@ class Splitting:
         self._owner = np.full(n, -1)  # the first vehicle of its tree
         self._trees: dict[int, Tree] = {}
 
-    def best_sum(self, known: Ints, budget: Budget) -> Proven:
-        """Improve the allocation ``known`` until it is proven best, or the budget ends."""
-        known, everyone = known.copy(), np.arange(len(known))
+    def best_sum(self, turns: Turns, budget: Budget) -> Proven:
+        """Improve the best known allocation until it is proven best, or the budget ends."""
+        known, everyone = turns.improver.best, np.arange(len(self._owner))
         profits = np.where(self._allowed, self._profits, self._profits.min() - 1)
         favourite = profits.max(axis=1)
         choice = np.where(profits[everyone, known] == favourite, known, profits.argmax(axis=1))
@@ -82,51 +84,49 @@ class Splitting:
                 joined |= unsettled | (whole_group & np.isin(component, component[unsettled]))
                 for vehicles in self._parts(joined):
                     if not self._has_tree(vehicles):
-                        self._solve(vehicles, known, choice, budget)
+                        choice[vehicles] = self._solve(vehicles, turns, budget)
                 rounds += 1
-            known = choice
+            turns.improver.offer_all(known := choice)
         except TimeoutError:
             pass
         bound = sum(favourite[self._owner < 0].tolist())
         bound += sum(self._prices[~self._within_a_tree()].ravel().tolist())
         trees = list(self._trees.values())
-        return Proven(
-            known,
-            sum(self._gains[everyone, known].tolist()) * self._scale,
-            bound * self._scale + sum(tree.bound for tree in trees),
-            Certificate(self._given, trees),
-        )
+        bound = bound * self._scale + sum(tree.bound for tree in trees)
+        return Proven(known, self._value(known), bound, Certificate(self._given, trees))
 
-    def any_allocation(self, budget: Budget) -> Ints | Tree:
-        """Subframes for all, or a tree that rules them out. Gains and prices must be 0."""
-        subframe = np.empty(len(self._owner), dtype=np.int64)
+    def with_allocation(self, proven: Proven, subframe: Ints) -> Proven:
+        return proven._replace(subframe=subframe, value=self._value(subframe))
+
+    def rule_out(self, turns: Turns, budget: Budget) -> Tree | None:
+        """A tree that rules out serving all, or else serve all. Gains and prices must be 0."""
         for vehicles in self._parts(np.ones(len(self._clusters), dtype=bool)):
-            search = Search(*self._part(vehicles)[:2], None, budget)
-            tree = search.run(vehicles)
-            if tree.bound < 0:
+            if self._allowed[vehicles, turns.improver.best[vehicles]].all():
+                continue
+            search = Search(*self._part(vehicles), vehicles, turns, budget)
+            if (tree := search.run()).bound < 0:
                 return tree
             if search.best is None:
                 raise TimeoutError
-            subframe[vehicles] = search.best
-        return subframe
+        return None
 
-    def _solve(self, vehicles: Ints, known: Ints, choice: Ints, budget: Budget) -> None:
+    def _value(self, subframe: Ints) -> Fraction:
+        total: int = sum(self._gains[np.arange(len(subframe)), subframe].tolist())
+        return total * self._scale
+
+    def _solve(self, vehicles: Ints, turns: Turns, budget: Budget) -> Ints:
         check_deadline(budget.deadline)
-        part, prices, alone = self._part(vehicles)
-        search = Search(part, prices, known[vehicles], budget)
-        tree = search.run(vehicles)
+        search = Search(*self._part(vehicles), vehicles, turns, budget)
+        tree = search.run()
         for first in np.unique(self._owner[vehicles]).tolist():
             self._trees.pop(first, None)
         self._trees[int(vehicles[0])], self._owner[vehicles] = tree, vehicles[0]
-        assert search.best is not None
-        choice[vehicles] = search.best
-        if alone:
-            known[vehicles] = search.best
-        if not search.finished:
+        if not search.finished or search.best is None:
             raise TimeoutError
+        return search.best
 
-    def _part(self, vehicles: Ints) -> tuple[Part, Whole, bool]:
-        """The part, prices to start from, and whether no cluster reaches out of it."""
+    def _part(self, vehicles: Ints) -> tuple[Part, Whole]:
+        """The part, and prices to start from."""
         starts, flat = self._member.indptr, self._member.indices
         inside: dict[int, list[int]] = {}
         for place, i in enumerate(vehicles.tolist()):
@@ -137,8 +137,13 @@ class Splitting:
         prices[np.logical_not(within)] = 0  # those stay in the gains, as tolls
         for places, row in zip(inside.values(), prices, strict=True):
             gains[places, :-1] += row
-        part = Part(gains, self._allowed[vehicles], self._scale, list(inside.values()))
-        return part, part.in_steps(prices), all(within)
+        cliques = list(inside.values())
+        if dense(cliques, len(vehicles)):
+            conflicts = Conflicts(membership(cliques))
+            maximal, prices = conflicts.maximal_cliques(list(map(np.array, cliques)), prices)
+            cliques = [clique.tolist() for clique in maximal]
+        part = Part(gains, self._allowed[vehicles], self._scale, cliques)
+        return part, part.in_steps(prices)
 
     def _has_tree(self, vehicles: Ints) -> bool:
         tree = self._trees.get(int(vehicles[0]))
@@ -151,17 +156,19 @@ class Splitting:
 
     def _unsettled(self, choice: Ints) -> Bools:
         load = np.zeros((len(self._clusters), self._gains.shape[1]), dtype=np.int64)
-        vehicle, cluster = self._member.nonzero()
+        vehicle, cluster = self._places
         np.add.at(load, (cluster, choice[vehicle]), 1)
         amiss = (load[:, :-1] > 1) | ((load[:, :-1] == 0) & (self._prices > 0))
         return np.asarray(amiss.any(axis=1) & ~self._within_a_tree())
 
     def _components(self, joined: Bools) -> tuple[Ints, Ints]:
         """A number for each vehicle and each joined cluster; equal ones are connected."""
-        links: Any = self._by_cluster[:, joined]
-        graph: Any = sparse.block_array([[None, links], [links.T, None]])
+        n, (vehicle, cluster) = len(self._owner), self._places
+        size, kept = n + len(joined), joined[cluster]
+        links = np.ones(kept.sum()), (vehicle[kept], n + cluster[kept])
+        graph: Any = sparse.csr_array(links, shape=(size, size))
         labels = connected_components(graph, directed=False)[1].astype(np.int64)
-        return labels[: len(self._owner)], labels[len(self._owner) :]
+        return labels[:n], labels[n:][joined]
 
     def _parts(self, joined: Bools) -> list[Ints]:
         label, of_clusters = self._components(joined)

@@ -13,12 +13,12 @@ def load(overlapping: bool) -> None:
     """Import and compile what ``run`` needs, so that no time or limit includes that."""
     code.chosen()
     if overlapping:
-        import v2vmatch.solvers.overlap.search  # noqa: F401
+        import v2vmatch.solvers.overlap.auto  # noqa: F401
 
 
 def run(instance: Instance, options: Options) -> Result:
     if instance.overlapping:
-        from v2vmatch.solvers.overlap.search import solve_overlapping
+        from v2vmatch.solvers.overlap.auto import solve_overlapping
 
         return solve_overlapping(instance, options)
     return solve_clusters(instance, options, AUTO)

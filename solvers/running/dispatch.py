@@ -6,9 +6,9 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
-from v2vmatch.formulations.check.checker import shortage
 from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.check.objective import SUM, Objective
+from v2vmatch.formulations.check.shortage import shortage, stranded
 from v2vmatch.formulations.errors import Declined
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.subnormals import require_subnormals
@@ -85,12 +85,21 @@ def _overloaded(instance: Instance) -> Result | None:
     """The infeasible result, if a cluster has more vehicles than there are subframes."""
     for g, cluster in enumerate(instance.clusters):
         if len(cluster) > instance.subframes:
+            message = (
+                f"Infeasible: {instance.labels.describe('cluster', g)} has {len(cluster)} vehicles "
+                f"but only {instance.subframes} subframes."
+            )
+            if instance.overlapping:
+                missing = max(map(len, instance.clusters)) - instance.subframes
+                message += f" The largest cluster lacks {missing} subframe(s)."
+            if clause := stranded(instance):
+                message += f" Also, {clause}"
+            blocked = InfeasibilityCertificate(cluster)
             return Result(
                 Status.INFEASIBLE,
-                certificate=InfeasibilityCertificate(cluster),
+                certificate=blocked,
                 proof=Proof.CERTIFICATE,
-                message=f"Infeasible: {instance.labels.describe('cluster', g)} has "
-                f"{len(cluster)} vehicles but only {instance.subframes} subframes. {_ADVICE}",
+                message=f"{message} {_ADVICE}",
             )
     return None
 

@@ -1,8 +1,10 @@
 """The max-min objective by thresholding: each solver is asked about its own restricted model."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from time import perf_counter
 
 import numpy as np
 
@@ -21,48 +23,66 @@ from v2vmatch.solvers.assignment.matching import cluster_gains
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.running import dispatch
 from v2vmatch.solvers.running.solver import Kind, Solver
-from v2vmatch.solvers.stopping import deadline_after, time_left
+from v2vmatch.solvers.stopping import deadline_after, share_of, time_left
 
-Ask = Callable[[Instance], Result]
+# The best sum of an instance by a deadline, perhaps from an answer that fits it.
+Ask = Callable[[Instance, float, Result | None], Result]
+_FOR_THRESHOLDS = 0.75  # of a time limit, where the sum is searched for afterwards
+_FOR_ONE = 0.25  # of what is left of that, until every threshold has been tried
 
 
 def run(instance: Instance, solver: Solver, options: Options) -> Result:
     """The solver's own answer. It has a certificate only if the solver gives prices."""
-    deadline = deadline_after(options.time_limit)
 
-    def ask(restricted: Instance) -> Result:
-        return dispatch.run(restricted, solver, replace(options, time_limit=time_left(deadline)))
+    def ask(restricted: Instance, deadline: float, start: Result | None) -> Result:
+        limited = replace(options, time_limit=time_left(deadline))
+        return dispatch.run(
+            restricted, solver, replace(limited, warm_start=start or options.warm_start)
+        )
 
     reduced = solver.kind is Kind.REDUCED
     feasible = partial(any_allocation, ask) if reduced and instance.overlapping else None
-    return best_worst(instance, ask, reduced, feasible)
+    return best_worst(instance, ask, reduced, feasible, deadline_after(options.time_limit))
 
 
-def any_allocation(ask: Ask, instance: Instance) -> Result:
+def any_allocation(ask: Ask, instance: Instance, deadline: float, start: Result | None) -> Result:
     """Without weights any allocation is the best, which spares the search for a better one."""
-    return ask(without_weights(instance))
+    return ask(without_weights(instance), deadline, start)
 
 
 def best_worst(
-    instance: Instance, ask: Ask, on_reduced_form: bool, feasible: Ask | None = None
+    instance: Instance,
+    ask: Ask,
+    on_reduced_form: bool,
+    feasible: Ask | None = None,
+    deadline: float = math.inf,
 ) -> Result:
     """Max-min from a function that finds the best sum.
 
     On the reduced form, ``feasible`` may try the thresholds in its place.
     """
     if not instance.vehicles:
-        return ask(instance)  # there is no worst weight
+        return ask(instance, deadline, None)  # there is no worst weight
     stated, spent = _reduced(instance) if on_reduced_form else instance, [Timings()]
 
-    def timed(function: Ask, restricted: Instance) -> Result:
-        spent.append((answer := function(restricted)).timings)
+    def timed(function: Ask, restricted: Instance, until: float, start: Result | None) -> Result:
+        spent.append((answer := function(restricted, until, start)).timings)
         return answer
 
-    result, limit, blocked = _highest_threshold(stated, partial(timed, feasible or ask))
-    if feasible and result.status is Status.OPTIMAL:
-        best = timed(ask, no_worse_than(stated, limit))
-        result = best if best.allocation else replace(result, status=Status.FEASIBLE)
-    result = replace(result, timings=Timings(*map(sum, zip(*spent, strict=True))))
+    until, share = (share_of(deadline, _FOR_THRESHOLDS), _FOR_ONE) if feasible else (deadline, 1)
+    result, limit, blocked = _highest_threshold(
+        stated, partial(timed, feasible or ask), until, share
+    )
+    if feasible and result.allocation:
+        reached = worst_weight(stated, result.allocation)
+        best = timed(ask, no_worse_than(stated, reached), deadline, result)
+        if best.allocation is None:
+            result = replace(result, status=Status.FEASIBLE, certificate=_no_prices(stated))
+        elif reached != limit:
+            result = replace(best, status=Status.FEASIBLE, certificate=_no_prices(stated))
+        else:
+            result = best
+    result = replace(result, timings=Timings(*map(sum, zip(*spent, strict=True))), progress=())
     if result.status in (Status.INFEASIBLE, Status.ERROR):
         return result
     if blocked and isinstance(result.certificate, Certificate):
@@ -90,6 +110,11 @@ def _reduced(instance: Instance) -> Instance:
     )
 
 
+def _no_prices(instance: Instance) -> Certificate:
+    """They bound the sum at any threshold."""
+    return Certificate(np.zeros((len(instance.clusters), instance.subframes)))
+
+
 def _ceiling(instance: Instance) -> tuple[float, InfeasibilityCertificate | None]:
     """The best gain of the weakest vehicle; or of the weakest subframe, where all are needed."""
     gains = instance.gains()
@@ -102,14 +127,19 @@ def _ceiling(instance: Instance) -> tuple[float, InfeasibilityCertificate | None
 
 
 def _highest_threshold(
-    instance: Instance, ask: Ask
+    instance: Instance, ask: Ask, deadline: float, share: float
 ) -> tuple[Result, float, InfeasibilityCertificate | None]:
     """The answer at the highest threshold that was found feasible.
 
     With it come the highest threshold that is not ruled out, and what rules out the next one.
+    A threshold gets the ``share`` of the time left. Those that this leaves open come again last.
     """
+
+    def at(gain: float) -> Result:
+        return ask(no_worse_than(instance, instance.sign * gain), share_of(deadline, share), None)
+
     ceiling, blocked = _ceiling(instance)
-    result = ask(no_worse_than(instance, instance.sign * ceiling))  # mostly that is the answer
+    result = at(ceiling)  # mostly that is the answer
     if result.allocation or result.status is Status.ERROR or ceiling == -np.inf:
         return result, instance.sign * ceiling, blocked
     gains = instance.gains()
@@ -117,6 +147,7 @@ def _highest_threshold(
     # Levels up to ``low`` are feasible, those from ``high`` are not, and those from ``top`` are
     # not worth trying. Steps grow from the top, where the models are small and the answer lies.
     low, high, top, trial, stride, best = -1, len(levels), len(levels), len(levels) - 1, 1, None
+    hurried = share < 1 and deadline < math.inf
     while True:
         if result.allocation:
             reached = instance.sign * worst_weight(instance, result.allocation)
@@ -126,17 +157,25 @@ def _highest_threshold(
         if result.status is Status.INFEASIBLE:
             found = result.certificate
             high, blocked = trial, found if isinstance(found, InfeasibilityCertificate) else None
-        if top - low <= 1:
+        if top - low <= 1 and hurried and share < 1:
+            top, share = high, 1
+        # Where the time may not suffice, any allocation comes first, even if that is late.
+        anything = hurried and best is None
+        if top - low <= 1 or (perf_counter() > deadline and not (anything and trial)):
             break
-        trial = max(top - stride, (low + top) // 2)
-        result = ask(no_worse_than(instance, instance.sign * levels[trial]))
+        trial = 0 if anything else max(top - stride, (low + top) // 2)
+        result = at(levels[trial])
         if result.status is Status.ERROR:
             return result, 0.0, None
     if best is None and high == 0:
-        return ask(instance), 0.0, None
+        if isinstance(result.certificate, InfeasibilityCertificate):  # say it with the labels
+            result.message = dispatch.checked(
+                instance, lambda *_: replace(result, message=""), Options()
+            ).message
+        return result, 0.0, None
     best = best or Result(Status.TIMEOUT, certificate=result.certificate, message=result.message)
     if low < high - 1 and best.certificate is not None:  # that one is for another threshold
-        best.certificate = Certificate(np.zeros((len(instance.clusters), instance.subframes)))
+        best.certificate = _no_prices(instance)
     if low < high - 1 and best.allocation is not None:
         best.status = Status.FEASIBLE
     return best, float(instance.sign * levels[high - 1]), blocked

@@ -10,7 +10,7 @@ import pytest
 import v2vmatch as vm
 from v2vmatch.formulations.check.checker import infeasibility_fault
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.overlap import budget, search, splitting
+from v2vmatch.solvers.overlap import auto, budget, splitting
 from v2vmatch.solvers.overlap.budget import Budget
 
 EXTREMES = [1.7e308, -1.7e308, 0, 1, 5e-324]
@@ -107,7 +107,7 @@ def test_a_search_that_is_cut_short_leaves_a_sound_bound(monkeypatch, objective,
 
 
 def test_where_branching_gives_up_cpsat_answers_and_exact_still_proves(monkeypatch):
-    monkeypatch.setattr(search, "BRANCHES", 1)
+    monkeypatch.setattr(auto, "BRANCHES", 1)
     five = vm.Instance([[1, 1, 0]] * 5, clusters=[[i, (i + 1) % 5] for i in range(5)])
     plain, exact = vm.solve(five), vm.solve(five, exact=True)
     assert (plain.status, plain.proof, plain.objective) == ("optimal", "search", 4)

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES
 from v2vmatch.formulations.models.reduced import reduce
-from v2vmatch.solvers.overlap.problem import membership
+from v2vmatch.solvers.overlap.conflicts import membership
 
 
 def lp_bound(instance: Instance, time_limit: float) -> float | None:
@@ -19,7 +19,7 @@ def lp_bound(instance: Instance, time_limit: float) -> float | None:
         return None
     gains = instance.sign * reduce(instance.weights, instance.sense).ravel()
     allowed = np.isfinite(gains)
-    conflicts: Any = sparse.kron(membership(instance).T, sparse.eye_array(m), format="csc")
+    conflicts: Any = sparse.kron(membership(instance.clusters).T, sparse.eye_array(m), format="csc")
     choices: Any = sparse.kron(sparse.eye_array(n), np.ones((1, m)), format="csc")
     found = linprog(
         -gains[allowed],
