@@ -4,6 +4,7 @@ The names in ``__all__`` are the public interface. Submodules are internal.
 """
 
 from v2vmatch.calls import (
+    campaign,
     compare,
     formulate,
     generate,
@@ -44,6 +45,7 @@ __all__ = [
     "Status",
     "Timings",
     "Verdict",
+    "campaign",
     "compare",
     "declare",
     "formulate",

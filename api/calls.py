@@ -26,10 +26,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from v2vmatch.bench.campaign.records import Campaign
     from v2vmatch.bench.comparison import Comparison
+    from v2vmatch.bench.roads.estimate import Estimate
     from v2vmatch.bench.roads.records import Simulation
     from v2vmatch.solvers.running.batch import Batch
 
+_LONG_WAIT = 20  # seconds until a simulation's first period is done
 _LARGE_ARRAY = 2 * 10**6  # weights, which are not copied just to see whether NumPy would do
 
 
@@ -126,11 +129,19 @@ def compare(
 
 
 def plot(
-    instance: Instance | Model | ArrayLike, allocation: "Allocation | Result | DataFrame"
+    instance: "Instance | Model | ArrayLike | Campaign",
+    allocation: "Allocation | Result | DataFrame | None" = None,
 ) -> "Figure":
-    """The allocation on its grid of subframes and subchannels, as a Matplotlib figure."""
-    from v2vmatch import notebook
+    """An allocation on its grid of subframes and subchannels, as a Matplotlib figure.
 
+    A campaign, given alone, is drawn as reception against density.
+    """
+    from v2vmatch import notebook
+    from v2vmatch.bench.campaign.records import Campaign
+    from v2vmatch.reports.roads.campaign_figures import by_density
+
+    if isinstance(instance, Campaign):
+        return by_density(instance)
     instance, result = _as_instance(instance), allocation if type(allocation) is Result else None
     return notebook.figure(instance, notebook.allocation_in(allocation, instance), result)
 
@@ -233,7 +244,7 @@ def read_instance(
 
 
 def simulate(
-    trace: str | os.PathLike[str] | None = None,
+    trace: "str | os.PathLike[str] | DataFrame | None" = None,
     schedulers: Sequence[str | Callable[..., Any]] | None = None,
     *,
     allocations: str | os.PathLike[str] | None = None,
@@ -248,7 +259,7 @@ def simulate(
     Parameters
     ----------
     trace
-        A file of positions. Without it, the 3GPP freeway.
+        A file or a data frame of positions. Without it, the 3GPP freeway.
     schedulers
         Names, ``module:function``, or functions that take a period and return an allocation.
     allocations, out
@@ -262,12 +273,63 @@ def simulate(
     from v2vmatch.bench.roads.options import SimulationOptions
 
     asked = SimulationOptions(trace, schedulers, **options)
-    found = road_output.simulate(asked, allocations, out, progress)
-    for outcome in found.outcomes:
-        if outcome.failed:
-            failed = f"{outcome.scheduler} failed in {outcome.failed} of {found.periods} period(s)"
-            warnings.warn(f"{failed}. {outcome.fault}", RuntimeWarning, stacklevel=2)
+    found = road_output.simulate(asked, allocations, out, progress, _warn_if_slow)
+    _warn_of_failures(found)
     return found
+
+
+def campaign(
+    traces: Any = (),
+    schedulers: Sequence[str | Callable[..., Any]] | None = None,
+    *,
+    speeds: Sequence[float] | None = None,
+    seeds: int | Sequence[int] = 5,
+    jobs: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[int], None] | None = None,
+    **options: Any,
+) -> "Campaign":
+    """Run ``simulate`` for each road and seed; see docs/campaigns.md.
+
+    Parameters
+    ----------
+    traces
+        Files or data frames of positions: one, a list, or a dict by the roads' names.
+    speeds
+        The km/h of each freeway. Without any road, 30, 70 and 140.
+    seeds
+        How many, from ``seed`` on, or a list of them.
+    jobs
+        The runs at once, each in a process of its own.
+    out
+        A folder for ``campaign.csv``, the report, and the runs from which to resume.
+    progress
+        It is called with the number of runs done.
+    schedulers, options
+        As for ``simulate``.
+    """
+    from v2vmatch import road_output
+    from v2vmatch.bench.campaign.plan import planned
+    from v2vmatch.bench.roads.options import SimulationOptions
+
+    plan = planned(traces, speeds, seeds, jobs, SimulationOptions(None, schedulers, **options))
+    found = road_output.campaign(plan, out, progress, lambda line: None)
+    for runs in found.runs.values():
+        for run in runs:
+            _warn_of_failures(run)
+    return found
+
+
+def _warn_if_slow(estimate: "Estimate") -> None:
+    if estimate.settling + estimate.period > _LONG_WAIT:
+        warnings.warn(str(estimate), RuntimeWarning, stacklevel=2)
+
+
+def _warn_of_failures(run: "Simulation") -> None:
+    for outcome in run.outcomes:
+        if outcome.failed:
+            failed = f"{outcome.scheduler} failed in {outcome.failed} of {run.periods} period(s)"
+            warnings.warn(f"{failed}. {outcome.fault}", RuntimeWarning, stacklevel=3)
 
 
 def _is_large(given: object) -> bool:

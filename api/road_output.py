@@ -1,15 +1,17 @@
-"""A simulation with the folder that its record and report go to."""
+"""A simulation or a campaign, with the folder that its records and report go to."""
 
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from v2vmatch.bench.campaign import running, table
+from v2vmatch.bench.campaign.plan import Plan
+from v2vmatch.bench.campaign.records import Campaign
 from v2vmatch.bench.roads import simulation
+from v2vmatch.bench.roads.estimate import Estimate
 from v2vmatch.bench.roads.options import SimulationOptions
 from v2vmatch.bench.roads.records import Simulation
 from v2vmatch.bench.roads.road import as_path
 from v2vmatch.bench.roads.store import FILE_NAME, read_simulation, write_simulation
-from v2vmatch.formulations.errors import InputError
 
 
 def simulate(
@@ -17,13 +19,15 @@ def simulate(
     allocations: object,
     out: object,
     progress: Callable[[int], None] | None,
+    announce: Callable[[Estimate], None],
 ) -> Simulation:
     """Run a simulation, and write the files that were asked for."""
     road, scenario, line_up = simulation.prepared(options)
-    table, folder = as_path("allocations", allocations), as_path("out", out)
+    file, folder = as_path("allocations", allocations), as_path("out", out)
     if folder:
         check(folder)
-    found = simulation.simulate(road, scenario, line_up, options.awareness_range, table, progress)
+    aware = options.awareness_range
+    found = simulation.simulate(road, scenario, line_up, aware, file, progress, announce)
     if folder:
         write(found, folder)
     return found
@@ -33,12 +37,7 @@ def check(out: Path) -> None:
     """Refuse before the run, which may be long, a folder that cannot take its results."""
     from v2vmatch.reports.render import check_folder
 
-    try:
-        check_folder(out)
-        nearest = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError(f"{out}: cannot write there: {error.strerror}. Name another.") from None
+    check_folder(out)
     if (out / FILE_NAME).exists():
         read_simulation(out)  # only a record of ours is replaced
 
@@ -49,3 +48,23 @@ def write(found: Simulation, out: Path) -> None:
 
     write_simulation(found, out)
     render(road_report(found), out)
+
+
+def campaign(
+    plan: Plan,
+    out: object,
+    progress: Callable[[int], None] | None,
+    announce: Callable[[str], None],
+) -> Campaign:
+    """Run what the folder lacks of a campaign, and write its table and report there."""
+    if not (folder := as_path("out", out)):
+        return running.run(plan, None, progress, announce)
+    from v2vmatch.reports.render import check_folder, render
+    from v2vmatch.reports.roads.campaign import campaign_report
+
+    check_folder(folder)
+    table.check(folder)
+    found = running.run(plan, folder / "runs", progress, announce)
+    table.write(found, folder)
+    render(campaign_report(found), folder)
+    return found

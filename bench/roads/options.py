@@ -1,6 +1,5 @@
 """The options of a simulation, each with its default. The command's flags have these names."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ Choice = str | Callable[..., Any]
 class SimulationOptions:
     """What a caller asked for, not yet checked. None is the default that docs/roads.md gives."""
 
-    trace: str | os.PathLike[str] | None = None
+    trace: Any = None  # a path or a data frame
     schedulers: Sequence[Choice] | None = None
     solver: Choice | None = None
     time_limit: float | None = None
@@ -40,3 +39,5 @@ class SimulationOptions:
     sensing_window: int | None = None
     rsrp_threshold: float | None = None
     candidate_share: float = Tuning.candidate_share
+    skip: float = 0.0
+    power: float = 23.0

@@ -3,8 +3,14 @@
 import itertools
 import statistics
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from v2vmatch.bench.schedulers.records import Kind, Tuning
+from v2vmatch.formulations.support.display import Tabular, as_frame
+from v2vmatch.formulations.support.wording import counted
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 BIN_WIDTH = 20  # m
 BINS = 50
@@ -30,6 +36,8 @@ class Settings:
     time_limit: float | None
     awareness_range: float | None = None
     tuning: Tuning | None = None
+    skip: float = 0.0
+    power: float = 23.0
 
 
 @dataclass(frozen=True)
@@ -75,7 +83,7 @@ class Histogram:
         return self.maximum
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SchedulerTotals:
     """One scheduler over all periods.
 
@@ -160,6 +168,37 @@ class SchedulerTotals:
             x + (y - x) * a / (a - b) for (x, a), (y, b) in steps if (a >= 0) != (b >= 0)
         )
 
+    def metrics(self) -> dict[str, Any]:
+        """A row of a tidy table. Histograms give their means, and None is nothing to measure."""
+        counts = self.within_reach
+
+        def mean(sample: Histogram | None) -> float | None:
+            return sample.mean if sample and sample.counts else None
+
+        return {
+            "scheduler": self.scheduler,
+            "reception_ratio": self.reception_ratio,
+            "range_90": self.range_90,
+            "pairs": counts.pairs,
+            "lost_half_duplex": counts.half_duplex,
+            "lost_interference": counts.interference,
+            "lost_range": counts.range,
+            "inter_reception_time": mean(self.inter_reception_time),
+            "data_age": mean(self.data_age),
+            "blind_1s": self.blind_spots[round(1 / PERIOD) - 1] if self.blind_spots else None,
+            "busy_ratio": mean(self.busy_ratio),
+            "planned_rate": mean(self.planned_rate),
+            "achieved_rate": mean(self.achieved_rate),
+            "mean_power_dbm": self.mean_power_dbm,
+            "mean_gap": self.mean_gap if self.answered else None,
+            "conflicts": self.conflicts,
+            "failed": self.failed,
+            "seconds": self.seconds.mean,
+        }
+
+    def __repr__(self) -> str:
+        return f"SchedulerTotals({self.scheduler!r}, {self.within_reach}, failed={self.failed})"
+
 
 @dataclass(frozen=True)
 class Map:
@@ -171,8 +210,8 @@ class Map:
     clusters: tuple[tuple[int, ...], ...]
 
 
-@dataclass(frozen=True)
-class Simulation:
+@dataclass(frozen=True, repr=False)
+class Simulation(Tabular):
     """A whole run, with the totals of each scheduler in ``outcomes``.
 
     Attributes
@@ -184,7 +223,7 @@ class Simulation:
     reception_bound
         The expected receptions within reach if nobody interfered. No scheduler can expect more.
     notes
-        What the reader of the trace assumed.
+        What the reader of the trace assumed, and what may mislead.
     """
 
     settings: Settings
@@ -201,3 +240,36 @@ class Simulation:
     def ranked(self) -> tuple[SchedulerTotals, ...]:
         """The schedulers that never failed."""
         return tuple(outcome for outcome in self.outcomes if not outcome.failed)
+
+    @property
+    def road(self) -> str:
+        return self.settings.trace or f"freeway at {self.settings.speed:g} km/h"
+
+    @property
+    def density(self) -> float | None:
+        """Vehicles a km: a sender's mean neighbours within reach, over twice the reach.
+
+        A trace has no length to divide by. On a straight road this is the usual figure.
+        """
+        for outcome in self.outcomes:
+            if messages := sum(outcome.achieved_rate.counts):
+                return 1000 * outcome.within_reach.pairs / messages / (2 * self.settings.reach)
+        return None
+
+    def rows(self, road: str | None = None) -> list[dict[str, Any]]:
+        """The rows of ``to_frame``, perhaps under another name for the road."""
+        run = {"road": road or self.road, "density": self.density, "seed": self.settings.seed}
+        sizes = {"vehicles": self.vehicles, "periods": self.periods}
+        return [run | outcome.metrics() | sizes for outcome in self.outcomes]
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each scheduler, with the columns of ``campaign.csv``."""
+        return as_frame(self.rows())
+
+    def _headline(self) -> str:
+        sizes = f"{counted(self.vehicles, 'vehicle')}, {counted(self.periods, 'period')}"
+        return f"Simulation: {self.road}, {sizes}, seed {self.settings.seed}."
+
+    def _shown(self) -> "DataFrame":
+        columns = ["scheduler", "reception_ratio", "range_90", "data_age", "conflicts", "failed"]
+        return self.to_frame()[columns]

@@ -11,7 +11,8 @@ from v2vmatch.bench.schedulers.records import Kind, Tuning
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.atomic import write_text
 
-FORMAT = 2
+FORMAT = 3  # it adds two settings; a record that has them at their defaults is format 2
+_NEWER = {"skip": records.Settings.skip, "power": records.Settings.power}
 FILE_NAME = "simulation.json"
 _HISTOGRAMS = {
     "planned_rate",
@@ -26,6 +27,8 @@ _HISTOGRAMS = {
 def as_document(simulation: Simulation) -> dict[str, Any]:
     """The record as JSON values, with each scheduler's reception ratio and range worked out."""
     document = {"format": FORMAT, **asdict(simulation)}
+    if _NEWER.items() <= (settings := document["settings"]).items():
+        document |= {"format": 2, "settings": {k: settings[k] for k in settings if k not in _NEWER}}
     for stored, outcome in zip(document["outcomes"], simulation.outcomes, strict=True):
         stored.update(reception_ratio=outcome.reception_ratio, range_90=outcome.range_90)
     return document

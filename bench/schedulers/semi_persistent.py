@@ -30,6 +30,11 @@ _STEP = from_db(3)
 _SETTLING_MS = 3000
 
 
+def settling_ms(tuning: Tuning) -> float:
+    """Long enough for three selections, since a vehicle considers one about once a second."""
+    return _SETTLING_MS / max(0.2, 1 - tuning.keep_probability)
+
+
 @dataclass
 class Heard:
     """One past period. ``index`` finds today's vehicles in it, and is −1 for later arrivals."""
@@ -72,9 +77,7 @@ class SemiPersistentScheduler:
         everyone = np.arange(len(last.subframe))
         self._counter = rng.integers(1, self._counter_range[1] + 1, len(everyone))
         self._leaving = np.zeros(len(everyone), bool)
-        # Long enough for three selections, since a vehicle considers one about once a second.
-        milliseconds = _SETTLING_MS / max(0.2, 1 - self._tuning.keep_probability)
-        for _ in range(round(milliseconds / self._scenario.period_ms)):
+        for _ in range(round(settling_ms(self._tuning) / self._scenario.period_ms)):
             last = self._advance(last, everyone, rng)
             self.sense(channel, last, receive(channel, last, channel.fade(rng)))
         return last

@@ -24,7 +24,7 @@ def _filled(bins: Sequence[ReceptionCounts]) -> tuple[list[float], list[Receptio
     return [(index + 0.5) * BIN_WIDTH for index in used], [bins[index] for index in used]
 
 
-def _in_percent(axes: Axes) -> None:
+def in_percent(axes: Axes) -> None:
     style.label_ticks(axes.yaxis, lambda share: f"{100 * share:g}%")
 
 
@@ -45,7 +45,7 @@ def reception(simulation: Simulation) -> Figure:
         for axes in (whole, near):
             axes.set_xlabel("Distance from the sender (m)")
             axes.set_xlim(left=0)
-            _in_percent(axes)
+            in_percent(axes)
         style.legend_below(figure)
     return figure
 
@@ -71,7 +71,7 @@ def losses(simulation: Simulation) -> Figure:
         for axes in panels[::columns]:
             axes.set_ylabel("Messages lost")
         panels[0].set_ylim(0, min(1.0, max(0.001, panels[0].get_ylim()[1])))
-        _in_percent(panels[0])
+        in_percent(panels[0])
         style.legend_below(figure)
     return figure
 
@@ -103,7 +103,7 @@ def _cumulative(axes: Axes, sample: Histogram, scheduler: str, unit: float) -> N
     values = np.array([sample.values[0], *sample.values]) / unit
     every = max(1, len(values) // 10)
     axes.plot(values, shares, drawstyle="steps-post", markevery=every, **style.line(scheduler))
-    _in_percent(axes)
+    in_percent(axes)
 
 
 def rates(simulation: Simulation) -> Figure:

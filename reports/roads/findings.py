@@ -1,23 +1,17 @@
 """The answers that open a road's report. Each is worked out from the record."""
 
-import math
-import statistics
-
 from v2vmatch.bench.roads.records import PERIOD, SchedulerTotals, Simulation
 from v2vmatch.bench.schedulers.records import Kind
-from v2vmatch.formulations.support.student import student_margin
 from v2vmatch.formulations.support.wording import counted, duration
-from v2vmatch.reports.document import Answer, Tone
+from v2vmatch.reports.document import Answer
 from v2vmatch.reports.roads.schedulers import DESCRIPTIONS
 from v2vmatch.reports.text import listed, percent
 
-# By whether the first of two schedulers delivers more, and whether that is beyond chance.
-_RULINGS: dict[tuple[bool, bool], tuple[str, Tone]] = {
-    (True, True): ("Yes", "good"),
-    (True, False): ("In this run, but it may be chance", "plain"),
-    (False, False): ("Not in this run, but it may be chance", "plain"),
-    (False, True): ("No", "warn"),
-}
+_ONE_SEED = "This is one seed, and a campaign tells how much of that is chance."
+_OWN_WEIGHTS = (
+    "Its weights are the rates under the interference that it caused in the period before. "
+    "Another scheduler senses other interference, and may plan or achieve more."
+)
 _BASELINES = {Kind.GREEDY, Kind.RANDOM, Kind.REUSE_DISTANCE, Kind.IN_TURNS, Kind.MODE4, Kind.MODE2}
 
 
@@ -51,9 +45,7 @@ def delivery_answer(simulation: Simulation) -> Answer:
         return Answer(question, "It is a tie", f"{names} each deliver {delivers}.{unranked}")
     second = others[0]
     detail = f"It delivers {delivers}, and {second.scheduler} {_received(second)}. {knows}"
-    if _beyond_chance(best, second):
-        return Answer(question, best.scheduler, detail, "good")
-    return Answer(question, f"{best.scheduler}, but it may be chance", detail)
+    return Answer(question, f"{best.scheduler}, in this run", f"{detail} {_ONE_SEED}")
 
 
 def bound_answer(simulation: Simulation) -> Answer | None:
@@ -87,8 +79,7 @@ def sum_rate_answer(simulation: Simulation) -> Answer | None:
     )
     if ours == theirs:
         return Answer(question, "It is a tie", detail)
-    headline, tone = _RULINGS[ours > theirs, _beyond_chance(solver, best)]
-    return Answer(question, headline, detail, tone)
+    return Answer(question, "Yes, in this run" if ours > theirs else "Not in this run", detail)
 
 
 def _solver(simulation: Simulation) -> SchedulerTotals | None:
@@ -97,27 +88,6 @@ def _solver(simulation: Simulation) -> SchedulerTotals | None:
 
 def _received(outcome: SchedulerTotals) -> str:
     return ratio_text(outcome.reception_ratio or 0)
-
-
-def _beyond_chance(one: SchedulerTotals, other: SchedulerTotals) -> bool:
-    margin = noise(one, other)
-    difference = (one.reception_ratio or 0) - (other.reception_ratio or 0)
-    return margin is not None and abs(difference) > margin
-
-
-def noise(one: SchedulerTotals, other: SchedulerTotals) -> float | None:
-    """Half the 95% interval of the difference in reception ratio, from paired batch means.
-
-    Links in one period are far from independent, so whole stretches of periods are the sample.
-    """
-    stretches = [(a, b) for a, b in zip(one.stretches, other.stretches, strict=True) if a.pairs]
-    if (count := len(stretches)) < 2:
-        return None
-    pairs = one.within_reach.pairs
-    difference = (one.within_reach.received - other.within_reach.received) / pairs
-    residuals = [a.received - b.received - difference * a.pairs for a, b in stretches]
-    error = statistics.stdev(residuals) * math.sqrt(count) / pairs
-    return student_margin(error, count - 1)
 
 
 def proof_answer(simulation: Simulation) -> Answer:
@@ -145,14 +115,15 @@ def proof_answer(simulation: Simulation) -> Answer:
         return Answer(question, free, checked, "good")
     if solver.proven == simulation.periods:
         detail = (
-            f"{checked} A certificate proves {solver.scheduler}'s sum rate optimal in every period."
+            f"{checked} A certificate proves {solver.scheduler}'s sum rate optimal in every "
+            f"period. {_OWN_WEIGHTS}"
         )
-        return Answer(question, f"{free}, with the best sum rate", detail, "good")
+        return Answer(question, f"{free}, and optimal for its own weights", detail, "good")
     detail = (
         f"{checked} A certificate proves {solver.scheduler} optimal in {solver.proven:,} of "
-        f"{periods}, and its mean gap to the bound is {percent(solver.mean_gap)}."
+        f"{periods}, and its mean gap to the bound is {percent(solver.mean_gap)}. {_OWN_WEIGHTS}"
     )
-    headline = f"{free}, within {percent(solver.worst_gap)} of the best sum rate"
+    headline = f"{free}, within {percent(solver.worst_gap)} of the optimum for its own weights"
     return Answer(question, headline, detail)
 
 

@@ -1,5 +1,7 @@
 """The model behind a road's report, and what it leaves out."""
 
+from collections.abc import Sequence
+
 from v2vmatch.bench.roads.records import Settings, Simulation
 from v2vmatch.bench.schedulers.records import Kind
 from v2vmatch.formulations.support.wording import counted, duration
@@ -8,14 +10,17 @@ from v2vmatch.reports.text import listed, percent
 
 _LEFT_OUT = (
     "Buildings and vehicles in the way: one path-loss formula serves every link.",
-    "The cost of knowledge and of signalling. Each scheduler gets what the first table says, "
+    "The cost of knowledge and of signalling. Each scheduler gets what its row says, "
     "without error and for nothing, which favours those that know more.",
     "Error curves, retransmissions, control channels, Doppler shift and a receiver's saturation.",
     "Movement within a period, and delay: a late allocation is counted, but still goes on the air.",
 )
 
 
-def model_blocks(simulation: Simulation) -> list[Block]:
+def model_blocks(simulation: Simulation, seeds: Sequence[int] = ()) -> list[Block]:
+    """``seeds`` are those of a campaign, whose runs share all other settings."""
+    drawn = f"seeds are {listed(map(str, seeds))}" if seeds[1:] else ""
+    drawn = drawn or f"seed is {simulation.settings.seed}"
     return [
         Heading("Model"),
         Bullets([*_parts(simulation.settings), *_options(simulation)]),
@@ -23,7 +28,7 @@ def model_blocks(simulation: Simulation) -> list[Block]:
         Bullets(_LEFT_OUT),
         Paragraph(
             "The radio's values follow open simulators (WiLabV2Xsim, ns-3), not the 3GPP reports "
-            f"themselves. The seed is {simulation.settings.seed}. Times were taken on: "
+            f"themselves. The {drawn}. Times were taken on: "
             f"{simulation.machine}."
         ),
     ]
@@ -39,8 +44,9 @@ def _parts(settings: Settings) -> list[Text]:
     return [
         [
             Strong("Radio."),
-            " 5.9 GHz, 23 dBm, 3 dBi antennas at 1.5 m, a noise figure of 9 dB. Every 100 ms each "
-            f"vehicle sends 200 bytes on one of {counted(settings.subframes, 'subframe')} × "
+            f" 5.9 GHz, {settings.power:g} dBm, 3 dBi antennas at 1.5 m, a noise figure of 9 dB. "
+            "Every 100 ms each vehicle sends 200 bytes on one of "
+            f"{counted(settings.subframes, 'subframe')} × "
             f"{counted(settings.subchannels, 'subchannel')} of 1.26 MHz.",
         ],
         [
@@ -75,7 +81,9 @@ def _options(simulation: Simulation) -> list[Text]:
     limit, tuning = simulation.settings.time_limit, simulation.settings.tuning
     found: list[Text] = []
     if simulation.notes:
-        found.append([Strong("The trace."), " " + " ".join(simulation.notes)])
+        found.append([Strong("Notes."), " " + " ".join(simulation.notes)])
+    if skip := simulation.settings.skip:
+        found.append([Strong("Start."), f" The first {skip:g} s of the road are left out."])
     if limit is not None:
         found.append([Strong("Time limit."), f" A solver gets {duration(limit, None)} a period."])
     if tuning is None:

@@ -11,7 +11,7 @@ from v2vmatch.bench.roads.records import (
 from v2vmatch.formulations.support.wording import counted, duration, significant
 from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.roads.figures import CAUSES, cause_name
-from v2vmatch.reports.roads.findings import noise, ratio_text
+from v2vmatch.reports.roads.findings import ratio_text
 from v2vmatch.reports.text import percent
 
 
@@ -38,8 +38,8 @@ def reception(simulation: Simulation) -> Table:
         "reception",
         f"What became of messages within {simulation.settings.reach:g} m. Each of the "
         f"{best.within_reach.pairs:,} pairs of a sender and a receiver in a period counts once. "
-        "Avoidable losses are those to half-duplex and interference. The last column has a 95% "
-        "interval from paired stretches of periods.",
+        "Avoidable losses are those to half-duplex and interference. One seed gives no interval: "
+        "v2vmatch campaign does, from several.",
         ["Scheduler", "Received", *losses, "Avoidable losses", "Points behind the best"],
         [
             [
@@ -62,9 +62,8 @@ def _behind(outcome: SchedulerTotals, best: SchedulerTotals) -> Cell:
         return f"not ranked: failed in {counted(outcome.failed, 'period')}"
     if outcome is best or outcome.reception_ratio is None or best.reception_ratio is None:
         return None
-    points, margin = 100 * (best.reception_ratio - outcome.reception_ratio), noise(best, outcome)
-    interval = "" if margin is None else f" ± {significant(100 * margin, 1)}"
-    return Number(significant(points, 2) + interval, points)
+    points = 100 * (best.reception_ratio - outcome.reception_ratio)
+    return Number(significant(points, 2), points)
 
 
 def _figure(value: float | None, pattern: str, unit: float = 1) -> Cell:

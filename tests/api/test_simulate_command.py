@@ -47,7 +47,7 @@ def test_the_example_gives_a_record_and_a_report(cli, root, tmp_path):
     ratio = {outcome["scheduler"]: outcome["reception_ratio"] for outcome in run.json["outcomes"]}
     assert " ".join(ratio) == "lagrangian greedy random reuse-distance in-turns mode4 reception"
     assert ratio["reuse-distance"] > ratio["lagrangian"]
-    assert "give the best reception? **No.**" in (tmp_path / "report.md").read_text()
+    assert "give the best reception? **Not in this run.**" in (tmp_path / "report.md").read_text()
     page = (tmp_path / "index.html").read_text()
     assert "&lt;b&gt;$x$.csv" in page
     assert "What it leaves out" in page

@@ -83,6 +83,8 @@ def _check_columns(frame: Any, options: ReadOptions) -> None:
 def _cell(value: object) -> str:
     if type(value) is float and value == value:
         return Stored(value)
+    if isinstance(value, pd.Timedelta):
+        return Stored(value.total_seconds())
     value = value.item() if isinstance(value, np.generic) else value
     return "" if value is pd.NA or value != value else as_cell(value)
 

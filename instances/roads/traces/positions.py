@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.numerals import is_number
@@ -36,6 +36,8 @@ class Trace:
         Which columns of a table hold what, as ``time=frame,id=2,x_ft=3,y_ft=4`` or ``id,time,x,y``.
     notes
         What the reader assumed, for the user to see.
+    frame
+        A data frame to read in place of the file. ``path`` then only names it.
     """
 
     path: Path
@@ -44,6 +46,7 @@ class Trace:
     encoding: str | None = None
     columns: str | None = None
     notes: list[str] = field(default_factory=list)
+    frame: Any = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         ReadOptions(decimal=self.decimal, encoding=self.encoding)  # refuses what no table takes

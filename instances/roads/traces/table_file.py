@@ -12,6 +12,7 @@ from v2vmatch.instances import limits
 from v2vmatch.instances.files.encoding import find_encoding
 from v2vmatch.instances.files.names import key
 from v2vmatch.instances.files.numerals import Numerals, is_number
+from v2vmatch.instances.files.options import ReadOptions
 from v2vmatch.instances.files.source import Source, parsing
 from v2vmatch.instances.files.tables import workbook
 from v2vmatch.instances.files.tables.delimited import lines, text_table
@@ -52,9 +53,11 @@ class TableFile:
 
 
 @contextmanager
-def table_file(source: Source, trace: Trace, named: Sequence[Entry]) -> Iterator[TableFile]:
+def table_file(source: Source | None, trace: Trace, named: Sequence[Entry]) -> Iterator[TableFile]:
     """The table in a file. Of a workbook's sheets, the one with the most known headings."""
-    if source.start.startswith(b"PAR1"):
+    if source is None:
+        yield _frame_file(trace)
+    elif source.start.startswith(b"PAR1"):
         numerals = Numerals(trace.decimal, point_is_usual=True)
         table = Table(source.name, source.notes, partial(_parquet, source), numerals)
         yield TableFile(table, 0, table.head[0].cells, True, {})
@@ -67,6 +70,15 @@ def table_file(source: Source, trace: Trace, named: Sequence[Entry]) -> Iterator
         above, delimiter = _preamble(list(itertools.islice(lines(source, encoding), MAX_PREAMBLE)))
         table = text_table(source, encoding, trace.decimal, len(above), delimiter)
         yield _below_header(table, named, above)
+
+
+def _frame_file(trace: Trace) -> TableFile:
+    from v2vmatch.instances.files.tables.frames import frame_table
+
+    table = frame_table(trace.frame, ReadOptions(decimal=trace.decimal, header=True), [])
+    if table is None:
+        raise InputError(f"{trace.path}: there are no rows. Give one for each vehicle and time.")
+    return TableFile(table, table.header_rows, table.head[0].cells, True, {})
 
 
 def _preamble(start: list[str]) -> tuple[list[str], str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.files.source import opened
-from v2vmatch.instances.roads.snapshot import Snapshot
+from v2vmatch.instances.roads.snapshot import PERIOD_MS, Snapshot
 from v2vmatch.instances.roads.traces.ns2 import MOVEMENT, ns2_segments
 from v2vmatch.instances.roads.traces.positions import CutOff, Segment, Trace
 from v2vmatch.instances.roads.traces.projection import in_metres
@@ -23,20 +23,30 @@ _BLOCK = 2**16
 _XML = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")  # after any byte-order mark
 
 
-def read_trace(trace: Trace) -> Iterator[Snapshot]:
-    """The vehicles every 100 ms. What was assumed on the way goes to ``trace.notes``."""
+def read_trace(trace: Trace, first: int = 0) -> Iterator[Snapshot]:
+    """The vehicles every 100 ms, from period ``first``. Assumptions go to ``trace.notes``."""
     trace.notes.clear()
     segments, periods = noting_gaps(in_metres(_segments(trace), trace), trace), 0
+    last = 0
     try:
         for snapshot in resample(segments, str(trace.path)):
-            periods += 1
-            yield snapshot
+            if (last := snapshot.period) >= first:
+                periods += 1
+                yield snapshot
     except CutOff as error:
         advice = f" To simulate what is there, pass --periods {periods}" if periods else ""
         raise InputError(f"{error}{advice}") from None
+    if last < first:
+        raise InputError(
+            f"{trace.path}: --skip leaves nothing, for the trace ends "
+            f"{last * PERIOD_MS / 1000:g} s after its first position. Skip less."
+        )
 
 
 def _segments(trace: Trace) -> Iterator[Segment]:
+    if trace.frame is not None:
+        yield from table_segments(None, trace)
+        return
     if _is_xml(trace.path):
         _refuse_columns(trace, "XML")
         yield from sumo_segments(trace, _blocks(trace.path))

@@ -22,13 +22,16 @@ from v2vmatch.instances.roads.traces.tracks import Gaps, Tracks, scratch
 _SHORTEST_STEP = 0.0009  # s: no simulator or receiver records more often than every millisecond
 
 
-def table_segments(source: Source, trace: Trace) -> Iterator[Segment]:
-    """Each row's segment to its vehicle's next row, in the order of time."""
-    with scratch(source.name) as database:
+def table_segments(source: Source | None, trace: Trace) -> Iterator[Segment]:
+    """Each row's segment to its vehicle's next row, in the order of time.
+
+    Without a ``source``, the rows are those of the trace's data frame.
+    """
+    with scratch(source.name if source else str(trace.path)) as database:
         tracks = Tracks(database)
         with _layout(source, trace) as layout:
             reader = RowReader(layout)
-            trace.notes.insert(len(source.notes), _description(layout, reader))
+            trace.notes.insert(len(layout.file.table.notes), _description(layout, reader))
             _load(layout, reader, tracks, trace)
         _check_ids(layout, tracks, trace)
         _check_step(layout, tracks, trace)
@@ -38,10 +41,10 @@ def table_segments(source: Source, trace: Trace) -> Iterator[Segment]:
 
 
 @contextmanager
-def _layout(source: Source, trace: Trace) -> Iterator[Layout]:
+def _layout(source: Source | None, trace: Trace) -> Iterator[Layout]:
     named = parse_columns(trace.columns)
     with table_file(source, trace, named) as file:
-        trace.notes.extend(source.notes)
+        trace.notes.extend(file.table.notes)
         find = layout_by_headings if file.headed else guess_layout
         yield with_frame_rate(find(file, trace, named), trace)
 

@@ -89,7 +89,7 @@ def test_format_1_is_read_and_survives_writing(stored, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"format": 3}, "has format 3.*Upgrade"), ({"map": 1}, "damaged")]
+    ("change", "message"), [({"format": 4}, "has format 4.*Upgrade"), ({"map": 1}, "damaged")]
 )
 def test_a_newer_or_damaged_record_is_refused(stored, tmp_path, change, message):
     stored.write_text(json.dumps(json.loads(stored.read_text()) | change))

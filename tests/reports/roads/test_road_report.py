@@ -34,11 +34,8 @@ def contest(run, solver, baselines):
 @pytest.mark.parametrize(
     ("solver", "baselines", "headline"),
     [
-        ([900, 902, 901], [950, 951, 952], "No"),
-        ([950, 951, 952], [900, 902, 901], "Yes"),
-        ([900, 950, 910], [940, 910, 915], "Not in this run, but it may be chance"),
-        ([940, 910, 915], [900, 950, 910], "In this run, but it may be chance"),
-        ([900], [990], "Not in this run, but it may be chance"),
+        ([900, 902, 901], [950, 951, 952], "Not in this run"),
+        ([950, 951, 952], [900, 902, 901], "Yes, in this run"),
         ([900, 950], [950, 900], "It is a tie"),
     ],
 )
@@ -51,8 +48,7 @@ def test_the_report_says_whether_the_best_sum_rate_is_received_best(
 @pytest.mark.parametrize(
     ("solver", "headline"),
     [
-        ([950, 951, 952], "auto"),
-        ([890, 950, 901], "auto, but it may be chance"),
+        ([950, 951, 952], "auto, in this run"),
         ([800, 800, 800], "It is a tie"),
     ],
 )
@@ -82,7 +78,7 @@ def test_conflicts_on_the_air_are_named(run):
         findings.proof_answer(replace(run, outcomes=(crowded,))).headline == "Conflicts from mode4"
     )
     both = findings.proof_answer(replace(run, outcomes=(run.outcomes[0], crowded)))
-    assert both.headline == "auto is conflict-free, with the best sum rate"
+    assert both.headline == "auto is conflict-free, and optimal for its own weights"
     assert "12 from mode4" in both.detail
 
 
@@ -92,10 +88,9 @@ def test_a_record_of_format_1_has_a_report_without_the_newer_metrics(run):
     assert "freshness" not in names
 
 
-def test_the_margin_is_students_interval_over_paired_stretches(run):
-    # The differences are 1%, 2% and 3%: a deviation of 1%, and t = 4.303 at 2 degrees of freedom.
-    one, other = (delivering(run.outcomes[0], r) for r in ([910, 820, 730], [900, 800, 700]))
-    assert findings.noise(one, other) == pytest.approx(4.303 * 0.01 / 3**0.5, rel=1e-3)
+def test_one_run_shows_no_interval_however_steady_its_periods(run):
+    table = reception(contest(run, [910, 910, 910], [900, 900, 900]))
+    assert table.rows[1][-1].text == "1.0"
 
 
 def with_solver(run, **changes):
@@ -103,9 +98,9 @@ def with_solver(run, **changes):
 
 
 def test_a_gap_in_one_period_is_not_called_optimal(run):
-    assert findings.proof_answer(run).headline == "Conflict-free, with the best sum rate"
+    assert findings.proof_answer(run).headline == "Conflict-free, and optimal for its own weights"
     answer = findings.proof_answer(with_solver(run, proven=3, worst_gap=0.002))
-    assert answer.headline == "Conflict-free, within 0.20% of the best sum rate"
+    assert answer.headline == "Conflict-free, within 0.20% of the optimum for its own weights"
 
 
 def test_one_late_period_means_that_allocation_does_not_fit(run):

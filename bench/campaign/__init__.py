@@ -1,0 +1,1 @@
+"""A simulation for each road and seed."""
