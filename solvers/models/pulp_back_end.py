@@ -80,6 +80,8 @@ def solve(problem: Any, request: Request, costs: Scaled) -> Search:
     with tempfile.TemporaryDirectory(dir=parent) as folder, _watchdog(folder, deadline):
         (log := request.log or Path(folder) / "log").touch()
         ours = {"threads": request.threads, "timeLimit": time_left(deadline), "logPath": str(log)}
+        if name == "CBC" and request.threads == 1:
+            del ours["threads"]  # or it starts one more, and at times waits ten seconds for it
         solver = make(**{"msg": False} | _known(make, ours) | dict(request.settings))
         solver.tmpDir, began = folder, perf_counter()
         try:

@@ -94,9 +94,8 @@ class Solver:
     def available(self) -> bool:
         if not all(importlib.util.find_spec(package) for package in self.packages):
             return False
-        return (
-            "back_end" not in dict(self.given) or self.plugin or self.module().available(self.setup)
-        )
+        other = "back_end" in self.keys and self.setup.back_end != Setup.back_end
+        return not other or bool(self.module().available(self.setup))
 
     def version(self) -> str:
         versions = [f"{name} {metadata.version(name)}" for name in ("v2vmatch", *self.packages)]
