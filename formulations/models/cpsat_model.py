@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model_helper import IntegerVariableProto
 
 from v2vmatch.formulations.errors import Declined
 from v2vmatch.formulations.models.model import Model
@@ -29,7 +30,8 @@ def build_cpsat(
     It is written into CP-SAT's own message, where a variable is its index. That is several
     times as fast as making a Python object for each.
     """
-    built, binary = cp_model.CpModel(), cp_model.CpModel().new_bool_var("").proto
+    built, binary = cp_model.CpModel(), IntegerVariableProto()
+    binary.domain.extend([0, 1])
     variables, constraints = built.proto.variables, built.proto.constraints
     for vehicle_edges in model.by_vehicle():
         pulse()
