@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from v2vmatch.solvers.running.batch import Batch
 
 _LONG_WAIT = 20  # seconds until a simulation's first period is done
+_LONG_CAMPAIGN = 600  # seconds
 _LARGE_ARRAY = 2 * 10**6  # weights, which are not copied just to see whether NumPy would do
 
 
@@ -313,7 +314,7 @@ def campaign(
     from v2vmatch.bench.roads.options import SimulationOptions
 
     plan = planned(traces, speeds, seeds, jobs, SimulationOptions(None, schedulers, **options))
-    found = road_output.campaign(plan, out, progress, lambda line: None)
+    found = road_output.campaign(plan, out, progress, _warn_if_long)
     for runs in found.runs.values():
         for run in runs:
             _warn_of_failures(run)
@@ -323,6 +324,11 @@ def campaign(
 def _warn_if_slow(estimate: "Estimate") -> None:
     if estimate.settling + estimate.period > _LONG_WAIT:
         warnings.warn(str(estimate), RuntimeWarning, stacklevel=2)
+
+
+def _warn_if_long(outlook: str, seconds: float) -> None:
+    if seconds > _LONG_CAMPAIGN:
+        warnings.warn(outlook, RuntimeWarning, stacklevel=2)
 
 
 def _warn_of_failures(run: "Simulation") -> None:

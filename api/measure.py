@@ -27,6 +27,7 @@ app.command("proofs", help="Proofs for overlapping clusters.")(proofs.main)
 app.command("reading", help="Long tables against pandas.")(reading.main)
 app.command("roads", help="Allocation time on a road.")(roads.main)
 app.command("road-losses", help="Lost messages on a road.")(roads.losses)
+app.command("road-crowds", help="Time against the vehicles at once.")(roads.crowds)
 app.command("road-memory", help="Memory against a trace's length.")(roads.memory)
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ def campaign(
     plan: Plan,
     out: object,
     progress: Callable[[int], None] | None,
-    announce: Callable[[str], None],
+    announce: Callable[[str, float], None],
 ) -> Campaign:
     """Run what the folder lacks of a campaign, and write its table and report there."""
     if not (folder := as_path("out", out)):

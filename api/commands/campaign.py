@@ -15,7 +15,7 @@ def command(
     options: SimulationOptions,
     traces: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[TRACE]...", help="Files of positions.", show_default=False),
+        typer.Argument(metavar="TRACE", help="Files of positions.", show_default=False),
     ] = None,
     speeds: Annotated[
         str | None,
@@ -46,7 +46,12 @@ def command(
     total = len(plan.roads) * len(plan.seeds)
     try:
         with spinner("Simulating") as show:
-            found = campaign(plan, out, lambda n: show(f"{n:,} of {total:,} runs done"), note)
+            found = campaign(
+                plan,
+                out,
+                lambda n: show(f"{n:,} of {total:,} runs done"),
+                lambda text, _: note(text),
+            )
     except KeyboardInterrupt:
         note("Stopped. The same command resumes after the runs that are done.")
         raise

@@ -15,17 +15,17 @@ from typing import Any
 import numpy as np
 
 from v2vmatch import bench
-from v2vmatch.bench.roads.options import SimulationOptions
+from v2vmatch.bench.roads.options import Choice, SimulationOptions
 from v2vmatch.bench.sweep.worker.description import our_files
 from v2vmatch.formulations.support.loading import find_function
+from v2vmatch.solvers.running import registry
 
 
 def identity(options: SimulationOptions) -> str | None:
     """A hash of all but the positions. None if a function cannot be told from an edited one."""
     parts = [_our_code(), json.dumps(vars(replace(options, trace=None)), default=_plain)]
     for choice in (*(options.schedulers or ()), options.solver, options.path_loss):
-        if callable(choice) or (isinstance(choice, str) and ":" in choice and "[" not in choice):
-            given = choice if callable(choice) else choice.rpartition("=")[2]
+        if given := _users_function(choice):
             found = find_function(given, "function")
             module = sys.modules.get(found.target.partition(":")[0])
             if not found.importable or module is None:
@@ -33,6 +33,16 @@ def identity(options: SimulationOptions) -> str | None:
             parts += [found.target, *_loaded(getattr(found.function, "__code__", None))]
             parts += _sources(module, set())
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _users_function(choice: Choice | None) -> Choice | None:
+    """The function or ``module:function`` behind a choice, unless it is one of ours."""
+    if not isinstance(choice, str):
+        return choice
+    name = choice.partition("[")[0].rpartition("=")[2]
+    if (solver := registry.registered().get(name)) and solver.plugin:
+        return solver.target
+    return name if ":" in name else None
 
 
 def _plain(value: Any) -> Any:

@@ -43,14 +43,17 @@ def run(
     plan: Plan,
     store: Path | None,
     progress: Callable[[int], None] | None,
-    announce: Callable[[str], None],
+    announce: Callable[[str, float], None],
 ) -> Campaign:
-    """Every road is read, and every option checked, before the first run."""
+    """Every road is read, and every option checked, before the first run.
+
+    ``announce`` then gets a sentence on the work that is left, and its estimate in seconds.
+    """
     runs = [run for road in plan.roads for run in _runs_of(road, plan, store)]
     done = {n: found for n, run in enumerate(runs) if (found := _stored(run))}
     left = [n for n in range(len(runs)) if n not in done]
     jobs = min(plan.jobs, len(left))
-    announce(_outlook(runs, left, jobs))
+    announce(*_outlook(runs, left, jobs))
     if jobs > 1:
         left.sort(key=lambda n: -runs[n].seconds)  # a long run must not be the last to start
         results = _in_processes(runs, left, jobs)
@@ -98,14 +101,14 @@ def _stored(run: _Run) -> Simulation | None:
     return None
 
 
-def _outlook(runs: Sequence[_Run], left: Sequence[int], jobs: int) -> str:
+def _outlook(runs: Sequence[_Run], left: Sequence[int], jobs: int) -> tuple[str, float]:
     stored = len(runs) - len(left)
     text = counted(len(runs), "run") + f", of which {stored:,} are done already" * bool(stored)
     if not left:
-        return f"{text}."
+        return f"{text}.", 0.0
     seconds = [runs[n].seconds for n in left]
     wait = max(sum(seconds) / min(jobs, os.cpu_count() or 1), *seconds)
-    return f"{text}. Expect roughly {roughly(wait)}."
+    return f"{text}. Expect roughly {roughly(wait)}.", wait
 
 
 def _simulate(options: SimulationOptions) -> Simulation:

@@ -6,8 +6,10 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from time import process_time
 from typing import Annotated
 
+import pandas as pd
 import psutil
 import typer
 
@@ -16,6 +18,8 @@ from v2vmatch.bench.roads.records import PERIOD
 from v2vmatch.bench.roads.road import Road
 from v2vmatch.bench.roads.simulation import machine_summary, simulate
 from v2vmatch.bench.schedulers.records import Tuning
+from v2vmatch.formulations.support.wording import duration
+from v2vmatch.instances.roads.freeway import drive
 from v2vmatch.instances.roads.scenario import Scenario
 from v2vmatch.instances.roads.traces.positions import Trace
 
@@ -75,6 +79,25 @@ def variant_table(road: Road, subchannels: int, seed: int) -> Iterator[str]:
                 f"| {counts.pairs - counts.received:,} | {short:,.0f} "
                 f"({short / (counts.pairs or 1):.3%}) | {totals.mean_power_dbm:.2f} dBm |"
             )
+
+
+def crowd_table(sizes: Iterable[int]) -> Iterator[str]:
+    """CPU seconds of the default schedulers, with so many vehicles on a freeway of any length."""
+    yield "| Vehicles at once | The first period, in which `mode4` settles | Each further period |"
+    yield "|--:|--:|--:|"
+    simulate(Road(periods=1, speed=300), Scenario(), LineUp())  # loads all code
+    for size in sizes:
+        road = next(drive(0, vehicles=size))
+        cars = pd.DataFrame({"id": road.ids, "x": road.xy[:, 0], "y": road.xy[:, 1]})
+        frame = pd.concat([cars.assign(time=0), cars.assign(time=1, x=cars.x + 20)])
+        start, first, *_, last = _clock(Road(Trace(Path("crowd"), frame=frame), periods=4))
+        yield f"| {size:,} | {duration(first - start, 2)} | {duration((last - first) / 3, 2)} |"
+
+
+def _clock(road: Road) -> list[float]:
+    times = [process_time()]
+    simulate(road, Scenario(), LineUp(), progress=lambda _: times.append(process_time()))
+    return times
 
 
 def memory_table(longest: int) -> Iterator[str]:
@@ -142,6 +165,11 @@ def losses(
     road = Road(Trace(trace) if trace else None, periods, speed)
     _print(loss_table(road, subchannels, range(1, seeds + 1)))
     _print(variant_table(road, subchannels, 1))
+
+
+def crowds() -> None:
+    """Print the time of a whole simulation against the vehicles at once, as Markdown."""
+    _print(crowd_table((250, 1000, 2000)))
 
 
 def memory(

@@ -120,4 +120,5 @@ def test_the_measurements_have_their_rows():
     road = Road(periods=1, speed=300)
     assert "`lagrangian`" in list(measure.time_table(road))[-1]
     assert list(measure.loss_table(road, 3, [4]))[-1].startswith("| 4 |")
+    assert list(measure.crowd_table([9]))[-1].startswith("| 9 |")
     assert "--power-levels" in list(measure.variant_table(road, 3, 0))[-1]
