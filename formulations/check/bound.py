@@ -86,10 +86,12 @@ def subframe_gains(instance: Instance, vehicles: Ints) -> Floats:
 def _contenders(gains: Floats, tolls: Floats) -> tuple[Ints, Ints]:
     """The row and column of each allowed edge that may be the best of its row."""
     with np.errstate(all="ignore"):
-        profit = gains - tolls
-        best = profit.max(axis=1, keepdims=True)
-        # Rounding the toll and the difference moves a profit near the best by less than
-        # 2^-52 (|best| + toll). An overflow makes the cut -inf or NaN, which discards nothing.
-        cut = best - (2.0**-50 * (np.abs(best) + tolls.max()) + 1e-320)
-        kept = profit >= cut if np.isfinite(cut).all() else np.isfinite(gains)
+        # With tolls a little too low, no profit is below the exact one as a float, and the highest
+        # is too high by less than 2^-48 (|best| + its toll). An overflow discards nothing.
+        profit = gains - tolls * (1 - 2.0**-50)
+        top = profit.argmax(axis=1)[:, None]
+        best, toll = (np.take_along_axis(values, top, axis=1) for values in (profit, tolls))
+        cut = best - (2.0**-48 * (np.abs(best) + toll) + 1e-320)
+        finite = np.isfinite(cut).all() and np.isfinite(tolls).all()
+        kept = profit >= cut if finite else np.isfinite(gains)
     return np.divmod(np.flatnonzero(kept), gains.shape[1])

@@ -4,15 +4,20 @@ This is iterative refinement. Under any prices, a matching's gap is the sum of i
 and of the prices of its free columns. No better matching uses a slack beyond that gap, so larger
 slacks can be cut off. What remains is a problem in small integers, which the float kernel solves
 without rounding. Each pass gains 40 − log2(columns) bits, and one pass is the rule.
+
+Weights of very different sizes take many passes, with most edges inside the gap. Integers of that
+length are slow, so they serve only where floats cannot give a slack to within the pass's unit.
 """
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
-from v2vmatch.formulations.arrays import Floats, Ints, Whole
+from v2vmatch.formulations.arrays import Bools, Floats, Ints, Whole
 from v2vmatch.formulations.certificate import Certificate
 from v2vmatch.formulations.check.integers import rounded_sum
 from v2vmatch.formulations.instance import Instance
@@ -24,6 +29,14 @@ from v2vmatch.solvers.kernels.codes import HUNGARIAN
 from v2vmatch.solvers.result import Proof, Result, Status
 
 _BITS = 40
+_ERROR = 2.0**-48  # more than a few roundings take from a float, as a share of it
+
+
+class _Prices(NamedTuple):
+    """Python's integers, in units of ``2**exponent``."""
+
+    whole: Whole
+    exponent: int
 
 
 def finish_exactly(instance: Instance, result: Result) -> Result:
@@ -57,66 +70,87 @@ def _finish(
     if ordinary and code.chosen(HUNGARIAN).exactly_tight(gains, price, column):
         return column, price
     rough = gains if ordinary else gains / HEADROOM
-    rough_unit = Fraction(1 if ordinary else HEADROOM)
+    scale = 0 if ordinary else math.frexp(HEADROOM)[1] - 1  # rough is gains ÷ 2^scale
     exponent = min(lowest_bit(price), lowest_bit(_own(gains, column)), 1023)
-    whole = whole_multiples(price, exponent).astype(object)
-    reach = Fraction(0)
+    prices = _Prices(whole_multiples(price, exponent).astype(object), exponent)
     while True:
-        unit = Fraction(2) ** exponent
-        rows, columns = _near_edges(
-            rough, column, _floats(whole, unit / rough_unit), reach / rough_unit
-        )
-        near = gains[rows, columns]
-        finer = min(exponent, lowest_bit(near))
-        whole, exponent, unit = whole << (exponent - finer), finer, Fraction(2) ** finer
-        slack = _slacks(whole_multiples(near, exponent), compact(whole)[columns], rows)
-        gap = sum(slack[columns == column[rows]].tolist()) + whole.sum() - whole[column].sum()
-        if gap == 0:
-            return column, [p * unit for p in whole]
-        if 4 * gap * unit > reach:  # the edges left out must all have a slack beyond the cut
-            reach = 4 * gap * unit
-            continue
-        column, whole = _refine(rows, columns, slack, whole, gap)
-        reach = Fraction(0)
+        floats = _floats(prices.whole, Fraction(2) ** (prices.exponent - scale))
+        least, row_error = _least_slacks(rough, floats)
+        exact = least <= 0
+        exact[np.arange(len(column)), column] = True
+        prices, slack = _slacks(gains, exact, prices)
+        if not (gap := _gap(slack, exact, column, prices)):
+            unit = Fraction(2) ** prices.exponent
+            return column, [p * unit for p in prices.whole]
+        # Floats are enough for an edge that they give to within the unit of this pass.
+        finest = prices.exponent + gap.bit_length() - _BITS
+        with np.errstate(over="ignore"):
+            near = np.ldexp(least, scale - finest, out=least) <= 4 * 2.0**_BITS
+            rows, columns = (np.ldexp(e, scale - finest) > 1 for e in (row_error, _ERROR * floats))
+        if (more := near & (rows[:, None] | columns) & ~exact).any():
+            exact |= more
+            prices, slack = _slacks(gains, exact, prices)
+        if (near & ~exact).any():
+            slack = slack.astype(object) << max(0, prices.exponent - finest)
+            prices = _finer(prices, finest)
+        column, prices = _refine(least, exact, slack, prices, _gap(slack, exact, column, prices))
 
 
-def _refine(rows: Ints, columns: Ints, slack: Whole, price: Whole, gap: int) -> tuple[Ints, Whole]:
-    """Solve the cut-off problem. Rounding slacks down keeps its prices valid for the true one."""
+def _refine(
+    least: Floats, exact: Bools, slack: Whole, prices: _Prices, gap: int
+) -> tuple[Ints, _Prices]:
+    """Solve the cut-off problem. Rounding slacks down keeps its prices valid for the true one.
+
+    ``slack`` is for the ``exact`` edges. ``least`` is in this pass's unit, and is overwritten.
+    """
     shift, cut = max(0, gap.bit_length() - _BITS), 2 * gap
     if cut >= 2**61:
         slack = slack.astype(object)
-    movable = np.minimum(price, cut) >> shift
-    residual = np.full((rows[-1] + 1, len(price)), -float(2 * cut >> shift))
-    residual[rows, columns] = -(np.minimum(slack, 2 * cut) >> shift).astype(np.float64)
-    residual += movable.astype(np.float64)
+    movable = np.minimum(prices.whole, cut) >> shift
+    residual = np.floor(np.minimum(least, float(2 * cut >> shift), out=least), out=least)
+    residual[exact] = np.minimum(slack, 2 * cut) >> shift
+    np.subtract(movable.astype(np.float64), residual, out=residual)
     matched = match(residual, code.any_method(*residual.shape))
     if np.any(matched.price % 1) or not code.chosen(HUNGARIAN).exactly_tight(
         residual, matched.price, matched.column
     ):
         matched = match(residual, HUNGARIAN)  # an auction's prices may be finer than the unit
-    return matched.column, price + (
-        (matched.price.astype(np.int64).astype(object) - movable) << shift
-    )
+    moved = (matched.price.astype(np.int64).astype(object) - movable) << shift
+    return matched.column, _Prices(prices.whole + moved, prices.exponent)
 
 
-def _near_edges(gains: Floats, column: Ints, price: Floats, reach: Fraction) -> tuple[Ints, Ints]:
-    """The matched edges and at least all whose exact slack is within ``reach``, row by row."""
-    found = []
-    step = max(1, 2**16 // len(price))
-    margin = float(min(reach, Fraction(1e300))) * (1 + 2.0**-40) + 2.0**-49 * price.max() + 1e-320
-    for start in range(0, len(gains), step):
-        profit = gains[start : start + step] - price
-        best = profit.max(axis=1, keepdims=True)
-        near = profit >= best - (margin + 2.0**-49 * np.abs(best))
-        near[np.arange(len(near)), column[start : start + step]] = True
-        found.append(np.flatnonzero(near) + start * len(price))
-    return np.divmod(np.concatenate(found), len(price))
+def _least_slacks(gains: Floats, price: Floats) -> tuple[Floats, Floats]:
+    """A lower bound on each edge's slack, and each row's share of its error.
+
+    A column's share follows its own price, so that a huge price does not blur the small ones.
+    """
+    profit = gains - price * (1 - _ERROR / 4)
+    top = profit.argmax(axis=1)
+    best = _own(profit, top)
+    error = _ERROR * (np.abs(best) + price[top]) + 1e-320
+    least = np.subtract((best - error)[:, None], profit, out=profit)
+    least *= 1 - _ERROR
+    return least, error
 
 
-def _slacks(gains: Whole, prices: Whole, rows: Ints) -> Whole:
-    profit = gains - prices
-    best = np.maximum.reduceat(profit, np.searchsorted(rows, np.arange(rows[-1] + 1)))
-    return np.asarray(best[rows] - profit)
+def _slacks(gains: Floats, edges: Bools, prices: _Prices) -> tuple[_Prices, Whole]:
+    """The prices in a unit that suits the edges too, and their slacks. Each row's best is one."""
+    rows, columns = np.divmod(places := np.flatnonzero(edges), edges.shape[1])
+    chosen = gains.take(places)
+    prices = _finer(prices, lowest_bit(chosen))
+    profit = whole_multiples(chosen, prices.exponent) - compact(prices.whole)[columns]
+    best = np.maximum.reduceat(profit, np.searchsorted(rows, np.arange(len(gains))))
+    return prices, best[rows] - profit
+
+
+def _gap(slack: Whole, edges: Bools, column: Ints, prices: _Prices) -> int:
+    own = np.searchsorted(np.flatnonzero(edges), np.arange(len(column)) * edges.shape[1] + column)
+    return int(sum(slack[own].tolist()) + prices.whole.sum() - prices.whole[column].sum())
+
+
+def _finer(prices: _Prices, exponent: int) -> _Prices:
+    finer = min(exponent, prices.exponent)
+    return _Prices(prices.whole << (prices.exponent - finer), finer)
 
 
 def _own(gains: Floats, column: Ints) -> Floats:

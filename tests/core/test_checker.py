@@ -113,3 +113,14 @@ def test_the_filtered_bound_equals_the_formula_in_plain_fractions(weights, price
         for i in range(3)
     ]
     assert proven_bound(instance, vm.Certificate(rows)) == sum(profits) + sum(prices)
+
+
+def test_the_filter_keeps_the_best_edge_among_near_ties_at_prices_of_any_size():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        sizes = 2.0 ** rng.choice([-1070, -60, 0, 30, 52, 60, 900], 6)
+        prices = [Fraction(p) * Fraction(3 * 2**53 + 1, 3 * 2**53) for p in sizes * rng.random(6)]
+        row = np.array(prices, dtype=float) + rng.choice(sizes) * rng.choice([-1, 0, 1])
+        row += np.spacing(row) * rng.integers(-2, 3, 6)
+        best = max(Fraction(w) - price for w, price in zip(row, prices, strict=True))
+        assert proven_bound(vm.Instance([row]), vm.Certificate([prices])) == best + sum(prices)
