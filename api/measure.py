@@ -4,6 +4,7 @@ import typer
 
 from v2vmatch import solve
 from v2vmatch.bench.measure import (
+    cliffs,
     junction,
     kinds,
     proofs,
@@ -20,6 +21,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, help=__doc__)
 app.command("speed", help="Speed against other libraries.")(lambda: speed.main(solve))
 app.command("kinds", help="Other weights, arrays and calls.")(lambda: kinds.main(solve))
 app.command("warm-start", help="What a warm start saves.")(lambda: warm_start.main(solve))
+app.command("cliffs", help="Weights and starts that mislead.")(lambda: cliffs.main(solve))
 app.command("stopping", help="How soon a long solve stops.")(stopping.main)
 app.command("stress", help="Prove the results of awkward instances.")(stress.main)
 app.command("junction", help="The fast solver on overlapping clusters.")(junction.main)

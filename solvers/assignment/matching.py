@@ -92,8 +92,8 @@ def solve_array(weights: NDArray[Any], sign: int, warm_start: Result | None) -> 
     starts = None if warm_start is None else _warm_prices(warm_start, 1, m)
     if reducer:
         gains = np.empty((n, m))
-        ordinary = reducer(gains) and (starts is None or steps.ordinary(gains))
-    elif k == 1 and sign == 1 and starts is None:
+        ordinary = reducer(gains)
+    elif k == 1 and sign == 1:
         gains, ordinary = weights.reshape(n, m), True  # unless the assignment says otherwise
     else:
         gains, ordinary = cluster_gains(weights, _everyone(n), sign)

@@ -20,7 +20,6 @@ from v2vmatch.solvers.kernels.candidates import (
 )
 from v2vmatch.solvers.kernels.codes import (
     AUCTION,
-    AUTO,
     INFEASIBLE,
     SOLVED,
     STOPPED,
@@ -58,8 +57,9 @@ from v2vmatch.solvers.kernels.shorts import TOP
 from v2vmatch.solvers.kernels.vectors import never_copy
 
 _TOO_SLOW = -1
+_UNCONTESTED, _GIVEN_PRICES, _NO_PRICES = range(3)  # the attempts on each row's best columns
 _SHORT = 48  # columns
-_WARM_AUCTION_FROM = 250  # vehicles
+_WARM_SCANS = 8  # for each vehicle
 _AUCTION_SCANS = 8.0  # what an auction and its finish cost, in row scans a column
 
 
@@ -128,12 +128,12 @@ def _match(market: Market, patience: float, stride: int) -> tuple[int, int]:
 
 
 @step
-def _prices_drown_gains(market: Market) -> bool:
-    """Whether prices grew so large that rounding them may have hidden a better matching."""
+def _size(market: Market) -> float:
+    """Of all gains taken."""
     size = 0.0
     for row in range(len(market.column)):
         size += abs(market.gains[row, market.column[row]])
-    return _lower_prices(market) > DROWNING * size
+    return size
 
 
 @step
@@ -142,26 +142,58 @@ def _auction_scans(market: Market) -> float:
     return _AUCTION_SCANS * (len(market.owner) + 100)
 
 
+@step
+def _patience(market: Market, warm: bool, may_bid: bool) -> float:
+    """The scans that paths may take after the first bids."""
+    n, m = market.gains.shape
+    patience = 0.25 * m + 500 if m >= LONG else _auction_scans(market)
+    if warm:  # giving up must cost little more than the quickest start from nothing
+        return float(min(patience, _WARM_SCANS * n))
+    return patience + 2 * _AUCTION_SCANS * (m - n) if may_bid else np.inf  # dummies bid too
+
+
+@step
+def _worth_trying(market: Market, attempt: int, method: int) -> bool:
+    n, m = market.gains.shape
+    if attempt == _UNCONTESTED:  # spare columns and ties make a solve quick, and prices spoil both
+        return method == WARM and (not _nearly_square(market) or maxima_tie(market))
+    if attempt == _GIVEN_PRICES:
+        return method == WARM
+    # In short rows with ties, paths end so soon that bids would not pay.
+    return method != AUCTION and m >= _SHORT and (m >= LONG or 2 * n <= m or not maxima_tie(market))
+
+
+@step
+def _open(market: Market, lists: Candidates, given: Floats, warm: bool) -> None:
+    """Forget any earlier attempt, and start from the given prices or from 0."""
+    vacate(market)
+    for j in range(len(given)):
+        market.price[j] = given[j] if warm else 0.0
+    _lower_prices(market)
+    for row in range(len(lists.rest)):
+        lists.rest[row] = np.inf
+
+
 @pasted
 def _on_best_columns(
-    market: Market, lists: Candidates, seats: Seats, may_bid: bool
+    market: Market, lists: Candidates, seats: Seats, attempt: int, may_bid: bool
 ) -> tuple[int, int, int]:
     """Solve with little more than one read of the gains, or answer _TOO_SLOW."""
-    n, m = market.gains.shape
-    _zero_prices(market)
-    vacate(market)
+    (n, m), warm = market.gains.shape, attempt == _GIVEN_PRICES
     tried, looked_at = seat_exactly(market, lists, seats)
-    contested = may_bid and tried < 0.8 * n  # the rows want the same columns
-    if contested and _nearly_square(market):
+    contested = tried < 0.8 * n  # the rows want the same columns
+    if contested and (attempt != _NO_PRICES or (may_bid and _nearly_square(market))):
         return _TOO_SLOW, looked_at, 0
     for row in range(tried, n if m >= LONG else 0):
         read_row(market, lists, row, m)
     if lists.state[UNUSUAL_GAINS] or (m < LONG and not ordinary(market.gains)):
         return UNUSUAL, looked_at, 0
-    patience = 0.25 * m + 500 if m >= LONG else _auction_scans(market)
-    patience += 2 * _AUCTION_SCANS * (m - n)  # dummies make an auction dearer
-    status, scans = _match(market, patience if may_bid else np.inf, typed(1))
-    if status == _TOO_SLOW and m >= LONG and not contested:
+    status, scans = _match(market, _patience(market, warm, may_bid), typed(1))
+    if (
+        status == _TOO_SLOW
+        and m >= LONG
+        and (tried >= 0.9 * n and _nearly_square(market) if warm else not contested)
+    ):
         solved, more = candidate_auction(market, lists, seats)
         status, looked_at = SOLVED if solved else status, looked_at + more
     return status, looked_at, scans
@@ -169,43 +201,57 @@ def _on_best_columns(
 
 @pasted
 def _on_whole_rows(
-    market: Market, lists: Candidates, seats: Seats, method: int, may_bid: bool
+    market: Market, lists: Candidates, seats: Seats, at_once: bool, may_bid: bool, widest: float
 ) -> tuple[int, int]:
     """Paths, or where those would take too long an auction and then paths."""
     n, m = market.gains.shape
-    if method != WARM and not price_at_maxima(market):
+    if not price_at_maxima(market):
         return UNUSUAL, 0
-    at_once = may_bid and (method == AUCTION or (method == WARM and n >= _WARM_AUCTION_FROM))
-    maxima_help = n == m or (at_once and _nearly_square(market))
-    if not (method == WARM or maxima_help):
+    if not (n == m or (at_once and _nearly_square(market))):
         _zero_prices(market)
     vacate(market)
     status, scans = _TOO_SLOW, 0
     if not at_once:
         status, scans = _match(market, _auction_scans(market) if may_bid else np.inf, typed(1))
     if status == _TOO_SLOW:
-        scans += auction(market, lists, seats, method == WARM)
+        scans += auction(market, lists, seats, widest)
         status, more = _match(market, np.inf, scrambling_stride(n))
         scans += more
     return status, scans
 
 
 @pasted
-def _solve(market: Market, lists: Candidates, seats: Seats, method: int) -> tuple[int, int]:
+def _solve(
+    market: Market, lists: Candidates, seats: Seats, method: int, given: Floats
+) -> tuple[int, int]:
     (n, m), status, looked_at, scans = market.gains.shape, _TOO_SLOW, 0, 0
     may_bid = m <= min(8 * n + 64, TOP)  # dummies bid too
-    # In short rows with ties, paths end so soon that bids would not pay.
-    if method == AUTO and m >= _SHORT and (m >= LONG or 2 * n <= m or not maxima_tie(market)):
-        status, looked_at, scans = _on_best_columns(market, lists, seats, may_bid)
-        method = AUCTION
-    if status == _TOO_SLOW:
-        status, more = _on_whole_rows(market, lists, seats, method, may_bid)
-        scans += more
-    if status == SOLVED and _prices_drown_gains(market):
-        _zero_prices(market)
-        vacate(market)
-        status, more = _match(market, np.inf, typed(1))
-        scans += more
+    at_once = method == AUCTION
+    for attempt in range(_NO_PRICES + 1):
+        if status == _TOO_SLOW and _worth_trying(market, attempt, method):
+            _open(market, lists, given, attempt == _GIVEN_PRICES)
+            status, seen, more = _on_best_columns(market, lists, seats, attempt, may_bid)
+            looked_at, scans = looked_at + seen, scans + more
+            at_once |= attempt == _NO_PRICES
+    widest = np.inf
+    while True:
+        if status == _TOO_SLOW:
+            status, more = _on_whole_rows(
+                market, lists, seats, at_once and may_bid, may_bid, widest
+            )
+            scans += more
+        size = _size(market) if status == SOLVED else 0.0
+        if status != SOLVED or _lower_prices(market) <= DROWNING * size:
+            break
+        # Rounding such prices may have hidden a better matching. Mostly stand-ins were taken for
+        # choices, so bid once more on the scale of the gains taken. After that, use paths alone.
+        if widest < np.inf or not may_bid or size == 0:
+            _zero_prices(market)
+            vacate(market)
+            status, more = _match(market, np.inf, typed(1))
+            scans += more
+            break
+        status, widest = _TOO_SLOW, size / n
     return status, (lists.state[READS] + scans) * m + looked_at
 
 
@@ -214,8 +260,8 @@ def assign(gains: Floats, method: int, price: Floats, column: Ints, stop: Ints) 
     """Maximize the sum of ``gains``, which has no more rows than columns.
 
     Fills ``column`` and ``price``; WARM also reads ``price``. Another thread ends the run by
-    setting ``stop[0]``. Returns a status and the number of gains looked at. WARM needs
-    ordinary gains. The others answer UNUSUAL where gains that are not ordinary matter.
+    setting ``stop[0]``. Returns a status and the number of gains looked at. The status is
+    UNUSUAL where gains that are not ordinary matter.
     """
     n, m = gains.shape
     padded, blocks = (m + PADDING - 1) // PADDING * PADDING, (m + BLOCK - 1) // BLOCK
@@ -238,9 +284,9 @@ def assign(gains: Floats, method: int, price: Floats, column: Ints, stop: Ints) 
         listed[0], listed[1], listed[2], real[7, :m], whole[5], peak, whole[6, :blocks]
     )
     for j in range(m):
-        market.price[j], lists.zeros[j] = price[j], 0.0
+        lists.zeros[j] = 0.0
     lists.state[READS] = lists.state[UNUSUAL_GAINS] = 0
-    status, steps = _solve(market, lists, seats, method)
+    status, steps = _solve(market, lists, seats, method, price)
     for j in range(m):
         price[j] = market.price[j]
     return UNUSUAL if status == INFEASIBLE and not ordinary(gains) else status, steps

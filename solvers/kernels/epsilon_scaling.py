@@ -24,7 +24,6 @@ from v2vmatch.solvers.kernels.vectors import never_copy
 _UNITS_IN_SPREAD = 4096.0  # so 16 bits reach to 16 spreads
 _SHRINK = 4  # of ε from round to round
 _FIRST_EPSILON, _LAST_EPSILON = 512, 2  # in units, for each rounding of the costs
-_WARM_EPSILON = 32  # at the start, from the prices of a similar instance
 _EARLY_EPSILON = 8  # from here, round anew if many rounds lie ahead: rounding errors cost bids
 _WIDENING = 32  # of the unit, when the prices outgrow 16 bits
 _ROUNDINGS = 10
@@ -107,15 +106,18 @@ def _hand_over(market: Market, bids: Bids, unit: float) -> None:
 
 
 @pasted
-def auction(market: Market, lists: Candidates, seats: Seats, warm: bool) -> int:
-    """Set prices near the optimal ones, and match the clear cases. Returns the rows scanned."""
+def auction(market: Market, lists: Candidates, seats: Seats, widest: float) -> int:
+    """Set prices near the optimal ones, and match the clear cases. Returns the rows scanned.
+
+    The spread of the profits counts as ``widest`` at most.
+    """
     n, m = market.gains.shape
     width = (m + shorts.WIDTH - 1) & -shorts.WIDTH
     memory = np.empty((n + 3) * width, np.uint16)
     skip = -np.int64(memory.ctypes.data) // 2 % shorts.WIDTH  # to the next cache line
     table = memory[skip : skip + (n + 2) * width].reshape(n + 2, width)
     bids = Bids(table[: n + 1], table[n + 1], market.owner, market.settled, market.stop)
-    unit, epsilon = spread(market) / _UNITS_IN_SPREAD, _WARM_EPSILON if warm else _FIRST_EPSILON
+    unit, epsilon = spread(market, widest) / _UNITS_IN_SPREAD, _FIRST_EPSILON
     total, failures, rounded_to, guessed = 0, 0, 0.0, True
     vacate(market)
     for _ in range(_ROUNDINGS):

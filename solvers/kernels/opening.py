@@ -17,6 +17,7 @@ from v2vmatch.solvers.kernels.reduction import AHEAD, oddness
 from v2vmatch.solvers.kernels.vectors import prefetch
 
 _STAND_IN = 2.0**20  # times the least loss of its row
+_APART = 64  # times the range of its row's other gains
 
 
 @step
@@ -52,28 +53,52 @@ def price_at_maxima(market: Market) -> bool:
 
 
 @step
-def _best_and_reach(market: Market, row: int) -> tuple[float, float]:
-    """A row's best profit, and the loss from which an edge is a stand-in rather than a choice."""
+def _best_and_lead(market: Market, row: int) -> tuple[float, float]:
+    """A row's best profit, and its lead over the next below that."""
     best, below = best_profit(market, row), lanes.splat(-np.inf)
     for j in range(0, len(market.owner), lanes.WIDTH):
         profit = row_lanes(market.gains[row], j) - lanes.load(market.price, j)
         below = lanes.where(profit < lanes.splat(best), lanes.larger(profit, below), below)
-    return best, (best - lanes.greatest(below)) * _STAND_IN
+    return best, best - lanes.greatest(below)
 
 
 @step
-def spread(market: Market) -> float:
+def _stand_in(market: Market, row: int) -> float:
+    """The row's lowest gain if it lies far below all others, and else -inf."""
+    gains, none = market.gains[row], lanes.splat(np.inf)
+    lowest, second, best = none, none, lanes.splat(-np.inf)
+    for j in range(0, len(gains), lanes.WIDTH):
+        gain = row_lanes(gains, j)
+        best = lanes.larger(best, gain)
+        lowest = lanes.smaller(lowest, lanes.where(lanes.splat(-np.inf) < gain, gain, none))
+    low, top = lanes.least(lowest), lanes.greatest(best)
+    for j in range(0, len(gains), lanes.WIDTH):
+        gain = row_lanes(gains, j)
+        second = lanes.smaller(second, lanes.where(lanes.splat(low) < gain, gain, none))
+    above = lanes.least(second)
+    others = top - above if top > above else abs(top)
+    return float(low if 0 < _APART * others < above - low else -np.inf)
+
+
+@step
+def spread(market: Market, widest: float) -> float:
     """How far a typical edge's profit lies below its row's best: a geometric mean."""
-    n, m = market.gains.shape
-    logs, count = 0.0, 0
-    for row in range(0, n, 2 * sample_stride(market)):
-        best, reach = _best_and_reach(market, row)
+    (n, m), stride, logs, count = market.gains.shape, 2 * sample_stride(market), 0.0, 0
+    best, lead = market.distance, market.settled_at
+    for row in range(0, n, stride):
+        best[row], lead[row] = _best_and_lead(market, row)
+        if lead[row] < np.inf:
+            logs, count = logs + math.log2(lead[row]), count + 1
+    # A row with a single choice leads a stand-in, so the other rows have a say in what one is.
+    typical, logs, count = 2.0 ** (logs / max(count, 1)), 0.0, 0
+    for row in range(0, n, stride):
+        reach, stand_in = min(lead[row], typical) * _STAND_IN, _stand_in(market, row)
         for j in range(row % min(m, 7), m, max(1, m // (16 if m < 256 else 128))):
-            loss = best - (market.gains[row, j] - market.price[j])
-            if 0 < loss < reach:
+            loss = best[row] - (market.gains[row, j] - market.price[j])
+            if 0 < loss < reach and market.gains[row, j] > stand_in:
                 logs, count = logs + math.log2(loss), count + 1
     # A power of two keeps prices exact on whole weights.
-    return float(2.0 ** np.floor(logs / count)) if count else 0.0
+    return float(2.0 ** np.floor(min(logs / count, np.log2(widest)))) if count else 0.0
 
 
 @step

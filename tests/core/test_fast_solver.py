@@ -1,8 +1,10 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 import v2vmatch as vm
-from v2vmatch.bench.measure import stress
+from v2vmatch.bench.measure import cliffs, stress
 from v2vmatch.solvers.running import dispatch
 
 FAMILIES = [
@@ -130,6 +132,56 @@ def test_a_warm_start_saves_work_and_never_changes_the_optimum(subframes):
     assert warm.counts["assignment"] < cold.counts["assignment"]
     for unrelated in (before * 1e200, before[::-1, ::-1], before[:5, :9], np.ones((3, 2))):
         assert vm.solve(after, warm_start=vm.solve(unrelated)).objective == cold.objective
+
+
+@pytest.mark.parametrize("shape", [(5, 5), (100, 100), (80, 100), (300, 300), (30, 300)])
+def test_a_warm_start_from_unrelated_weights_reads_little_more_than_none(shape):
+    starts = [vm.solve(weights) for weights in cliffs.kinds(*shape, seed=1).values()]
+    for weights in cliffs.kinds(*shape, seed=2).values():
+        cold = vm.solve(weights)
+        for warm in (vm.solve(weights, warm_start=start) for start in starts):
+            assert abs(warm.objective - cold.objective) <= warm.rounding_bound + cold.rounding_bound
+            assert warm.counts["assignment"] <= 2 * cold.counts["assignment"] + 15 * weights.size
+
+
+def test_a_warm_start_on_awkward_instances_ends_in_a_proof():
+    for seed in range(300):
+        instance = stress.awkward_instance(seed, 260 if seed % 20 == 0 else 30)
+        scale = 10.0 ** (seed % 7 * 50 - 150)
+        other = np.random.default_rng(seed).random((instance.subframes,) * 2) * scale
+        warm = vm.solve(instance, warm_start=vm.solve(other), exact=True)
+        assert (warm.proof, warm.status) == ("certificate", vm.solve(instance).status), seed
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+@pytest.mark.parametrize("n", [6, 60, 210])
+def test_a_warm_start_hides_no_bad_weight(n, bad):
+    rng = np.random.default_rng(0)
+    start = vm.solve(clean := rng.random((n, n)))
+    for i, a in rng.integers(n, size=(20, 2)):
+        (weights := clean.copy())[i, a] = bad
+        with pytest.raises(vm.InputError, match=rf"weights\[{i}, {a}\b"):
+            vm.solve(weights, warm_start=start)
+
+
+@pytest.mark.parametrize("stand_in", [-1e3, -1e9, -1e18])
+def test_stand_ins_take_about_the_reads_that_forbidden_edges_take(stand_in):
+    weights = np.random.default_rng(0).random((400, 400))
+    for name, allowed in cliffs.patterns(400).items():
+        forbidden, huge = (vm.solve(np.where(allowed, weights, x)) for x in (-np.inf, stand_in))
+        assert huge.objective == pytest.approx(forbidden.objective, abs=1e-9), name
+        assert huge.counts["assignment"] <= 1.5 * forbidden.counts["assignment"], name
+
+
+@pytest.mark.parametrize("sigma", [3, 8, 30, 100])
+def test_weights_of_very_different_sizes_get_the_exact_optimum(sigma):
+    # Products of powers of two are exact, so sorting gives the optimum (Hardy, Littlewood, Pólya).
+    rows, columns = 2.0 ** np.rint(np.random.default_rng(sigma).normal(0, sigma, (2, 120)))
+    weights = np.outer(rows, columns)
+    result = vm.solve(weights, exact=True)
+    best = sum(map(Fraction, np.sort(rows) * np.sort(columns)))
+    assert sum(map(Fraction, weights[np.arange(120), result.allocation.subframe])) == best
+    assert vm.verify(weights, result.allocation, result.certificate).optimal
 
 
 @pytest.mark.parametrize("sense", ["max", "min"])
