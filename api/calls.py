@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +17,6 @@ from v2vmatch.formulations.models import model
 from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.instances.rates import BANDWIDTH
-from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Result, checked_options
 
@@ -34,7 +32,6 @@ if TYPE_CHECKING:
 
 _LONG_WAIT = 20  # seconds until a simulation's first period is done
 _LONG_CAMPAIGN = 600  # seconds
-_LARGE_ARRAY = 2 * 10**6  # weights, which are not copied just to see whether NumPy would do
 
 
 def solve(
@@ -80,12 +77,8 @@ def solve(
     if named and named.added_rows and solver == "auto":
         solver = "highs"  # the fastest that does not rely on the reduction
     plain = solver == "auto" and asked is SUM and time_limit is None
-    if solver == "auto" and not code.settled and not _is_large(instance):
-        with code.one_off(instance := _as_instance(instance)):
-            result = pipeline.solve(instance, solver, options, asked, exact)
-    else:
-        direct = pipeline.solve_directly(instance, options, exact) if plain else None
-        result = direct or pipeline.solve(_as_instance(instance), solver, options, asked, exact)
+    direct = pipeline.solve_directly(instance, options, exact) if plain else None
+    result = direct or pipeline.solve(_as_instance(instance), solver, options, asked, exact)
     return result if named is None else result.labelled(named)
 
 
@@ -107,8 +100,7 @@ def verify(
 
     instance = _as_instance(instance)
     found = notebook.allocation_in(allocation, instance)
-    with code.one_off(instance) if certificate is None else nullcontext():
-        return verification.verify(instance, found, certificate, objective, partial)
+    return verification.verify(instance, found, certificate, objective, partial)
 
 
 def compare(
@@ -336,10 +328,6 @@ def _warn_of_failures(run: "Simulation") -> None:
         if outcome.failed:
             failed = f"{outcome.scheduler} failed in {outcome.failed} of {run.periods} period(s)"
             warnings.warn(f"{failed}. {outcome.fault}", RuntimeWarning, stacklevel=3)
-
-
-def _is_large(given: object) -> bool:
-    return isinstance(given, np.ndarray) and given.size > _LARGE_ARRAY
 
 
 def _as_instance(given: Any, sense: str = "max") -> Instance:

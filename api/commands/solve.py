@@ -1,6 +1,5 @@
 """``v2vmatch solve``"""
 
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -30,7 +29,6 @@ from v2vmatch.solvers.result import (
 from v2vmatch.solvers.running import registry
 
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
-_COMPILED = ("hungarian", "auction", "lagrangian")
 _EXITS = {
     Status.INFEASIBLE: Exit.INFEASIBLE,
     Status.TIMEOUT: Exit.NO_ANSWER,
@@ -70,7 +68,7 @@ def command(
     chosen_objective(objective, partial)
     checked_options(time_limit, seed=seed)
     instance = read(file)
-    with code.one_off(instance, last=True) if solver not in _COMPILED else nullcontext():
+    with code.last_instance():
         result = calls.solve(
             instance,
             solver,

@@ -50,7 +50,7 @@ def command(
     claims, notes = read_solution(solution, instance, read.options.encoding)
     for line in notes:
         note(f"  {line}")
-    with code.one_off(instance, last=True):
+    with code.last_instance():
         found = check_solution(instance, claims, asked)
     if as_json:
         print_json(_document(found))

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from v2vmatch.bench.paper.sampling import Sample
+from v2vmatch.solvers.kernels import notices
 
 Spread = Callable[[Callable[[range], Sample], Iterable[range]], Iterator[Sample]]
 
@@ -22,7 +23,8 @@ def spreading(processes: int) -> Iterator[Spread]:
         yield map
         return
     # Not forked: the solvers of Figure 5 and the progress bar have started threads.
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _serve_parent)
+    spawn = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(processes, spawn, _serve_parent, (notices.said,))
     try:
         yield partial(_map, pool)
     finally:
@@ -42,8 +44,9 @@ def _map(
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+def _serve_parent(said: set[str]) -> None:
+    """Leave Ctrl-C to the parent, repeat none of its notices, and do not outlive it."""
+    notices.said |= said
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 

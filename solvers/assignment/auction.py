@@ -6,7 +6,7 @@ from v2vmatch.solvers.assignment.matching import solve_clusters
 from v2vmatch.solvers.kernels.codes import AUCTION
 from v2vmatch.solvers.result import Options, Result
 
-code.chosen()  # loading a solver includes its kernels
+code.load()  # loading a solver includes its kernels
 SETTINGS = {"run": {"epsilon": "from the data", "bids": "16 bits", "finish": "augmenting paths"}}
 
 

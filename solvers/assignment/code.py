@@ -5,11 +5,13 @@
 - ``compiled``: all methods, which take half a minute.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
+
+import numpy as np
 
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.support.loading import one_line
@@ -19,27 +21,34 @@ from v2vmatch.solvers.kernels.notices import NotCachedError, only_from_cache, sa
 from v2vmatch.solvers.stopping import BRIEF
 
 _SMALL = 300**3  # vehicles² × subframes, which NumPy solves in half a second at worst
-_IN_NUMPY = ContextVar("in_numpy", default=False)
+_LARGE_ARRAY = 2 * 10**6  # weights, which are not copied just to see whether NumPy would do
+_SPARED: ContextVar[Callable[[], bool] | None] = ContextVar("spared", default=None)
+_LAST = ContextVar("last", default=False)
 _plain: Any = None
 _all: Any = None
-settled = False  # whether this process has loaded all kernels, or has been spared that once
+_settled = False  # whether this process has loaded kernels, or has been spared that once
 
 
 def chosen(method: int = AUTO) -> Any:
     """The steps for a method. The first call may compile, so make it before starting a clock."""
-    global _plain, _all, settled
-    if _IN_NUMPY.get():
+    if (spared := _SPARED.get()) and spared():
         return uncompiled
+    return (_plain if method == HUNGARIAN else _all) or load(method)
+
+
+def load(method: int = AUTO) -> Any:
+    """The same for a solver that was asked for by name, which NumPy does not stand in for."""
+    global _plain, _all, _settled
     if _plain is None:
-        _plain = _load(everything=False)
+        _plain, _settled = _import(everything=False), True
     if method == HUNGARIAN:
         return _plain
     if _all is None:
-        _all, settled = uncompiled if _plain is uncompiled else _load(everything=True), True
+        _all = uncompiled if _plain is uncompiled else _import(everything=True)
     return _all
 
 
-def _load(everything: bool) -> Any:
+def _import(everything: bool) -> Any:
     try:
         from v2vmatch.solvers.kernels.compiling import WHY_NOT
 
@@ -63,9 +72,7 @@ def _load(everything: bool) -> Any:
 
 def compiles() -> bool:
     """Whether kernels with vector operations work here. They have no meaning in plain Python."""
-    global _plain
-    _plain = _plain or _load(everything=False)
-    return _plain is not uncompiled
+    return load(HUNGARIAN) is not uncompiled
 
 
 def loaded() -> bool:
@@ -78,9 +85,10 @@ def any_method(vehicles: int, subframes: int) -> int:
     The method's kernels are loaded, and so are those for any smaller instance.
     """
     brief = _all is None and vehicles**2 * subframes <= BRIEF
-    method = HUNGARIAN if _IN_NUMPY.get() or (brief and not _load_from_cache()) else AUTO
-    chosen(method)
-    return method
+    if chosen(HUNGARIAN) is uncompiled or (brief and not _load_from_cache()):
+        return HUNGARIAN
+    load(AUTO)
+    return AUTO
 
 
 def method_for(instance: Instance) -> int:
@@ -89,29 +97,48 @@ def method_for(instance: Instance) -> int:
 
 
 @contextmanager
-def one_off(instance: Instance, last: bool = False) -> Iterator[None]:
+def one_off(instance: Instance) -> Iterator[None]:
     """Solve a small instance in NumPy if the kernels would have to be compiled first.
 
-    That happens once in a process: who solves twice may well solve many. If the instance is known
-    to be the ``last``, not even the cache is worth loading.
+    That happens once in a process: who solves twice may well solve many. It is decided when a
+    step is first needed, since many solvers need none.
     """
-    global settled
-    work = sum(len(cluster) ** 2 + 1000 for cluster in instance.clusters) * instance.subframes
-    small = work <= _SMALL and not instance.overlapping
-    spare = small and not settled and (last or not _load_from_cache())
-    settled |= spare
-    token = _IN_NUMPY.set(spare or _IN_NUMPY.get())
+    token = _SPARED.set(_SPARED.get() if _settled else cache(lambda: _spare(instance)))
     try:
         yield
     finally:
-        _IN_NUMPY.reset(token)
+        _SPARED.reset(token)
+
+
+@contextmanager
+def last_instance() -> Iterator[None]:
+    """The process ends after this instance, so for a small one even the cache is too slow."""
+    token = _LAST.set(True)
+    try:
+        yield
+    finally:
+        _LAST.reset(token)
+
+
+def undecided(given: object) -> bool:
+    """Whether these weights must become an ``Instance`` and go through ``one_off``."""
+    return not _settled and not (isinstance(given, np.ndarray) and given.size > _LARGE_ARRAY)
+
+
+def _spare(instance: Instance) -> bool:
+    global _settled
+    work = sum(len(cluster) ** 2 + 1000 for cluster in instance.clusters) * instance.subframes
+    if _settled or work > _SMALL or instance.overlapping:
+        return False
+    _settled = not _LAST.get()
+    return _LAST.get() or not _load_from_cache()
 
 
 @cache  # or another process could fill the cache meanwhile, and a timed call would load it
 def _load_from_cache() -> bool:
     try:
         with only_from_cache():
-            chosen()
+            load()
     except NotCachedError:
         return False
     return True

@@ -6,7 +6,7 @@ from v2vmatch.solvers.assignment.matching import solve_clusters
 from v2vmatch.solvers.kernels.codes import HUNGARIAN
 from v2vmatch.solvers.result import Options, Result
 
-code.chosen(HUNGARIAN)  # loading a solver includes its kernels
+code.load(HUNGARIAN)  # loading a solver includes its kernels
 SETTINGS = {"run": {"start": "zero prices", "ties": "a free subframe first"}}
 
 

@@ -38,8 +38,9 @@ def solve(
     exact: bool = False,
 ) -> Result:
     """All four steps. A fast solver's answer to the sum skips the last three, unless ``exact``."""
-    raw = run(instance, solver, options, objective)
-    return _conclude(instance, raw, options, exact or raw.criterion != SUM.name)
+    with code.one_off(instance):
+        raw = run(instance, solver, options, objective)
+        return _conclude(instance, raw, options, exact or raw.criterion != SUM.name)
 
 
 def solve_directly(given: Any, options: Options, exact: bool) -> Result | None:
@@ -47,7 +48,7 @@ def solve_directly(given: Any, options: Options, exact: bool) -> Result | None:
 
     None where it does not apply.
     """
-    raw = dispatch.solve_directly(given, options.warm_start)
+    raw = None if code.undecided(given) else dispatch.solve_directly(given, options.warm_start)
     if raw is None or not exact:
         return raw
     if type(given) is np.ndarray and given.dtype == np.float64 and given.flags.c_contiguous:

@@ -11,6 +11,7 @@ from v2vmatch.formulations.check.objective import SUM, Objective, chosen_objecti
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.verdict import Verdict
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Result
 
@@ -23,7 +24,8 @@ class Verifier:
 
     @cached_property
     def reference(self) -> Result:
-        return pipeline.reference(self.instance, self.objective, pipeline.SEARCH_SECONDS)
+        with code.one_off(self.instance):
+            return pipeline.reference(self.instance, self.objective, pipeline.SEARCH_SECONDS)
 
     def knows_better(self, allocation: Allocation) -> bool:
         """Whether the reference's allocation is better than this feasible one."""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _MAY_COMPILE = ContextVar("may_compile", default=True)
-_said: set[str] = set()
+said: set[str] = set()  # a worker process can start from its parent's
 
 
 class NotCachedError(Exception):
@@ -29,8 +29,8 @@ def before_compiling() -> None:
 
 
 def say_once(text: str) -> None:
-    if text not in _said:
-        _said.add(text)
+    if text not in said:
+        said.add(text)
         print(f"v2vmatch: {text}", file=sys.stderr, flush=True)
 
 

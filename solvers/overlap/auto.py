@@ -6,6 +6,7 @@ from time import perf_counter
 from v2vmatch.formulations.certificate import size_of
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.edges import MAX_MODEL_EDGES
+from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.overlap.budget import Budget
 from v2vmatch.solvers.overlap.partial_search import best_partial
 from v2vmatch.solvers.overlap.search import best_sum
@@ -30,7 +31,7 @@ def solve_overlapping(instance: Instance, options: Options) -> Result:
         result,
         timings=Timings(solve=perf_counter() - started),
         counts=counts,
-        code=result.code or "numba, highspy",
+        code=result.code or f"{code.chosen().NAME}, highspy",
     )
 
 

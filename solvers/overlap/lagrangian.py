@@ -22,7 +22,7 @@ from v2vmatch.solvers.overlap.repair import Repair
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import deadline_after, share_of
 
-code.chosen()  # loading a solver includes its kernels
+code.load()  # loading a solver includes its kernels
 _REPAIRS = 3
 _RETRIES = 30
 SETTINGS = {"run": {"stages": pricing.STAGES, "sweeps": pricing.SWEEPS, "repairs": _REPAIRS}}
@@ -35,7 +35,7 @@ def run(instance: Instance, options: Options) -> Result:
     overlap = reduce_overlap(instance)
     built = perf_counter()
     result = with_smooth_prices(instance, overlap, deadline)[0]
-    result.timings = Timings(built - started, perf_counter() - built)
+    result.timings, result.code = Timings(built - started, perf_counter() - built), code.load().NAME
     return result
 
 

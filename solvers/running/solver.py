@@ -92,13 +92,15 @@ class Solver:
         return Setup(**ours, passed_on={k: v for k, v in self.given if k not in self.keys})
 
     def available(self) -> bool:
-        if not all(importlib.util.find_spec(package) for package in self.packages):
+        needed = set(self.packages) - {"numba"}  # without it, NumPy does the kernels' work
+        if not all(map(importlib.util.find_spec, needed)):
             return False
         other = "back_end" in self.keys and self.setup.back_end != Setup.back_end
         return not other or bool(self.module().available(self.setup))
 
     def version(self) -> str:
-        versions = [f"{name} {metadata.version(name)}" for name in ("v2vmatch", *self.packages)]
+        present = ("v2vmatch", *filter(importlib.util.find_spec, self.packages))
+        versions = [f"{name} {metadata.version(name)}" for name in present]
         return ", ".join(filter(None, (*versions, self.own_version)))
 
     def settings(self) -> Mapping[str, object]:

@@ -126,7 +126,7 @@ def test_a_damaged_cache_is_compiled_again_once(tmp_path, monkeypatch, capsys, e
     (tmp_path / "tiny.py").write_text(TINY_KERNEL)
 
     def notes_of_an_import():
-        notices._said.clear()
+        notices.said.clear()
         spec = importlib.util.spec_from_file_location("tiny", tmp_path / "tiny.py")
         monkeypatch.setitem(sys.modules, "tiny", tiny := importlib.util.module_from_spec(spec))
         spec.loader.exec_module(tiny)

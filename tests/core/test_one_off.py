@@ -35,6 +35,21 @@ def test_pythons_first_solve_does_not_compile_either(tmp_path):
     assert with_an_empty_cache(tmp_path, "-c", script) == "18.0 numpy\n"
 
 
+def test_a_solver_that_needs_no_kernel_loads_none_and_its_proof_compiles_none(tmp_path):
+    script = (
+        "import sys, v2vmatch as vm; w = [[10, 9], [9, 1]]; vm.solve(w, 'greedy');"
+        "print(vm.solve(w, 'scipy').objective, 'numba' in sys.modules);"
+        "print(vm.solve(w, 'scipy', exact=True).proof)"
+    )
+    assert with_an_empty_cache(tmp_path, "-c", script) == "18.0 False\ncertificate\n"
+
+
+def test_a_kernel_that_is_asked_for_by_name_does_the_work_in_a_command_too(tmp_path):
+    np.save(tmp_path / "w.npy", np.eye(3))
+    command = ["-m", "v2vmatch", "solve", tmp_path / "w.npy", "--solver", "hungarian", "--json"]
+    assert json.loads(subprocess.check_output([sys.executable, *command]))["code"] == "numba"
+
+
 def test_a_comparison_compiles_plain_hungarian_alone_and_before_its_clock(tmp_path):
     script = """
 import sys, v2vmatch as vm
@@ -63,8 +78,8 @@ def test_once_the_kernels_are_loaded_they_do_the_work():
 def test_numpy_reaches_the_proven_optimum_of_awkward_instances(monkeypatch, asked):
     for seed in range(60):
         instance = stress.awkward_instance(seed, 12)
-        monkeypatch.setattr(code, "settled", False)
-        with code.one_off(instance, last=True):
+        with monkeypatch.context() as fresh, code.last_instance():
+            fresh.setattr(code, "_settled", False)
             result = vm.solve(instance, exact=True, **asked)
         assert result.proof == "certificate"
         assert result.status == vm.solve(instance, **asked).status

@@ -26,7 +26,7 @@ print(json.dumps([
 """
 FAULTS = {
     "NUMBA_DISABLE_JIT is set": "import os; os.environ['NUMBA_DISABLE_JIT'] = '1'",
-    "Numba cannot be imported": "import sys; sys.modules['llvmlite'] = None",
+    "Numba cannot be imported": "import sys; sys.modules['numba'] = None",
     "this Numba cannot compile": "import numba.extending; del numba.extending.models",
 }
 
