@@ -45,6 +45,7 @@ class Improver:
         )
         self.found = [] if self.left_out else [(perf_counter(), self._gain)]
         self.seconds = self.seconds_to_best = 0.0
+        self.can_dive = code.compiles()  # in plain Python one dive would take minutes
 
     def offer_all(self, subframe: Ints) -> None:
         self.offer(np.arange(len(subframe)), subframe)
@@ -56,8 +57,7 @@ class Improver:
 
     def search(self, prices: Floats, deadline: float, dives: float = math.inf) -> None:
         """Dive under the guidance of these prices."""
-        # In plain Python one dive would take minutes.
-        if perf_counter() > deadline or not code.compiles():
+        if perf_counter() > deadline or not self.can_dive:
             return
         began, before = perf_counter(), self.seconds
         if self._guide is None or self._guide.source is not prices:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from v2vmatch.formulations.allocation import UNALLOCATED, Allocation
-from v2vmatch.formulations.arrays import Ints
+from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.certificate import Certificate, PartialCertificate
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.proven_bound import without_weights
@@ -15,9 +15,10 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.models.reduced import recover
 from v2vmatch.solvers.overlap import pricing
 from v2vmatch.solvers.overlap.budget import Budget
+from v2vmatch.solvers.overlap.conflicts import dense
 from v2vmatch.solvers.overlap.feasibility import Colouring
 from v2vmatch.solvers.overlap.improving import Improver
-from v2vmatch.solvers.overlap.problem import reduce_overlap
+from v2vmatch.solvers.overlap.problem import Overlap, reduce_overlap
 from v2vmatch.solvers.overlap.search import best_sum, branched, by_its_gap
 from v2vmatch.solvers.overlap.splitting import Proven
 from v2vmatch.solvers.overlap.turns import Turns
@@ -75,8 +76,19 @@ def _fewest_left_out(instance: Instance, budget: Budget, hint: Allocation | None
     improver = Improver(overlap, colouring.best)
     if hint:
         improver.offer_all(hint.subframe % (instance.subframes + 1))
-    turns = Turns(overlap, improver, overlap.no_prices(), budget.deadline, colouring)
+    turns = Turns(overlap, improver, _overload_prices(overlap), budget.deadline, colouring)
     return branched(counting, overlap, turns, budget, Fraction(1))
+
+
+def _overload_prices(overlap: Overlap) -> Floats:
+    """Prices that count the surplus of disjoint clusters with more vehicles than subframes."""
+    prices, counted = overlap.no_prices(), np.zeros(len(overlap.gains), dtype=bool)
+    if not dense(overlap.clusters, len(counted)):
+        return prices  # a tree for each connected group soon does better
+    for g, cluster in sorted(enumerate(overlap.clusters), key=lambda pair: -len(pair[1])):
+        if len(cluster) > overlap.subframes and not counted[cluster].any():
+            prices[g], counted[cluster] = 1, True
+    return prices
 
 
 def _best_of_as_many(

@@ -45,8 +45,10 @@ class Turns:
         soon = share_of(self._deadline, 0.1)
         self._adopt(pricing.annealed(self._overlap, self.prices, soon, _MORE_SWEEPS))
         self.improver.search(self.prices, share_of(self._deadline, 0.1), _FIRST_DIVES)
-        self._solve_lp(max(self._late, share_of(self._deadline, 0.45)))
-        self.improver.search(self.prices, share_of(self._deadline, 0.5), _FIRST_DIVES)
+        if self._solve_lp(max(self._late, share_of(self._deadline, 0.45))):
+            self.improver.search(self.prices, share_of(self._deadline, 0.5), _FIRST_DIVES)
+        else:  # then a tree is unlikely to get past its root
+            self._improve_while_it_pays(share_of(self._deadline, 0.8))
 
     def begin_tree(self) -> None:
         self._tree_seconds, self._clock = 0.0, perf_counter()
@@ -70,9 +72,15 @@ class Turns:
         """Use some of a time limit that the trees have given up on."""
         if perf_counter() < self._deadline < math.inf:
             self._solve_lp(share_of(self._deadline, 0.5))
-            self._improve(min(share_of(self._deadline, 0.5), perf_counter() + self._patience()))
+            self._improve_while_it_pays(share_of(self._deadline, 0.5))
+
+    def _improve_while_it_pays(self, until: float) -> None:
+        while perf_counter() < until and (seconds := self._patience()) > _SHORTEST:
+            self._improve(min(until, perf_counter() + seconds))
 
     def _patience(self) -> float:
+        if not self.improver.can_dive:
+            return 0.0
         return _PATIENCE + 3 * self.improver.seconds_to_best - self.improver.seconds
 
     def _improve(self, until: float) -> None:
@@ -81,10 +89,12 @@ class Turns:
             self.improver.offer_all(self._colouring.best)
         self.improver.search(self.prices, until)
 
-    def _solve_lp(self, until: float) -> None:
-        if not self._lp_tried and perf_counter() < until:
-            self._lp_tried = True
-            self._adopt(lp_prices(self._overlap, until))
+    def _solve_lp(self, until: float) -> bool:
+        if self._lp_tried or perf_counter() > until:
+            return False
+        self._lp_tried = True
+        self._adopt(prices := lp_prices(self._overlap, until))
+        return prices is not None
 
     def _adopt(self, prices: Floats | None) -> None:
         if prices is not None and self._overlap.bound(prices) < self._overlap.bound(self.prices):

@@ -23,6 +23,7 @@ _SETTINGS = lp.SETTINGS | {
 }
 _GRACE = 0.3  # seconds in which HiGHS mostly notices its own time limit
 _MOST_ENTRIES = 10_000_000
+_ENTRIES_A_SECOND = 400_000  # more than HiGHS was seen to manage; a hopeless run is not begun
 _HOPELESS = 1e6  # typical losses; a worse edge counts as this bad, which only loosens the LP
 _FINEST = 2.0**-30  # typical losses, to which the prices are rounded
 
@@ -31,9 +32,11 @@ def lp_prices(overlap: Overlap, deadline: float) -> Floats | None:
     """None if the LP is too large, or is not solved in time."""
     prices, kept = overlap.no_prices(), outermost(overlap.member)
     member, gains, m = overlap.member[:, kept], overlap.choices(prices), overlap.subframes
-    if member.nnz * m > _MOST_ENTRIES or (unit := pricing.typical_loss(gains)) < 1e-280:
-        return None
     n, allowed = len(gains), np.isfinite(gains)
+    most = min(_MOST_ENTRIES, _ENTRIES_A_SECOND * (time_left(deadline) or math.inf))
+    unit = pricing.typical_loss(gains)
+    if np.diff(member.indptr) @ allowed.sum(axis=1) > most or unit < 1e-280:
+        return None
     loss = (gains.max(axis=1, keepdims=True) - gains)[allowed]
     cost = np.minimum(loss, _HOPELESS * unit) / unit
     one_each = sparse.kron(sparse.eye_array(n), np.ones((1, m + 1)), "csr")  # (3b)
