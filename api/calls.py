@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from v2vmatch.bench.comparison import Comparison
     from v2vmatch.bench.roads.estimate import Estimate
     from v2vmatch.bench.roads.records import Simulation
+    from v2vmatch.instances.library.entries import Entry
     from v2vmatch.solvers.running.batch import Batch
 
 _LONG_WAIT = 20  # seconds until a simulation's first period is done
@@ -169,6 +170,13 @@ def generate(
     return generation.generate(
         Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, whole)
     )
+
+
+def library(*wanted: str) -> "tuple[Entry, ...]":
+    """The named instances: all, or those of the given tiers and names. See docs/library.md."""
+    from v2vmatch.instances.library.entries import select
+
+    return select(*wanted)
 
 
 def read_instance(

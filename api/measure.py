@@ -7,6 +7,7 @@ from v2vmatch.bench.measure import (
     cliffs,
     junction,
     kinds,
+    overlap,
     proofs,
     reading,
     roads,
@@ -26,6 +27,7 @@ app.command("stopping", help="How soon a long solve stops.")(stopping.main)
 app.command("stress", help="Prove the results of awkward instances.")(stress.main)
 app.command("junction", help="The fast solver on overlapping clusters.")(junction.main)
 app.command("proofs", help="Proofs for overlapping clusters.")(proofs.main)
+app.command("overlap", help="Densely overlapping clusters under a time limit.")(overlap.main)
 app.command("reading", help="Long tables against pandas.")(reading.main)
 app.command("roads", help="Allocation time on a road.")(roads.main)
 app.command("road-losses", help="Lost messages on a road.")(roads.losses)

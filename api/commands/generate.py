@@ -12,6 +12,7 @@ from v2vmatch.instances.families import generation
 from v2vmatch.instances.files.formats.reading import describe
 from v2vmatch.instances.files.formats.writing import INSTANCE_ENDINGS, check_fits, write_instance
 from v2vmatch.instances.files.tables.table_writing import check_output
+from v2vmatch.instances.library import entries
 from v2vmatch.instances.recipe import Recipe
 
 _ROAD = "Only for freeway"
@@ -23,7 +24,11 @@ def _for_trace(text: str, metavar: str) -> Any:
 
 def command(
     family: Annotated[
-        str, typer.Argument(metavar="FAMILY", help=f"One of: {', '.join(generation.SUMMARIES)}.")
+        str,
+        typer.Argument(
+            metavar="FAMILY",
+            help=f"One of: {', '.join(generation.SUMMARIES)}. Or a name from `v2vmatch library`.",
+        ),
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", help=f"The file: {' '.join(INSTANCE_ENDINGS)}")
@@ -54,7 +59,7 @@ def command(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a seeded instance of a family."""
+    """Write a seeded instance of a family, or one of the library."""
     check_output(output, INSTANCE_ENDINGS, trace)
     if trace is None and (coordinates or decimal or encoding or columns):
         raise InputError(
@@ -62,7 +67,15 @@ def command(
         )
     recipe = Recipe(family, vehicles, subchannels, seed, subframes, clusters, overlap, not floats)
     check = partial(check_fits, output, named=family == "freeway")
-    if not (period or trace or overlapping):
+    if family not in generation.SUMMARIES and any(map(str.isdigit, family)):
+        [entry] = entries.select(family)
+        if recipe != Recipe(family) or period or trace or overlapping:
+            raise InputError(
+                f"{family} is an instance of the library, which no option changes. Leave them "
+                f"out, or generate the family {entry.recipe.family}."
+            )
+        instance = entry.instance()
+    elif not (period or trace or overlapping):
         instance = generation.generate(recipe, check)
     elif family == "freeway":
         from v2vmatch.instances.families.road import period_instance

@@ -60,6 +60,14 @@ class Overlap:
         """The profits, and last that of being left out."""
         return np.column_stack([self.profits(prices), np.full(len(self.gains), self.left_out)])
 
+    def favourites(self, prices: Floats) -> Ints | None:
+        """Each vehicle's most profitable choice, if those hold no conflict."""
+        choice, (vehicle, cluster) = self.choices(prices).argmax(axis=1), self.member.nonzero()
+        held = (cluster * np.int64(self.subframes) + choice[vehicle])[
+            choice[vehicle] < self.subframes
+        ]
+        return choice if len(np.unique(held)) == len(held) else None
+
     def bound(self, prices: Floats) -> float:
         """The certificate's bound, in floats."""
         return float(self.profits(prices).max(axis=1, initial=self.left_out).sum() + prices.sum())

@@ -94,6 +94,8 @@ class Turns:
             return False
         self._lp_tried = True
         self._adopt(prices := lp_prices(self._overlap, until))
+        if prices is not None and (favourites := self._overlap.favourites(prices)) is not None:
+            self.improver.offer_all(favourites)  # the LP's solution is whole
         return prices is not None
 
     def _adopt(self, prices: Floats | None) -> None:

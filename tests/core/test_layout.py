@@ -25,7 +25,7 @@ ORDER = {
     "formulations": ["", "support", "check", "models", "derivation"],
     "instances": [
         *("", "files", "files/tables", "files/weight_tables", "files/formats", "files/solutions"),
-        *("roads", "roads/traces", "families"),
+        *("roads", "roads/traces", "families", "library"),
     ],
     "solvers": ["", "assignment", "models", "baselines", "overlap", "running", "judging"],
     "bench": ["sweep", "sweep/worker", "sweep/execution", "schedulers", "roads", ""],
