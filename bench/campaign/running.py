@@ -2,21 +2,15 @@
 
 import hashlib
 import os
-import signal
-import threading
-import time
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from pickle import PicklingError
-
-import psutil
 
 from v2vmatch.bench.campaign.identity import identity
 from v2vmatch.bench.campaign.plan import Plan
 from v2vmatch.bench.campaign.records import Campaign
+from v2vmatch.bench.campaign.workers import in_processes, simulate
 from v2vmatch.bench.roads import simulation
 from v2vmatch.bench.roads.estimate import estimate, roughly
 from v2vmatch.bench.roads.options import SimulationOptions
@@ -25,8 +19,6 @@ from v2vmatch.bench.roads.store import FILE_NAME, read_simulation, write_simulat
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.atomic import check_writable
 from v2vmatch.formulations.support.wording import counted
-
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
@@ -56,9 +48,9 @@ def run(
     announce(*_outlook(runs, left, jobs))
     if jobs > 1:
         left.sort(key=lambda n: -runs[n].seconds)  # a long run must not be the last to start
-        results = _in_processes(runs, left, jobs)
+        results = in_processes({n: runs[n].options for n in left}, jobs)
     else:
-        results = ((n, _simulate(runs[n].options)) for n in left)
+        results = ((n, simulate(runs[n].options)) for n in left)
     with closing(results):
         for n, done[n] in results:
             if folder := runs[n].folder:
@@ -109,40 +101,3 @@ def _outlook(runs: Sequence[_Run], left: Sequence[int], jobs: int) -> tuple[str,
     seconds = [runs[n].seconds for n in left]
     wait = max(sum(seconds) / min(jobs, os.cpu_count() or 1), *seconds)
     return f"{text}. Expect roughly {roughly(wait)}.", wait
-
-
-def _simulate(options: SimulationOptions) -> Simulation:
-    return simulation.simulate(*simulation.prepared(options), options.awareness_range)
-
-
-def _in_processes(
-    runs: Sequence[_Run], chosen: Sequence[int], jobs: int
-) -> Generator[tuple[int, Simulation], None, None]:
-    # Unlike the standard pool, it sends a notebook's functions, and does not run a script again.
-    from loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
-    try:
-        futures = {pool.submit(_simulate, runs[n].options): n for n in chosen}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
-    except (BrokenExecutor, PicklingError) as error:
-        raise InputError(
-            "jobs: a worker died, perhaps for lack of memory, or a function could not be sent to "
-            "it. Try fewer jobs, or 1."
-        ) from error
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-
-    def watch() -> None:
-        while psutil.Process().ppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":  # on Windows a launcher may stand between the two
-        threading.Thread(target=watch, daemon=True).start()

@@ -61,7 +61,7 @@ class LineUp:
         if isinstance(choice, str) and ":" in choice:
             label, _, target = choice.rpartition("=")
             return _own(label or target, find_function(target, "scheduler"))
-        if isinstance(choice, str) and choice in registry.registered():
+        if isinstance(choice, str) and choice.partition("[")[0] in registry.registered():
             return self._solver("--scheduler", choice, scenario)
         raise InputError(
             f"There is no scheduler {choice!r}. Choose from {', '.join(NAMES)}, "

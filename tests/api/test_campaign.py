@@ -1,4 +1,5 @@
 import importlib
+import os
 import sys
 
 import pandas as pd
@@ -31,8 +32,8 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def runs(monkeypatch):
     """The seeds that were simulated. No page is drawn."""
-    seen, simulate = [], running._simulate
-    monkeypatch.setattr(running, "_simulate", lambda o: seen.append(o.seed) or simulate(o))
+    seen, simulate = [], running.simulate
+    monkeypatch.setattr(running, "simulate", lambda o: seen.append(o.seed) or simulate(o))
     monkeypatch.setattr("v2vmatch.reports.render.render", lambda *_: None)
     monkeypatch.setattr("v2vmatch.reports.roads.campaign.campaign_report", lambda _: None)
     return seen
@@ -105,6 +106,16 @@ def test_an_edited_scheduler_or_one_from_a_notebook_runs_again(folder, runs):
         return period.last
 
     assert [go(own), go(own)] == [1, 1]
+
+
+def test_a_worker_that_dies_or_refuses_ends_the_campaign_with_its_cause():
+    def dies(period):
+        os._exit(7)
+
+    with pytest.raises(vm.InputError, match="exit code 7"):
+        vm.campaign(road(), [dies], seeds=2, jobs=2, **SMALL)
+    with pytest.raises(vm.InputError, match=r"^awareness range"):
+        vm.campaign(road(), ["random"], seeds=2, jobs=2, awareness_range=0, **SMALL)
 
 
 def test_the_interval_is_students_over_the_seeds():
