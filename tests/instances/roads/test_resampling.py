@@ -56,7 +56,7 @@ def test_an_empty_step_takes_a_vehicle_off_the_road_with_a_note(saved, content):
 def test_leaving_for_good_is_no_gap(saved):
     trace = saved(table(a=[0, 1], b=[0, 1, 2]))
     assert len(list(read_trace(trace))) == 21
-    assert len(trace.notes) == 1
+    assert "off the road" not in " ".join(trace.notes)
 
 
 def test_a_lost_row_is_not_an_absence(read):
