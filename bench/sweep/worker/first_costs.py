@@ -4,6 +4,7 @@ No warm-up reaches all of them: what a solver loads can depend on the size and o
 """
 
 import sys
+from contextlib import suppress
 from functools import cache
 
 from v2vmatch.bench.sweep.worker.description import module_hashes
@@ -52,9 +53,15 @@ def current_hashes(modules: list[str]) -> dict[str, str]:
 @cache
 def watch() -> Watch:
     """The watch of this process, which the first call sets up."""
-    from numba.core import event
-
     found = Watch()
+    with suppress(ImportError, OSError, AttributeError):  # a broken Numba compiles nothing
+        _listen_to_numba(found)
+    sys.meta_path.insert(0, found)
+    return found
+
+
+def _listen_to_numba(found: Watch) -> None:
+    from numba.core import event
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
@@ -64,5 +71,3 @@ def watch() -> Watch:
             found.compiling(False)
 
     event.register("numba:compiler_lock", Listener())
-    sys.meta_path.insert(0, found)
-    return found
