@@ -88,7 +88,8 @@ def print_comparison(
             f"The certificate has {counted(proof.prices, 'price')}{nodes}. It took "
             f"{duration(proof.find)} to find and {duration(proof.check)} to check."
         )
-    say(f"\nSettings, each on {threads} thread:")
+    unless = " unless it says otherwise" * any("threads" in dict(s.given) for s in solvers.values())
+    say(f"\nSettings, each on {threads} thread{unless}:")
     for name, result in comparison.results.items():
         settings = [f"{key}={value}" for key, value in solvers[name].settings().items()]
         if result.rounding_bound:

@@ -36,12 +36,11 @@ def best_subchannels_only(instance: vm.Instance) -> vm.Instance:
 def main() -> None:
     instance = vm.generate("junction", 12, 3, seed=1, subframes=18)
     print(f"Without the rule: {vm.solve(instance).objective:,.0f} bit/s")
-    comparison = vm.compare(without_hidden_nodes(instance), ["highs", "cpsat", "hungarian"])
+    comparison = vm.compare(without_hidden_nodes(instance), ["highs", "cpsat"])
     print(f"With the rule:    {comparison.results['highs'].objective:,.0f} bit/s")
     print(comparison.judgements["highs"].reason)
     reduced = vm.solve(without_hidden_nodes(best_subchannels_only(instance)))
     print(f"Reduced first:    {reduced.objective:,.0f} bit/s")
-    print(*comparison.declined.values())
 
 
 if __name__ == "__main__":

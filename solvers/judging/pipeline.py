@@ -99,7 +99,9 @@ def run(
     if solver.name == "auto":
         auto.load(instance.overlapping)
     result = METHODS[objective.name].run(instance, solver, options)
-    result.solver, result.back_end, result.criterion = solver.name, solver.back_end, objective.name
+    result.solver, result.criterion = solver.name, objective.name
+    # ``auto`` may need CP-SAT only where clusters overlap.
+    result.back_end = "auto" if solver.name == "auto" and instance.separable else solver.back_end
     if objective is not SUM:
         result.bound = None  # it is of one of several models
     return result

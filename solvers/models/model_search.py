@@ -116,10 +116,12 @@ def _appending_to(log: Path | None) -> Iterator[Path | None]:
 
 def _as_result(model: Model, search: Search, setup: Setup, started: float) -> Result:
     status, x, bound, allocation = search.status, search.x, search.bound, None
-    if setup.relax:  # an unfinished LP bounds nothing
-        bound = float(search.costs.costs @ x) if x is not None and status == "optimal" else None
-        if x is not None and np.abs(x - np.rint(x)).max() > WHOLE:
-            status, x = Status.TIMEOUT if bound is None else Status.BOUND, None
+    fractional = x is not None and np.abs(x - np.rint(x)).max() > WHOLE
+    if setup.relax or fractional:  # a back end's own option may relax the model too
+        solved = x is not None and status is Status.OPTIMAL  # an unfinished LP bounds nothing
+        bound = float(search.costs.costs @ x) if x is not None and solved else None
+        if fractional:
+            status, x = Status.BOUND if solved else Status.TIMEOUT, None
     if x is not None:
         try:
             allocation = model.allocation(np.rint(x))

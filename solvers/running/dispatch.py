@@ -33,7 +33,6 @@ def run(instance: Instance, given: registry.Named, options: Options) -> Result:
     else:
         result = checked(instance, function, options)
     result.solver, result.code = solver.name, result.code or solver.code
-    result.back_end = solver.back_end
     return result
 
 
@@ -132,7 +131,10 @@ def solve_directly(given: Any, warm_start: Result | None) -> Result | None:
         return None
     n, m, k = weights.shape
     result = solve_array(weights, sign, warm_start) if 0 < n <= m and k else None
-    if result is not None and result.allocation is None:
+    if result is None:
+        return None
+    result.back_end = "auto"
+    if result.allocation is None:
         return _completed(given if type(given) is Instance else Instance(given), result)
     return result
 

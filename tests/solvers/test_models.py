@@ -221,6 +221,11 @@ def test_an_own_bound_that_an_allocation_beats_is_wrong(sign, status, bound, wro
     assert (comparison.results["mine"].status == "error") == wrong
 
 
+def test_an_lp_that_a_back_ends_own_option_asks_for_is_a_bound_too():
+    result = vm.solve(TRIANGLE, "highs[solve_relaxation=true]")
+    assert (result.status, result.bound) == ("bound", 3)
+
+
 def test_a_search_that_is_told_to_stop_early_claims_no_optimum():
     instance = vm.generate("ring", 10, 1, clusters=5, overlap=0.9, subframes=12)
     for name in ("highs[mip_rel_gap=0.9]", "pulp[mip_max_improving_sols=1]"):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.check.objective import OBJECTIVES
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES
@@ -30,7 +31,7 @@ _SPELLINGS = {axis: SPELLINGS[axis] for axis in AXES[:3]} | {"weight": ("weight"
 _WORDS = {
     "status": ("optimal", "feasible", "infeasible", "timeout", "error", "bound"),
     "proof": ("certificate", "rounding", "search", "bound", "none"),
-    "criterion": ("sum", "max-min", "partial"),
+    "criterion": tuple(OBJECTIVES),
 }
 
 
