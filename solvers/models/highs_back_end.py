@@ -1,6 +1,5 @@
 """HiGHS's options, statuses, counts and log, whichever layer is on top."""
 
-from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
@@ -48,13 +47,8 @@ def silent() -> Any:
     return highs
 
 
-def solve(
-    highs: Any, request: Request, costs: Scaled, run: Callable[[], object] | None = None
-) -> Search:
-    """Search the model that ``highs`` holds. ``run`` is a layer's own call for that.
-
-    The answer's ``x`` is in the order of HiGHS's columns.
-    """
+def solve(highs: Any, request: Request, costs: Scaled) -> Search:
+    """Search the model that ``highs`` holds. The answer's ``x`` is in the order of its columns."""
     request.pulse()
     options = {"output_flag": bool(request.log), "threads": request.threads, **request.settings}
     if request.log:
@@ -69,7 +63,7 @@ def solve(
     )
     highs.HandleUserInterrupt = True
     began = perf_counter()
-    run_highs(run or highs.run, request.deadline + GRACE, highs.cancelSolve)
+    run_highs(highs.run, request.deadline + GRACE, highs.cancelSolve)
     ended = perf_counter()
     highs.setOptionValue("log_file", "")  # which closes it
     if (state := highs.getModelStatus().name) == "kMemoryLimit":

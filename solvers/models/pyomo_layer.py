@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
@@ -35,15 +34,10 @@ def search(model: Model, request: Request) -> Search:
         m.rows.add((lower, linear(edges, values), upper))
     m.total = pyo.Objective(expr=linear(range(len(x)), costs.costs.tolist()))  # (3a)
 
-    solver, results = SolverFactory("highs"), []
-    solver.config.load_solutions = solver.config.raise_exception_on_nonoptimal_result = False
-    for check in solver.config.auto_updates:  # the model does not change after it is handed over
-        solver.config.auto_updates[check] = False
+    solver = SolverFactory("highs")
     solver.set_instance(m)
-    # Pyomo has no public name for its HiGHS, whose statuses and counts all layers share.
-    highs = solver._solver_model
-    found = highs_back_end.solve(highs, request, costs, lambda: results.append(solver.solve(m)))
-    if found.x is None:
-        return found
-    values = results[0].solution_loader.get_vars(x)
-    return found._replace(x=np.array([values[variable] for variable in x]))
+    # Pyomo's own ``solve`` captures the process's output until HiGHS stops, which can be long after
+    # a time limit or Ctrl-C. It has no public names for its HiGHS and for a variable's column.
+    found = highs_back_end.solve(solver._solver_model, request, costs)
+    columns = [solver._pyomo_var_to_solver_var_map[id(variable)] for variable in x]
+    return found if found.x is None else found._replace(x=found.x[columns])
