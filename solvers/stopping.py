@@ -1,5 +1,6 @@
 """Running compiled work so that Ctrl-C and a time limit can end it."""
 
+import atexit
 import math
 import os
 from collections.abc import Callable, Sequence
@@ -16,6 +17,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 BRIEF = 12 * 10**8  # vehicles² × subframes up to which the worst case takes under half a second
+_AT_EXIT = 5.0  # seconds that a cancelled call may hold up the end of the process
 NEVER = np.zeros(1, dtype=np.int64)
 NEVER.flags.writeable = False
 
@@ -68,7 +70,9 @@ def call_abandonably(
     finally:
         if cancel and not future.done():
             cancel()
-            wait([future], 0.3)
+            if wait([future], 0.3).not_done:
+                # A library that returns to an interpreter that is shutting down aborts the process.
+                atexit.register(wait, [future], _AT_EXIT)
     return future.result()
 
 
