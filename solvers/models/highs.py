@@ -5,13 +5,13 @@ import numpy as np
 
 from v2vmatch.formulations.models.model import Model
 from v2vmatch.solvers.models import highs_back_end
-from v2vmatch.solvers.models.request import Request, Search, whole_costs
+from v2vmatch.solvers.models.request import Request, Search
 
 settings = highs_back_end.settings
 
 
 def search(model: Model, request: Request) -> Search:
-    costs, rows, highs = whole_costs(model), model.rows, highs_back_end.silent()
+    costs, rows, highs = highs_back_end.raised_costs(model), model.rows, highs_back_end.silent()
     columns = len(model)
     highs.passModel(
         *(columns, len(rows.lower), len(rows.values)),

@@ -1,5 +1,6 @@
 """HiGHS's options, statuses, counts and log, whichever layer is on top."""
 
+from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
@@ -7,9 +8,10 @@ import highspy
 import numpy as np
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.models.scaling import Scaled
 from v2vmatch.solvers.models.highs_thread import run_highs
-from v2vmatch.solvers.models.request import GRACE, Request, Search, SearchError, Setup
+from v2vmatch.solvers.models.request import GRACE, Request, Search, SearchError, Setup, whole_costs
 from v2vmatch.solvers.result import Status
 from v2vmatch.solvers.stopping import time_left
 
@@ -39,6 +41,16 @@ def settings(setup: Setup) -> dict[str, Any]:
         if trial.setOptionValue(key, _text(value)) != highspy.HighsStatus.kOk:
             raise InputError(f"HiGHS refuses the value {_text(value)} for {key}.")
     return _EXACT | (_TUNED if setup.tuned else {}) | own
+
+
+def raised_costs(model: Model) -> Scaled:
+    """With a constant added, which changes no optimum.
+
+    If each vehicle's best edge costs next to nothing, HiGHS takes up to six times as long on
+    30 to 70 vehicles with independent rates.
+    """
+    scaled = whole_costs(model)
+    return replace(scaled, costs=scaled.costs + scaled.costs.max() // 16)
 
 
 def silent() -> Any:

@@ -9,13 +9,17 @@ import xarray as xr
 
 from v2vmatch.formulations.models.model import Model, Rows
 from v2vmatch.solvers.models import highs_back_end
-from v2vmatch.solvers.models.request import Request, Search, whole_costs
+from v2vmatch.solvers.models.request import Request, Search
 
 settings = highs_back_end.settings
 
 
 def search(model: Model, request: Request) -> Search:
-    costs, m, edge = whole_costs(model), linopy.Model(), pd.RangeIndex(len(model), name="edge")
+    costs, m, edge = (
+        highs_back_end.raised_costs(model),
+        linopy.Model(),
+        pd.RangeIndex(len(model), name="edge"),
+    )
     x = m.add_variables(0, 1, coords=[edge], name="x", integer=not request.setup.relax)  # (3d)
     vehicle = xr.DataArray(model.vehicle, [edge], name="vehicle")
     m.add_constraints(x.groupby(vehicle).sum() == 1)  # (3b)

@@ -153,6 +153,7 @@ def _unscaling(model: Model, search: Search) -> Callable[[float], float | None]:
     """From a sum of costs back to one of weights. None if that is not finite."""
     sign, unit = model.instance.sign, Fraction(2) ** search.costs.exponent
     best = exact_sum(np.maximum.reduceat(sign * model.weights, model.vehicle_starts()[:-1]))
+    best += model.instance.vehicles * int(search.costs.costs.min()) * unit  # if they were raised
     noise = 1e-6 + 1e-12 * float(search.costs.costs.max())  # costs are whole, and floats are not
 
     def in_weights(cost: float) -> float | None:

@@ -24,7 +24,8 @@ def settings(setup: Setup) -> dict[str, Any]:
 
 
 def search(model: Model, request: Request) -> Search:
-    costs, back_end = whole_costs(model), _back_end(request.setup)
+    back_end = _back_end(request.setup)
+    costs = (highs_back_end.raised_costs if back_end is highs_back_end else whole_costs)(model)
     problem, x = build_ilp(model, costs.costs.tolist(), request.setup.relax, request.pulse)
     if back_end is pulp_back_end:
         found = pulp_back_end.solve(problem, request, costs)

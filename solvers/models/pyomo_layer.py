@@ -8,13 +8,13 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from v2vmatch.formulations.models.model import Model
 from v2vmatch.solvers.models import highs_back_end
-from v2vmatch.solvers.models.request import Request, Search, whole_costs
+from v2vmatch.solvers.models.request import Request, Search
 
 settings = highs_back_end.settings
 
 
 def search(model: Model, request: Request) -> Search:
-    costs, m = whole_costs(model), pyo.ConcreteModel()
+    costs, m = highs_back_end.raised_costs(model), pyo.ConcreteModel()
     domain = pyo.UnitInterval if request.setup.relax else pyo.Binary
     m.x, m.rows = pyo.Var(range(len(model)), domain=domain), pyo.ConstraintList()  # (3d)
     x = list(m.x.values())

@@ -208,6 +208,12 @@ def test_an_lp_gives_an_allocation_only_if_it_is_whole(name):
         vm.solve(TRIANGLE, solver, partial=True)
 
 
+@pytest.mark.parametrize("name", ["highs", "highs[relax=true]", "pulp", "cpsat", "min-cost-flow"])
+def test_a_finished_solvers_own_bound_is_the_optimum_in_the_users_weights(name):
+    instance = vm.generate("independent", 12, 3)
+    assert vm.solve(instance, name).bound == vm.solve(instance, "scipy").objective
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("status", ["bound", "timeout", "feasible"])
 @pytest.mark.parametrize(("bound", "wrong"), [(11.999, True), (12 - 1e-12, False), (13, False)])
