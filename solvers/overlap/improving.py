@@ -1,6 +1,7 @@
 """The best allocation so far, and the search for better ones by dives in regions."""
 
 import math
+from statistics import fmean
 from time import perf_counter
 
 import numpy as np
@@ -15,10 +16,14 @@ from v2vmatch.solvers.overlap.problem import Overlap
 if code.compiles():
     from v2vmatch.solvers.kernels.diving import dive
 
-# Each dive draws its own size and temperature: no one value suits all instances.
-_REGION = (50, 400)  # vehicles
-_WARMTH = (0.25, 1.0)  # times the slack of a vehicle's fifth best subframe
+_REGION = (50, 400)  # vehicles; each dive draws its own number
+# Temperatures, in slacks of a vehicle's fifth best subframe. Independent weights want a low one,
+# and weights with strong effects a high one, so dives stay near the one that has done best.
+_WARMTHS = (0.1, 0.17, 0.3, 0.5, 0.85)
+_USUAL = 3
 _RANK = 5
+_LEFT_OUT = 30  # slacks that a vehicle left out counts in a rating, and any other at most
+_RECENT = 10  # dives
 _NOISE = 0.1  # on the shares by which the next vehicle to fix is chosen
 _FIRST_SWEEPS = 10
 _SWEEPS = 60  # that fit the prices to the cliques, four times over
@@ -70,8 +75,8 @@ class Improver:
 
     def _dive(self, guide: "_Guide") -> None:
         rng, m, current = self._rng, self._overlap.subframes, self._current
-        size, warmth = (math.exp(rng.uniform(*np.log(ends))) for ends in (_REGION, _WARMTH))
-        centre, temperature = rng.integers(len(current)), warmth * guide.scale
+        size, level = math.exp(rng.uniform(*np.log(_REGION))), guide.level(rng)
+        centre, temperature = rng.integers(len(current)), _WARMTHS[level] * guide.scale
         if self.left_out and rng.random() < 0.5:
             centre = rng.choice(np.flatnonzero(current == m))
         region = np.empty(round(size) if self.seconds else _REGION[1], np.int64)
@@ -89,6 +94,7 @@ class Improver:
             *self._graph, region, self._place, share, room, members, begins, noise,
             _FIRST_SWEEPS, at_once, choice,
         )  # fmt: skip
+        guide.rate(level, self._overlap.gains, region, before, choice)
         tolerance = _TOLERANCE * temperature * rng.exponential()
         changes = self._merge(region, choice, tolerance, current)
         self._place[region] = -1
@@ -122,13 +128,30 @@ class _Guide:
         cliques, self.prices = overlap.conflicts.maximal_cliques(overlap.clusters, prices)
         tight = overlap.with_clusters(cliques)
         self.source, self._member = prices, tight.member
+        self._ratings: list[list[float]] = [[] for _ in _WARMTHS]
         for _ in range(4):
             self.profits = tight.choices(self.prices)
             self.scale = _typical_slack(self.profits, float(self.prices.max()))
             if perf_counter() > deadline:
                 return
-            pricing.smooth(tight, self.prices, self.scale * math.prod(_WARMTH) ** 0.5, _SWEEPS)
+            pricing.smooth(tight, self.prices, self.scale * _WARMTHS[_USUAL], _SWEEPS)
         self.profits = tight.choices(self.prices)
+
+    def level(self, rng: np.random.Generator) -> int:
+        """The warmth whose recent dives did best, or one beside it."""
+        if not any(self._ratings):
+            return _USUAL
+        rated = [fmean(own[-_RECENT:]) if own else -math.inf for own in self._ratings]
+        return int(np.clip(np.argmax(rated) + rng.integers(-1, 2), 0, len(rated) - 1))
+
+    def rate(self, level: int, gains: Floats, region: Ints, before: Ints, after: Ints) -> None:
+        """By what the dive's whole answer loses a vehicle. Improvements are too rare to go by."""
+        out = gains.shape[1]
+        both = (before < out) & (after < out)
+        change = (gains[region[both], after[both]] - gains[region[both], before[both]]) / self.scale
+        served = int((after < out).sum() - (before < out).sum())
+        rating = np.clip(change, -_LEFT_OUT, _LEFT_OUT).sum() + _LEFT_OUT * served
+        self._ratings[level].append(rating / len(region))
 
     def cliques_within(self, region: Ints) -> tuple[Ints, Ints, Ints]:
         """The cliques that meet a region, their vehicles' places in it, and where each begins."""

@@ -22,6 +22,11 @@ CASES = {
     "junction": lambda: vm.generate("junction", 30, 3, overlap=0.6),
     "ring": lambda: vm.generate("ring", 40, 7, overlap=0.6),
     "in parts": lambda: vm.generate("chain", 5, 1, clusters=80, overlap=0.8),
+    "window": lambda: vm.library("window-60x10")[0].instance(),
+    "full window": lambda: vm.generate("window", 12, 2, 1, clusters=50),
+    "neighbourhood": lambda: vm.library("neighbourhood-60x12")[0].instance(),
+    "grid": lambda: vm.library("grid-120x12")[0].instance(),
+    "clique": lambda: vm.Instance(np.ones((4, 3)), clusters=[[0, 1, 2], [2, 3], [0, 1, 3]]),
     "odd cycle": lambda: vm.Instance(np.ones((5, 2)), clusters=CYCLE),
     "overloaded": lambda: vm.Instance(np.ones((3, 2))),
 }

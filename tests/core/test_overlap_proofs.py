@@ -10,7 +10,7 @@ import pytest
 import v2vmatch as vm
 from v2vmatch.formulations.check.checker import infeasibility_fault
 from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.overlap import auto, budget, splitting
+from v2vmatch.solvers.overlap import auto, branching, budget, conflicts, splitting, turns
 from v2vmatch.solvers.overlap.budget import Budget
 
 EXTREMES = [1.7e308, -1.7e308, 0, 1, 5e-324]
@@ -148,3 +148,12 @@ def test_the_search_gets_along_with_other_uses_of_highs():
     assert vm.solve(five, "pulp", exact=True, threads=2).proof == "certificate"
     assert with_two_threads() == highspy.HighsStatus.kOk
     highspy.Highs.resetGlobalScheduler(True)
+
+
+@pytest.mark.parametrize("objective", ["sum", "max-min", "partial"])
+def test_the_whole_lp_and_dives_at_every_turn_change_no_optimum(monkeypatch, objective):
+    monkeypatch.setattr(conflicts, "_DENSE", 0)
+    monkeypatch.setattr(turns, "_SHORTEST", -1.0)
+    monkeypatch.setattr(branching, "_FEW", 2.5)
+    for seed in range(112, 144):
+        assert_proven(small_overlap(seed), objective)
