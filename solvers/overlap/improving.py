@@ -24,6 +24,7 @@ _USUAL = 3
 _RANK = 5
 _LEFT_OUT = 30  # slacks that a vehicle left out counts in a rating, and any other at most
 _RECENT = 10  # dives
+_DEAREST = 400  # temperatures; the exponential of a higher price could overflow
 _NOISE = 0.1  # on the shares by which the next vehicle to fix is chosen
 _FIRST_SWEEPS = 10
 _SWEEPS = 60  # that fit the prices to the cliques, four times over
@@ -86,7 +87,7 @@ class Improver:
         self._overlap.conflicts.close_taken(current, region, profits, m)
         current[region] = before
         cliques, members, begins = guide.cliques_within(region)
-        room = np.exp(np.minimum(guide.prices[cliques], 400 * temperature) / temperature)
+        room = np.exp(np.minimum(guide.prices[cliques], _DEAREST * temperature) / temperature)
         share, choice = pricing.shares(profits, temperature), np.full(len(region), -1)
         at_once = math.ceil(len(members) * m * len(region) / _MOST_WORK)
         noise = _NOISE * rng.random(len(region))
