@@ -12,7 +12,7 @@ from v2vmatch.solvers.overlap.whole_lp import lp_prices
 from v2vmatch.solvers.stopping import share_of
 
 _RATIO = 4.0  # seconds of dives for a second of a tree, once the tree has proven hard
-_HARD = 4.0  # seconds after which it has, or an eighth of the time limit
+_HARD = 10.0  # seconds after which it has, or an eighth of the time limit
 _SHORTEST = 0.02  # seconds that are worth a turn
 _PATIENCE = 2.0  # seconds of dives, beyond three times those that led to the best allocation
 _TRICKLE = 0.1  # the ratio after that
