@@ -5,13 +5,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from v2vmatch.bench.sweep.sources import Source, UserFile, shares_vehicles
+from v2vmatch.bench.sweep.sources import Source, UserFile, library_file, shares_vehicles
 from v2vmatch.formulations.check.objective import chosen_objective
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import SUMMARIES
+from v2vmatch.instances.library.entries import select
 from v2vmatch.instances.recipe import Recipe
 
 MOST_RUNS = 1_000_000
+# The library has overlapping clusters, and instances too large for the full form.
+ON_LIBRARY = ("auto", "pulp-reduced", "cpsat-reduced")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class RunOptions:
     threads: int = 1
     objective: str = "sum"
     partial: bool = False
+    logs: bool = False
 
     def __post_init__(self) -> None:
         for name, unit in (("time_limit", "seconds"), ("memory_limit", "MiB")):
@@ -32,8 +36,9 @@ class RunOptions:
             object.__setattr__(self, name, float(value))  # 5 and 5.0 are the same setting
         if type(self.threads) is not int or not 1 <= self.threads <= 1024:
             raise InputError(f"threads: found {self.threads!r}. Give a whole number, 1 to 1024.")
-        if type(self.partial) is not bool:
-            raise InputError(f"partial: found {self.partial!r}. Give true or false.")
+        for name in ("partial", "logs"):
+            if type(value := getattr(self, name)) is not bool:
+                raise InputError(f"{name}: found {value!r}. Give true or false.")
         chosen_objective(self.objective, self.partial)
 
     @property
@@ -58,6 +63,8 @@ class Block:
         Shares for the families whose clusters overlap. The others run once, at 0.
     subframes, clusters, whole
         As in a recipe.
+    library
+        Tiers and names.
     """
 
     solvers: tuple[str, ...] = ("hungarian", "pulp", "cpsat")
@@ -70,6 +77,7 @@ class Block:
     clusters: int | None = None
     whole: bool = True
     files: tuple[UserFile, ...] = ()
+    library: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self._check_names()
@@ -79,8 +87,10 @@ class Block:
         for name in ("solvers", "sizes", "subchannels", "overlaps"):
             if not getattr(self, name):
                 raise InputError(f"{name}: the list is empty. Give at least one.")
-        if not self.families and not self.files:
+        if not (self.families or self.files or self.library):
             raise InputError("families: the list is empty. Give a family or a file.")
+        if self.library:
+            select(*self.library)
         for name in (*self.solvers, *self.families):
             if not isinstance(name, str):
                 raise InputError(f"Found {name!r} among the solvers and families. Give names.")
@@ -109,6 +119,7 @@ class Block:
 
     def sources(self) -> Iterator[Source]:
         yield from self.files
+        yield from map(library_file, select(*self.library) if self.library else ())
         for family in self.families:
             overlaps = self.overlaps if shares_vehicles(family) else (0.0,)
             for size, k, overlap, seed in itertools.product(

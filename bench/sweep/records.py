@@ -40,6 +40,22 @@ class Machine:
     python: str
 
 
+@dataclass(frozen=True)
+class Round:
+    """The median times of a run's repeats in one round of the sweep, and how many there were.
+
+    ``waited`` is the share of the round's wall time that the process was without a core.
+    """
+
+    build: float
+    solve: float
+    recover: float
+    total: float
+    cpu: float
+    repeats: int
+    waited: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Record:
     """One solver on one instance. Times are in seconds and memory is in bytes.
@@ -55,6 +71,9 @@ class Record:
     version: str
     settings: Mapping[str, Any] = field(default_factory=dict)
     back_end: str = ""
+    layer: str = ""
+    form: str = ""
+    commit: str = ""
     modules: Mapping[str, str] = field(default_factory=dict)
 
     family: str
@@ -79,6 +98,8 @@ class Record:
     served: int | None = None
     worst: float | None = None
     bound: float | None = None
+    own_bound: float | None = None
+    progress: tuple[tuple[float, float], ...] = ()
     gap: float | None = None
     relative_gap: float | None = None
     rounding_bound: float = 0.0
@@ -96,8 +117,10 @@ class Record:
     solve: float | None = None
     recover: float | None = None
     total: float | None = None
+    cpu: float | None = None
     repeats: int = 0
     spread: float | None = None
+    rounds: tuple[Round, ...] = ()
     peak_memory: int | None = None
     counts: Mapping[str, int] = field(default_factory=dict)
 
@@ -106,7 +129,9 @@ class Record:
     threads: int = 1
     jobs: int = 1
     machine: Machine
+    beats: float | None = None
     saved: str | None = None
+    log: str | None = None
     finished_at: str = ""
 
     @property

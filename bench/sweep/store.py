@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
@@ -27,9 +28,13 @@ def read_records(source: str | os.PathLike[str]) -> list[Record]:
     return [record for record, _ in _entries(path)]
 
 
+def as_dict(record: Record) -> dict[str, Any]:
+    return {"format": FORMAT, **asdict(record)}
+
+
 def as_line(record: Record) -> bytes:
     """One line of strict JSON."""
-    return json.dumps({"format": FORMAT, **asdict(record)}, allow_nan=False).encode() + b"\n"
+    return json.dumps(as_dict(record), allow_nan=False).encode() + b"\n"
 
 
 class Store:
@@ -111,7 +116,7 @@ def _entries(path: Path) -> list[tuple[Record, bytes]]:
         lines.pop()
     tidy = (line.removeprefix(codecs.BOM_UTF8).strip() for line in lines)
     return [
-        (_parse(line, f"{path}, line {number}"), line + b"\n")
+        (parse(line, f"{path}, line {number}"), line + b"\n")
         for number, line in enumerate(tidy, 1)
         if line
     ]
@@ -128,7 +133,8 @@ def _torn(tail: bytes) -> bool:
     return False
 
 
-def _parse(line: bytes, place: str) -> Record:
+def parse(line: bytes, place: str) -> Record:
+    """One record from its JSON. ``place`` opens the message of an error."""
     way_out = "If `bench` wrote this file, delete the line, and it will run that case again."
     try:
         given = json.loads(line, parse_constant=int)  # which refuses NaN and Infinity

@@ -1,10 +1,11 @@
 """Form (6) by our own kernels: reduce, assign cluster by cluster, recover."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import BRIEF, NEVER, cores, deadline_after, map_stoppably
 
 _WORTH_THREADS, _WORTH_A_KERNEL = 10**6, 2 * 10**5  # edges
+# Stages share the elapsed time as they shared the CPU, so that a wait for a core falls on both.
+_work_clock = perf_counter if sys.platform == "win32" else process_time  # there it ticks in 16 ms
 _FLOAT64 = np.dtype(np.float64)
 _CONVERTED = ("float32", "float64", "int8", "int16", "int32", "int64")
 
@@ -144,16 +147,16 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     busy = reducing.copy()
 
     def solve_one(g: int, stop: Ints) -> Matched:
-        began = perf_counter()
-        if g and (began > deadline or stop[0]):
+        began = _work_clock()
+        if g and (perf_counter() > deadline or stop[0]):
             return Matched(STOPPED, clusters[g], np.empty(0), 0)
         gains, ordinary = cluster_gains(instance.weights, clusters[g], instance.sign)
-        reducing[g] = perf_counter() - began
+        reducing[g] = _work_clock() - began
         if ordinary:
             matched = match(gains, method, deadline, None if starts is None else starts[g], stop)
         else:
             matched = _match_huge(gains, method, deadline, stop)
-        busy[g] = perf_counter() - began
+        busy[g] = _work_clock() - began
         return matched
 
     several = len(clusters) > 1 and instance.weights.size >= _WORTH_THREADS
@@ -162,7 +165,6 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     else:
         parts = [solve_one(g, NEVER) for g in range(len(clusters))]
     elapsed = perf_counter() - started
-    # Threads overlap, so the wall time is shared out.
     build = elapsed * sum(reducing) / (sum(busy) or 1)
     if failure := _failure(clusters, parts):
         failure.timings, failure.code = Timings(build, elapsed - build), name

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from v2vmatch.bench.sweep.execution import measuring
+from v2vmatch.bench.sweep.execution import measuring, rounds
 from v2vmatch.bench.sweep.execution.privacy import publishable
 from v2vmatch.bench.sweep.execution.process import Failure, Worker
 from v2vmatch.bench.sweep.execution.tasks import Task
+from v2vmatch.bench.sweep.machine import this_machine
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.bench.sweep.sources import Source
-from v2vmatch.bench.sweep.worker import first_costs, judging
+from v2vmatch.bench.sweep.worker import first_costs, judging, timing
 from v2vmatch.bench.sweep.worker.description import Description, describe
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.solvers.result import Result
@@ -58,7 +59,7 @@ class Job:
                 return task.record(Outcome.SKIPPED, message=task.skip, **found)
             worker = self._unchanged(task)
             try:
-                measuring.prepare(worker, task, (task.outline | found)["overlap"] > 0)
+                measuring.prepare(worker, [task], (task.outline | found)["overlap"] > 0)
                 outcome, answers, costs = measuring.measure(worker, task)
             finally:
                 found["modules"] = dict(worker.modules)
@@ -66,8 +67,21 @@ class Job:
             found |= self._judged(answers, task)
         except Failure as failure:
             outcome, found["message"] = failure.outcome, str(failure)
-        texts = {name: publishable(found.get(name, "")) for name in ("message", "reason")}
-        return task.record(outcome, **found | texts)
+        return _publishable(task.record(outcome, **found))
+
+    def repeat(self, tasks: Sequence[Task], records: Sequence[Record]) -> list[Record]:
+        """These records of one solver, after one more round. None if another machine made them."""
+        if any(record.machine.id != this_machine().id for record in records):
+            return []
+        try:
+            worker = self._unchanged(tasks[0])
+            measuring.prepare(worker, tasks, records[0].overlap > 0)
+            repeats = measuring.repeat(worker, tasks[0])
+            revised = list(map(self._with_round, tasks, records, repeats))
+        except Failure as failure:
+            message = f"In a later round on this case: {failure}"
+            revised = [replace(r, outcome=failure.outcome, message=message) for r in records]
+        return list(map(_publishable, revised))
 
     def judge_together(self, task: Task, records: Sequence[Record]) -> list[Record]:
         """The records of a task's instance, compared with each other."""
@@ -114,6 +128,18 @@ class Job:
         except Failure as failure:
             raise Failure(Outcome.CRASH, f"Its answer could not be judged. {failure}") from None
 
+    def _with_round(self, task: Task, record: Record, repeats: timing.Repeats) -> Record:
+        """An answer that differs from the recorded one is judged too, and the poorer counts."""
+        record = replace(record, **rounds.costs([*record.rounds, repeats.times]))
+        outcome, message = measuring.ending(repeats.answers, task.options)
+        if outcome is not Outcome.FINISHED:
+            record = replace(record, outcome=outcome, message=message)
+        known = record.status, record.objective
+        if record.wrong or all((a.status, a.objective) == known for a in repeats.answers):
+            return record
+        other = replace(record, rivals=0, **self._judged(repeats.answers, task))
+        return other if other.wrong or (other.gap or 0) > (record.gap or 0) else record
+
     def _unchanged(self, task: Task) -> Worker:
         worker = self._solvers_worker(task.name, task.solver.plugin)
         if worker.prepare(("solver", task.name), describe, task.name) != task.solver:
@@ -122,3 +148,7 @@ class Job:
                 "Install the same on every machine, and run the command again."
             )
         return worker
+
+
+def _publishable(record: Record) -> Record:
+    return replace(record, message=publishable(record.message), reason=publishable(record.reason))

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column
 
+from v2vmatch.bench.sweep.execution.rounds import ROUNDS
 from v2vmatch.bench.sweep.execution.runner import Observer
 from v2vmatch.bench.sweep.execution.tasks import Task
 
@@ -17,18 +18,21 @@ def progress_bar(console: Console) -> Iterator[Observer]:
     current = TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True))
     columns = BarColumn(20), MofNCompleteColumn(), TimeElapsedColumn(), current
     live = console.is_interactive
-    shown = set[int]()
+    shown = set[tuple[int, int]]()
     # Few refreshes, since drawing competes with the timed runs.
     with Progress(
         *columns, console=console, transient=True, refresh_per_second=2, disable=not live
     ) as bar:
-        row = bar.add_task("", total=None)
+        row = bar.add_task("Loading the solvers. After installing, they compile once.", total=None)
 
-        def observe(done: int, total: int, task: Task) -> None:
+        def observe(number: int, done: int, total: int, task: Task) -> None:
             text = f"{task.solver.name} on {task.outline['family']}, N = {task.shape[0]}"
-            bar.update(row, completed=done, total=total, description=text)
-            if not live and (tenth := 10 * done // total) not in shown:
-                shown.add(tenth)
-                console.print(f"{done}/{total} done; now {text}", soft_wrap=True)
+            bar.update(row, completed=done, total=total, description=f"round {number}: {text}")
+            mark = (number, 10 * done // total if number == 1 else 0)
+            if not live and mark not in shown:
+                shown.add(mark)
+                later = f"Round {number} of {ROUNDS}: timing the short runs again"
+                line = f"{done}/{total} done; now {text}" if number == 1 else later
+                console.print(line, soft_wrap=True)
 
         yield observe

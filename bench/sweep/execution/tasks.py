@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
-from v2vmatch.bench.sweep.machine import this_machine
+from v2vmatch.bench.sweep.machine import this_commit, this_machine
 from v2vmatch.bench.sweep.plan import Plan, RunOptions
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.bench.sweep.sources import Source, outline
@@ -54,6 +54,10 @@ class Task:
         return _hash(self.name, recipe)
 
     @property
+    def seed(self) -> int:
+        return self.source.seed if isinstance(self.source, Recipe) else 0
+
+    @property
     def shape(self) -> tuple[int, int]:
         return self.outline["size"], self.outline["subchannels"]
 
@@ -72,12 +76,15 @@ class Task:
             kind=self.solver.kind,
             version=self.solver.version,
             back_end=self.solver.back_end,
+            layer=self.solver.layer,
+            form=self.solver.form,
+            commit=this_commit(),
             settings=self.solver.settings | revision,
             criterion=self.options.criterion,  # type: ignore[arg-type]
             outcome=outcome,
             time_limit=self.options.time_limit,
             memory_limit=self.options.memory_bytes,
-            threads=self.options.threads,
+            threads=self.solver.threads or self.options.threads,
             machine=this_machine(),
             finished_at=datetime.now(UTC).isoformat(timespec="seconds"),
             **(self.outline | found),

@@ -32,6 +32,8 @@ class Description:
         the version stays.
     plugin
         Whether it is a third party's.
+    threads
+        Its own number, from its brackets.
     """
 
     name: str
@@ -41,6 +43,9 @@ class Description:
     settings: dict[str, Any]
     code: str
     plugin: bool
+    layer: str = ""
+    form: str = ""
+    threads: int | None = None
 
 
 def describe(name: str) -> Description:
@@ -57,7 +62,9 @@ def describe(name: str) -> Description:
         settings["source"] = _hash(filter(None, imported))
         versions[:0] = _own_version(package, solver.target)
     identity = solver.name, solver.kind.value, solver.back_end, ", ".join(versions)
-    return Description(*identity, settings, _our_code(), solver.plugin)
+    threads = dict(solver.given).get("threads")
+    declared = solver.plugin, solver.layer, solver.form, threads if type(threads) is int else None
+    return Description(*identity, settings, _our_code(), *declared)
 
 
 def module_hashes(names: Iterable[str]) -> dict[str, str]:

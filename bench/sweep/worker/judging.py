@@ -22,6 +22,7 @@ from v2vmatch.solvers.result import Proof, Result, Status
 
 # The search for a proof gets a run's time limit, within these. So does the LP.
 _LEAST_SECONDS, _MOST_SECONDS = 10.0, 200.0
+_MOST_IMPROVEMENTS = 40
 _held: list[Instance] = []
 
 
@@ -30,13 +31,16 @@ def hold(source: sources.Source) -> dict[str, Any]:
     _held.clear()
     _reference.cache_clear()
     _held.append(instance := sources.make(source))
+    overlap = sources.outline(source)["overlap"] if instance.overlapping else 0.0
+    if instance.overlapping and not overlap:  # the family's layout decides, and not the recipe
+        overlap = max(round(sources.shared_part(instance), 1), 0.1)
     return {
         "digest": instance.digest(),
         "vehicles": instance.vehicles,
         "subframes": instance.subframes,
         "clusters": len(instance.clusters),
         "sense": instance.sense,
-        **({} if instance.overlapping else {"overlap": 0.0}),
+        "overlap": overlap,
     }
 
 
@@ -53,6 +57,7 @@ def judge_repeats(answers: Sequence[Result], options: RunOptions) -> dict[str, A
         "status": answer.status.value,
         "standing": judgement.standing.value,
         "reason": judgement.reason,
+        "own_bound": storable(answer.bound),
         "gap": storable(gap),
         "relative_gap": judgement.relative_gap,
         "rounding_bound": storable(answer.rounding_bound) or 0.0,
@@ -65,15 +70,20 @@ def judge_repeats(answers: Sequence[Result], options: RunOptions) -> dict[str, A
     worst = worst_weight(instance, allocation) if served else None
     found |= {"objective": storable(objective), "exact_objective": str(objective)}
     found |= {"served": served, "worst": storable(worst)}
-    # The gap is in the sum only once the worst weight or the number served has reached its bound.
-    first = {"worst": worst, "unserved": unserved}
-    if gap is not None and all(getattr(best.certificate, k, v) == v for k, v in first.items()):
-        found["bound"] = storable(objective + instance.sign * gap)
+    found |= {"bound": storable(judgement.bound), "progress": _thinned(answer.progress)}
     if instance.overlapping:
         resources = allocation.subframe * instance.subchannels + allocation.subchannel
         resources[allocation.unserved] = UNALLOCATED
         found["resources"] = tuple(resources.tolist())
     return found
+
+
+def _thinned(progress: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    """The first and the last improvement, and enough between them for a figure."""
+    known = [
+        (float(f"{at:.4g}"), z) for at, value in progress if (z := storable(value)) is not None
+    ]
+    return (*known[: -1 : 1 + len(known) // _MOST_IMPROVEMENTS], *known[-1:])
 
 
 def judge_together(records: Sequence[Record], options: RunOptions) -> list[Record]:
@@ -96,12 +106,17 @@ def judge_together(records: Sequence[Record], options: RunOptions) -> list[Recor
 
 
 def _answer(record: Record) -> Result:
-    answer = Result(Status(record.status or ""), rounding_bound=record.rounding_bound)
-    if record.resources is not None:
-        resources = np.array(record.resources)
-        pair = np.divmod(resources, record.subchannels)
-        answer.allocation = Allocation(*np.where(resources == UNALLOCATED, UNALLOCATED, pair))
-    return answer
+    status, allocation = Status(record.status or ""), allocation_of(record)
+    return Result(status, allocation, rounding_bound=record.rounding_bound, bound=record.own_bound)
+
+
+def allocation_of(record: Record) -> Allocation | None:
+    """A record holds its allocation only where clusters overlap."""
+    if record.resources is None:
+        return None
+    resources = np.array(record.resources)
+    pair = np.divmod(resources, record.subchannels)
+    return Allocation(*np.where(resources == UNALLOCATED, UNALLOCATED, pair))
 
 
 @cache
@@ -109,6 +124,7 @@ def _reference(options: RunOptions) -> tuple[Result, dict[str, Any]]:
     """Step 2, with a record's fields for it."""
     instance, criterion = _held[0], options.criterion
     limit = min(max(options.time_limit, _LEAST_SECONDS), _MOST_SECONDS)
+    pipeline.load_reference(instance)
     _warm_up(criterion, instance.overlapping)
     started = perf_counter()
     best = pipeline.reference(instance, criterion, limit)

@@ -1,27 +1,44 @@
 """What runs in a solver's worker: loading, warming up, and the timed runs."""
 
 import gc
-import math
-import statistics
-from collections.abc import Sequence
-from contextlib import suppress
+import os
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from time import perf_counter
+from pathlib import Path
+from statistics import median
+from time import perf_counter, process_time
+from typing import NamedTuple
 
 from v2vmatch.bench.sweep import sources
 from v2vmatch.bench.sweep.plan import RunOptions
+from v2vmatch.bench.sweep.records import Round
 from v2vmatch.bench.sweep.worker import first_costs, memory
+from v2vmatch.bench.sweep.worker.cpu import children_time
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.instances.families.generation import generate
 from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Result, Timings
 
-SLOW = 1.0  # seconds: a run this long is timed once
-BUDGET = 0.2  # seconds of repeats, after which three are enough
-STABLE = 0.01  # the standard error of the median that ends the repeats sooner
+ROUND_SECONDS = 0.015  # a solver's repeats on one case fill this much of a round
+_SHORT = 0.02  # seconds: a shorter run feels cold caches, so a round repeats it three times
 _MOST_ANSWERS = 10  # each is judged, and a randomized solver never repeats itself
-_held: list[Instance] = []
+_held: dict[sources.Source, Instance] = {}
+
+
+class Run(NamedTuple):
+    """An answer, and the CPU time of the span that its ``timings`` cover.
+
+    The other two are the wall and the CPU time of the whole call.
+    """
+
+    result: Result
+    cpu: float
+    elapsed: float
+    used: float
 
 
 @dataclass(frozen=True)
@@ -30,18 +47,23 @@ class Solve:
 
     name: str
     options: RunOptions
-    seed: int = 0
 
-    def __call__(self, instance: Instance) -> Result:
-        options = Options(self.options.time_limit, self.options.threads, self.seed)
-        started = perf_counter()
+    def __call__(self, instance: Instance, seed: int = 0, log: Path | None = None) -> Run:
+        options = Options(self.options.time_limit, self.options.threads, seed, log=log)
+        children, used, started = children_time(), process_time(), perf_counter()
         result = pipeline.run(instance, self.name, options, self.options.criterion)
-        elapsed, own = perf_counter() - started, result.timings
+        used, elapsed = process_time() - used, perf_counter() - started
+        used += max(children_time() - children, 0.0)
+        own = result.timings
         if not own.total:  # a solver that stops early may not have timed itself
             result.timings = Timings(solve=elapsed)
         elif self.options.criterion != "sum":  # what lies between the solver's calls counts too
             result.timings = own._replace(build=own.build + max(elapsed - own.total, 0))
-        return result
+        # The rest of the call is our check of the answer. It takes as much CPU as wall time,
+        # unless the process lost its core just then.
+        checking = elapsed - result.timings.total
+        cpu = used - checking if used > checking else min(used, result.timings.total)
+        return Run(result, cpu, elapsed, used)
 
 
 @dataclass(frozen=True)
@@ -52,17 +74,28 @@ class FirstRun:
     ----------
     cold
         It compiled or imported something, so it is no fair measurement.
+    log
+        Its back end's log and what it printed, if the sweep keeps those.
     """
 
-    result: Result
+    run: Run
     peak_memory: int
     cold: bool
+    log: str
 
 
-def hold(source: sources.Source) -> None:
-    """Make the instance that the next runs solve."""
+class Repeats(NamedTuple):
+    """One round on one instance: its times, and its distinct answers."""
+
+    times: Round
+    answers: list[Result]
+
+
+def hold(*wanted: sources.Source) -> None:
+    """Make the instances that the next runs solve."""
+    kept = {source: _held[source] for source in wanted if source in _held}
     _held.clear()
-    _held.append(sources.make(source))
+    _held.update({source: kept.get(source) or sources.make(source) for source in wanted})
 
 
 def warm_up(solve: Solve, overlapping: bool) -> None:
@@ -76,36 +109,69 @@ def warm_up(solve: Solve, overlapping: bool) -> None:
 
 def first_run(solve: Solve) -> FirstRun:
     before = first_costs.watch().count
-    start = memory.reset_high_water()
-    result = solve(_held[0])
-    peak = 0 if start is None else max(0, memory.high_water() - start)
-    return FirstRun(result, peak, before != first_costs.watch().count)
+    with _logging(solve.options.logs) as log:
+        start = memory.reset_high_water()
+        (run,) = _each_once(solve, log)
+        peak = 0 if start is None else max(0, memory.high_water() - start)
+    cold = before != first_costs.watch().count
+    return FirstRun(run, peak, cold, log.read_text("utf-8", "replace") if log else "")
 
 
-def repeat(solve: Solve, first: Result) -> tuple[list[Timings], list[Result]]:
-    """Time a solver until the figure is stable. Also return its distinct answers."""
-    samples = [first.timings]
-    answers = {(first.status, first.objective): first}
-    started = perf_counter()
-    while not settled([sample.total for sample in samples], perf_counter() - started):
-        for _ in range(1 + len(samples) // 4):  # in batches: the test costs more than a small run
-            result = solve(_held[0])
-            samples.append(result.timings)
-            answers.setdefault((result.status, result.objective), result)
-    return samples, list(answers.values())[:_MOST_ANSWERS]
+def repeat(solve: Solve, first: Run | None = None) -> list[Repeats]:
+    """One round on the instances that are held. ``first`` counts as a repeat of a single one.
+
+    The instances take turns, because a CPU learns the branches of one that it solves over and over.
+    """
+    turns, loaded = [[first]] if first else [], first_costs.watch().count
+    started = perf_counter() - (first.result.timings.total if first else 0.0)
+    while not enough(len(turns), len(_held), perf_counter() - started):
+        turns.append(_each_once(solve))
+        if loaded != (loaded := first_costs.watch().count) and not first:
+            turns, started = [], perf_counter()
+    return [summed_up(runs) for runs in zip(*turns, strict=True)]
 
 
-def settled(totals: Sequence[float], spent: float) -> bool:
-    """Whether these times, which took ``spent`` seconds to repeat, are enough."""
-    if totals[0] >= SLOW or (len(totals) >= 3 and spent >= BUDGET):
-        return True
-    return len(totals) >= 5 and spent >= BUDGET / 10 and (spread(totals) or 0) <= STABLE
+def enough(turns: int, instances: int, spent: float) -> bool:
+    """Whether so many repeats of so many instances, which took ``spent`` seconds, make a round."""
+    return turns > 0 and spent >= (ROUND_SECONDS if turns >= 3 else _SHORT * turns * instances)
 
 
-def spread(totals: Sequence[float]) -> float | None:
-    """The standard error of the median as a share of it, from the median absolute deviation."""
-    middle = statistics.median(totals)
-    if len(totals) < 2 or middle <= 0:
-        return None
-    sigma = 1.4826 * statistics.median(abs(total - middle) for total in totals)
-    return sigma * math.sqrt(math.pi / 2 / len(totals)) / middle
+def summed_up(runs: Sequence[Run]) -> Repeats:
+    spans = (
+        (own.build, own.solve, own.recover, own.total, run.cpu)
+        for run in runs
+        for own in [run.result.timings]
+    )
+    # No clock here is better than five digits, and each round is stored.
+    build, solve, recover, total, cpu = (
+        float(f"{median(times):.5g}") for times in zip(*spans, strict=True)
+    )
+    answers: dict[object, Result] = {}
+    for run in runs:
+        answers.setdefault((run.result.status, run.result.objective), run.result)
+    waited = 1 - sum(run.used for run in runs) / sum(run.elapsed for run in runs)
+    times = Round(build, solve, recover, total, cpu, len(runs), round(max(waited, 0.0), 2))
+    return Repeats(times, list(answers.values())[:_MOST_ANSWERS])
+
+
+def _each_once(solve: Solve, log: Path | None = None) -> list[Run]:
+    return [solve(instance, getattr(source, "seed", 0), log) for source, instance in _held.items()]
+
+
+@contextmanager
+def _logging(wanted: bool) -> Iterator[Path | None]:
+    """A file for a back end's log. Standard output goes there too, for a plug-in's sake."""
+    if not wanted:
+        yield None
+        return
+    sys.stdout.flush()
+    before, path = os.dup(1), Path(tempfile.gettempdir(), "run.log")
+    path.write_bytes(b"")
+    with path.open("ab") as file:
+        os.dup2(file.fileno(), 1)
+    try:
+        yield path
+    finally:
+        sys.stdout.flush()
+        os.dup2(before, 1)
+        os.close(before)

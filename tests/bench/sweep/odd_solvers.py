@@ -123,6 +123,29 @@ def gated(instance):
     return sound(instance)
 
 
+def _returned(instance):
+    """Whether it meets N = 8 again after N = 9."""
+    _calls.append(instance.vehicles)
+    return instance.vehicles == 8 and 9 in _calls
+
+
+def wrong_on_return(instance):
+    return worst(instance) if _returned(instance) else sound(instance)
+
+
+def dies_on_return(instance):
+    return os._exit(3) if _returned(instance) else sound(instance)
+
+
+def traced(instance):
+    """It logs each change of size."""
+    if _calls[-1:] != [instance.vehicles]:
+        _calls.append(instance.vehicles)
+        with Path(os.environ["ODD_TRACE"]).open("a") as file:
+            print(instance.vehicles, file=file)
+    return sound(instance)
+
+
 def gives_up(instance):
     return vm.Result(vm.Status.TIMEOUT)
 

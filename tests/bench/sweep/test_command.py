@@ -1,14 +1,18 @@
 """``v2vmatch bench`` as a user runs it."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
+import tomllib
 from copy import copy
+from dataclasses import asdict, replace
 
 import psutil
 import pytest
 
+import v2vmatch as vm
 from v2vmatch.bench.sweep.store import read_records
 from v2vmatch.instances.files.formats.reading import read_instance
 
@@ -29,7 +33,7 @@ def warm_workers(executor, monkeypatch):
     """Lend the command the module's workers, so that it need not start its own."""
     lent = copy(executor)
     lent.close = lambda: None
-    monkeypatch.setattr("v2vmatch.commands.bench._executor", lambda *_: lent)
+    monkeypatch.setattr("v2vmatch.sweeps.executor", lambda *_: lent)
 
 
 @pytest.fixture
@@ -91,8 +95,61 @@ def test_heuristics_alone_are_no_agreement_even_when_they_reach_the_optimum(benc
     assert (report.code, report.json["agree"]) == (0, False)
 
 
+@pytest.mark.usefixtures("warm_workers")
+def test_a_folder_holds_a_plan_that_repeats_the_sweep_without_the_users_file(
+    bench, folder, tmp_path
+):
+    (file := tmp_path / 'my "rates" ü.csv').write_text("9,8,1,2\n8,9,3,1\n")
+    bench(file, "--solver", "hungarian,highs[form=reduced,seed=1]", "--sizes", 3, "--time-limit", 7)
+    file.unlink()
+    saved = (folder / "plan.toml").read_text(encoding="utf-8")
+    assert tomllib.loads(saved)["version"] == vm.__version__
+    assert tomllib.loads(saved)["commit"] == read_records(folder)[0].commit
+    assert str(tmp_path) not in saved
+    again = bench("--config", folder / "plan.toml", "--json").json
+    assert (again["runs"], again["resumed"]) == (4, 4)
+    bench("--solver", "hungarian", "--sizes", 2)
+    assert sorted(path.name for path in folder.glob("*.toml")) == ["plan-2.toml", "plan.toml"]
+    assert (folder / "plan.toml").read_text(encoding="utf-8") == saved
+
+
+@pytest.mark.usefixtures("warm_workers")
+def test_a_record_has_the_back_ends_own_word_and_logs_keeps_what_each_wrote(bench, folder):
+    bench("--solver", "highs,cpsat[threads=2],odd_solvers:chatty", "--sizes", 5, "--logs")
+    highs, cpsat, chatty = read_records(folder)
+    assert (highs.layer, highs.form, highs.back_end, cpsat.threads) == (
+        "matrix",
+        "full",
+        "highs",
+        2,
+    )
+    assert (highs.counts["rows"], highs.counts["columns"]) == (10, 5 * 5 * 7)
+    assert highs.own_bound == pytest.approx(highs.objective) == highs.progress[-1][1]
+    for record, words in ((highs, "HiGHS"), (cpsat, "CP-SAT"), (chatty, "still solving")):
+        assert words in (folder / record.log).read_text()
+    assert (chatty.build, chatty.solve > 0) == (None, True)
+
+
+@pytest.mark.usefixtures("warm_workers")
+@pytest.mark.parametrize("handicap", [0, 1])
+def test_a_run_that_beats_the_library_is_announced_and_saved(
+    bench, cli, folder, monkeypatch, handicap
+):
+    [entry] = vm.library("window-60x10")
+    weaker = replace(entry, objective=entry.objective - handicap)
+    monkeypatch.setattr("v2vmatch.bench.sweep.execution.evidence.select", lambda: [weaker])
+    run = bench("--library", entry.name, "--solver", "auto")
+    [record] = read_records(folder)
+    assert (record.family, record.objective) == (entry.name, entry.objective)
+    assert ("NEW BEST: auto reaches" in run.out) == bool(record.saved) == bool(handicap)
+    if handicap:
+        cli("generate", entry.name, "-o", folder / "w.npz")
+        checked = cli("verify", folder / "w.npz", folder / record.saved, "--json").json
+        assert checked["objective"] == entry.objective
+
+
 @posix
-def test_a_killed_sweep_leaves_nothing_running_and_resumes_with_nothing_done_twice(
+def test_a_killed_sweep_leaves_nothing_running_and_resumes_whole(
     stuck, bench, folder, trace, eventually, ended
 ):
     process, arguments, family, scratch = stuck
@@ -105,10 +162,13 @@ def test_a_killed_sweep_leaves_nothing_running_and_resumes_with_nothing_done_twi
     trace.write_text("")
     trace.with_suffix(".open").touch()
     assert bench(*arguments).code == 0
-    assert path.read_bytes().startswith(finished)
-    assert [record.size for record in read_records(folder)] == [8, 9, 10, 11]
+    records = read_records(folder)
+    assert [record.size for record in records] == [8, 9, 10, 11]
+    for record, line in zip(records, finished.splitlines(), strict=False):
+        assert [asdict(record.rounds[0])] == json.loads(line)["rounds"]
+        assert len(record.rounds) > 1
     met = [line.split()[0] for line in trace.read_text().splitlines()]
-    assert met == ["6", "10", "11"]  # the warm-up has 6
+    assert met[:3] == ["6", "10", "11"]  # the warm-up has 6, and the later rounds the rest
 
 
 @posix
@@ -137,6 +197,8 @@ def test_a_second_sweep_is_turned_away_and_ctrl_c_leaves_no_process_or_file(
         ("--solver hungarian,hungrian", "no solver 'hungrian'"),
         ("--family urban", "no family 'urban'"),
         ("--sizes 10,many", "--sizes: found '10,many'"),
+        ("--library simple", "no tier or instance 'simple'"),
+        ("--solver highs[form=short]", "form"),
         ("--sizes 0", "from 1 up"),
         ("--time-limit 0", "positive number of seconds"),
         ("--objective fair", "objective: found 'fair'"),

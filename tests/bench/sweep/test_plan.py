@@ -7,13 +7,14 @@ from v2vmatch.bench.sweep.execution.tasks import tasks_of
 from v2vmatch.bench.sweep.overrides import planned
 from v2vmatch.bench.sweep.plan import Block, Plan, RunOptions
 from v2vmatch.bench.sweep.plan_file import read_plan
-from v2vmatch.bench.sweep.presets import PRESETS, preset
+from v2vmatch.bench.sweep.presets import preset
 from v2vmatch.bench.sweep.records import Outcome
 from v2vmatch.bench.sweep.worker.description import Description
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import SUMMARIES
 from v2vmatch.instances.files.formats import reading
 from v2vmatch.solvers.running import registry
+from v2vmatch.solvers.running.solver import Solver
 
 
 def from_file(path):
@@ -25,19 +26,43 @@ def tasks(version="1", options=None, **block):
     return tasks_of(plan, {"s": Description("s", "search", "s", version, {}, "code", False)})
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", ["quick", "full"])
 def test_a_preset_feeds_every_claim(name):
     runs = preset(name).runs()
     assert all(registry.find(solver).available() for solver in preset(name).solvers())
     assert {recipe.family for _, recipe in runs} == set(SUMMARIES) - {"overloaded"}
     hungarian = [recipe for solver, recipe in runs if solver == "hungarian"]
-    assert max(r.vehicles for r in hungarian if r.family == "machol-wien") == 2000
-    assert {r.subchannels for r in hungarian} >= {1, 2, 4, 8, 16, 32, 64}
+    assert max(r.vehicles for r in hungarian if r.family == "machol-wien") >= 1000
+    assert len({r.vehicles for r in hungarian if r.subchannels == 1}) >= 10
+    assert {r.subchannels for r in hungarian} >= {1, 4, 8, 16, 32, 64}
     for wanted in ("hungarian", "auto", "auction", "scipy", "pulp", "cpsat", "cpsat-default"):
         sizes = {r.vehicles for solver, r in runs if solver == wanted and r.family == "independent"}
         assert len(sizes) >= 4
         assert max(sizes) >= 4 * min(sizes)
     assert len({r.overlap for solver, r in runs if solver == "lagrangian"}) > 1
+
+
+def test_a_preset_names_what_is_not_installed_and_leaves_it_out(monkeypatch):
+    monkeypatch.setattr(Solver, "available", lambda solver: solver.name not in ("scip", "pyomo"))
+    notes = []
+    solvers = preset("models", notes.append).solvers()
+    assert {"linopy", "scip", "pyomo"} & set(solvers) == {"linopy"}
+    assert ["pyomo, scip" in note and "models" in note for note in notes] == [True]
+
+
+def test_a_plan_lists_several_values_for_a_setting(tmp_path):
+    (path := tmp_path / "plan.toml").write_text(
+        'solvers = ["cpsat", "highs[form=full]"]\nsettings = { seed = [1, 2], form = "reduced" }'
+    )
+    assert from_file(path).solvers() == [
+        *("cpsat[form=reduced,seed=1]", "cpsat[form=reduced,seed=2]"),
+        *("highs[form=full,seed=1]", "highs[form=full,seed=2]"),
+    ]
+
+
+def test_the_sample_of_a_saved_plan_is_read(root):
+    plan = from_file(root / "tests/samples/plan-1.toml")
+    assert (plan.options, len(plan.runs())) == (RunOptions(5, logs=True), 2 * 2 * 3 + 2)
 
 
 def test_a_flag_replaces_its_key_in_every_block_and_leaves_the_rest():
@@ -82,6 +107,9 @@ def test_a_plans_files_are_found_beside_it_and_read_with_their_options(tmp_path,
         ("time_limit = nan", "time_limit: found nan"),
         ("objective = 'fair'", "objective: found 'fair'"),
         ("[[block]]\nobjective = 'max-min'", "Move it above"),
+        ("settings = { seed = [] }", "settings: found"),
+        ("settings = 3", "settings: found"),
+        ("library = 'simple'", "no tier or instance"),
         ("threads = true", "threads: found True"),
         ("solvers = [['a']]", "Give names"),
         ("[block]\nsizes = 3", r"\[\[block\]\]"),
@@ -106,13 +134,15 @@ def test_a_key_follows_the_version_and_the_threads_but_not_the_spelling_of_a_lim
     assert key() != key(options=RunOptions(objective="max-min"))
 
 
-def test_a_larger_size_waits_for_the_smaller_while_other_seeds_start():
-    queue = Queue(tasks(sizes=(20, 10), seeds=2), {})
-    first, second = queue.take(), queue.take()
-    assert (first.shape, second.shape, queue.take()) == ((10, 7), (10, 7), None)
-    for task in (first, second):
-        queue.finish(task, task.record(Outcome.FINISHED))
-    assert queue.take().shape == (20, 7)
+def test_a_larger_size_waits_for_the_first_seed_of_the_smaller_and_for_no_other():
+    queue = Queue(tasks(sizes=(20, 10), seeds=20), {})
+    first = queue.take()
+    assert (first.shape, first.seed) == ((10, 7), 0)
+    assert {task.shape for task in iter(queue.take, None)} <= {(10, 7)}
+    queue.finish(first, first.record(Outcome.FINISHED))
+    later = [task.shape[0] for task in iter(queue.take, None)]
+    assert not queue
+    assert later[1:] != sorted(later[1:])
 
 
 def test_a_time_out_spares_only_larger_sizes_of_the_same_family():

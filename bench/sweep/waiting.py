@@ -1,0 +1,47 @@
+"""Whether the machine was busy, from how long runs on one thread were without a core."""
+
+from collections.abc import Sequence
+
+from v2vmatch.bench.sweep.records import Record
+from v2vmatch.formulations.support.grouping import grouped
+
+_MOST_WAITING = 0.15  # of the wall time; an idle machine shows a few percent
+_LEAST_ROUND = 0.005  # seconds; the shortest runs are a small part of the calls that make them
+_LEAST_SECONDS = 0.05  # in less, one interruption would pass for a busy machine
+
+
+def busy_notice(records: Sequence[Record]) -> str:
+    """What a reader must know about the times, with a short first sentence. Empty if nothing."""
+    timed = [r for r in records if r.threads == 1 and r.total and r.cpu is not None]
+    # Our own solvers never sleep, so only other work keeps them waiting.
+    ours = [record for record in timed if "function" not in record.settings]
+    if (share := _waiting(ours)) > _MOST_WAITING:
+        return (
+            f"The machine was busy. Runs waited for a core for {share:.0%} of their time. Fits and "
+            "rankings use CPU time, which that moves far less. Time-outs and the 100 ms period "
+            "are on the wall clock, and look worse than on an idle machine."
+        )
+    by_solver = grouped(timed, lambda record: record.solver)
+    shares = {solver: _waiting(runs) for solver, runs in by_solver.items()}
+    if waiting := [
+        f"{s} ({share:.0%})" for s, share in shares.items() if share > 2 * _MOST_WAITING
+    ]:
+        return (
+            "The machine was busy, or a solver waits. These spent much of their time off the CPU: "
+            f"{', '.join(waiting)}. If one waits for a disk, a GPU or a server, its CPU time "
+            "flatters it: see total in results.jsonl."
+        )
+    return ""
+
+
+def _waiting(records: Sequence[Record]) -> float:
+    spans = [span for record in records for span in _spans(record)]
+    wall = sum(seconds for seconds, _ in spans)
+    return sum(seconds * share for seconds, share in spans) / wall if wall >= _LEAST_SECONDS else 0
+
+
+def _spans(record: Record) -> list[tuple[float, float]]:
+    """Seconds on the wall clock, each with the share of them that was spent waiting."""
+    total, cpu = record.total or 1.0, record.cpu or 0.0
+    in_rounds = [(max(r.total * r.repeats, _LEAST_ROUND), r.waited) for r in record.rounds]
+    return in_rounds or [(total * max(record.repeats, 1), max(1 - cpu / total, 0.0))]
