@@ -13,6 +13,7 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.atomic import check_writable, replacing
 from v2vmatch.reports import style, tables
 from v2vmatch.reports.document import Document, Picture, Table, spans
+from v2vmatch.reports.latex import as_latex
 from v2vmatch.reports.markdown import SIGNATURE, as_markdown
 from v2vmatch.reports.svg import with_own_ids
 from v2vmatch.reports.text import printable
@@ -69,7 +70,7 @@ def _attachments(document: Document) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for block in document.blocks:
         if isinstance(block, Table):
-            texts = {"csv": tables.as_csv(block), "tex": tables.as_latex(block)}
+            texts = {"csv": tables.as_csv(block), "tex": as_latex(block)}
             new = {f"tables/{block.name}.{end}": text.encode() for end, text in texts.items()}
         elif isinstance(block, Picture):
             images = style.encode(block.figure)

@@ -21,6 +21,7 @@ from PIL import Image
 from v2vmatch.reports.svg import compact
 from v2vmatch.reports.text import printable
 
+COLUMN, PAGE = 3.5, 7.16  # inches, in a journal of two columns
 INK, MUTED, GRID = "#1c2330", "#5b6575", "#e4e8ee"
 # Okabe and Ito's hues and three of Paul Tol's, which stay apart under colour blindness.
 BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
@@ -34,6 +35,8 @@ _LOOKS = {
     "scipy": (GREEN, "^", "-"),
     "pulp": (VERMILION, "v", "-"),
     "pulp-reduced": ("#a34400", "<", "--"),
+    "highs[form=reduced]": ("#3d7a99", "<", "--"),
+    "highs[form=reduced,relax=true]": ("#77aabb", ">", ":"),
     "pulp-cbc": (ORANGE, ">", "-."),
     "cpsat": (WINE, "P", "-"),
     "cpsat-reduced": ("#aa4499", "p", "--"),

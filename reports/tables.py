@@ -1,10 +1,10 @@
-"""A table's cells as readers see them, and the table as CSV and LaTeX."""
+"""A table's cells as readers see them, and the table as CSV."""
 
 import csv
 import io
 
 from v2vmatch.reports.document import Cell, Number, Span, Table, plain
-from v2vmatch.reports.text import latex, spreadsheet
+from v2vmatch.reports.text import spreadsheet
 
 
 def shown(cell: Cell) -> Span:
@@ -39,24 +39,3 @@ def _stored(cell: Cell) -> str:
     if isinstance(span, Number) and span.value is not None:
         return str(span.value) if isinstance(span.value, int) else f"{span.value:.10g}"
     return spreadsheet(plain(span))
-
-
-def as_latex(table: Table) -> str:
-    """A ``tabular`` to ``\\input`` into a float. It needs the booktabs package."""
-    alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(table))
-    lines = [
-        f"% {latex(table.caption)}",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule",
-        " & ".join(map(latex, table.columns)) + r" \\",
-        r"\midrule",
-        *(" & ".join(map(_typeset, row)) + r" \\" for row in table.rows),
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _typeset(cell: Cell) -> str:
-    text = latex(plain(shown(cell)))
-    return rf"\textbf{{{text}}}" if isinstance(cell, Number) and cell.strong else text

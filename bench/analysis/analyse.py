@@ -1,24 +1,33 @@
 """From stored records to all that a report shows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from v2vmatch.bench.analysis import agreement, ranking, scaling
+from v2vmatch.bench.analysis import (
+    agreement,
+    gaps,
+    ranking,
+    scaling,
+    solver_seeds,
+    speedup,
+    subchannels,
+)
+from v2vmatch.bench.analysis.breakdown import breakdown
 from v2vmatch.bench.analysis.changes import bench_of, compare_sources, superseded
 from v2vmatch.bench.analysis.claims import judge_claims
 from v2vmatch.bench.analysis.naming import disambiguate
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.timings import Study
-from v2vmatch.bench.analysis.runs import conditions_of
+from v2vmatch.bench.analysis.runs import by_cpu, conditions_of, on_one_clock
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Record
+from v2vmatch.bench.sweep.summary import new_best
+from v2vmatch.bench.sweep.waiting import busy_notice
+from v2vmatch.formulations.check.objective import OBJECTIVES
+from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.grouping import grouped
-
-_FULL_AND_REDUCED = (("pulp", "pulp-reduced"), ("cpsat", "cpsat-reduced"))
-_GOALS = {
-    "max-min": "These are the max-min runs: the best worst weight, and then the best sum.",
-    "partial": "These are the partial runs: the most vehicles served, and then the best sum.",
-}
+from v2vmatch.solvers.running import brackets, registry
 
 
 def analyse_by_goal(sources: Sequence[Source]) -> list[Analysis]:
@@ -48,15 +57,20 @@ def analyse(sources: Sequence[Source]) -> Analysis:
         notes.append("The sources have no run in common, so they are merged and not compared.")
     if repeated := len(current) - len(records):
         notes.append(f"Where a run was repeated, its last record counts: {repeated:,} left out.")
+    notes += [f"A new best: {new_best(r)}" for r in records if r.beats is not None and not r.wrong]
     if goal != "sum":
-        notes.append(f"{_GOALS[goal]} The complexity claims speak only of the sum.")
+        notes.append(
+            f"These are the {goal} runs: {OBJECTIVES[goal].goal}. "
+            "The complexity claims speak only of the sum."
+        )
     return Analysis(
         goal=goal,
         records=tuple(records),
         tally=agreement.tally(records),
         instances=agreement.settle(records),
         overlapping=overlapping,
-        studies=tuple(_study(group[::-1], overlapping) for group in groups),
+        studies=tuple(_study(on_one_clock(group[::-1]), overlapping) for group in groups),
+        busy=busy_notice(records),
         comparisons=comparisons,
         notes=tuple(notes),
     )
@@ -77,15 +91,33 @@ def _study(records: Sequence[Record], overlapping: frozenset[str]) -> Study:
     main = [r for r in records if r.family not in overlapping] or shared
     everyone = ranking.profile(main)
     reduced = ranking.profile([r for r in main if r.kind == "reduced"])
-    reductions = (ranking.duel(shared, *pair) for pair in _FULL_AND_REDUCED)
+    reductions = (ranking.duel(shared, *pair) for pair in _full_and_reduced(shared))
+    showcase, sums = scaling.showcase(main), [r for r in main if r.criterion == "sum"]
     return Study(
         conditions=conditions_of(records[0]),
         timings=scaling.timings(records),
         curves=scaling.curves(main),
-        showcase=scaling.showcase(main),
-        claims=judge_claims([r for r in main if r.criterion == "sum"]),
+        by_cpu=any(map(by_cpu, records)),
+        showcase=showcase,
+        lead=speedup.lead(main, showcase),
+        breakdown=breakdown(main, showcase),
+        claims=judge_claims(sums),
+        price=subchannels.price(sums),
+        crossover=subchannels.crossover(sums),
         ranking=ranking.rank(main),
         profiles=tuple(filter(None, (everyone, None if reduced == everyone else reduced))),
         tuning=ranking.duel(main, "cpsat-default", "cpsat"),
         reductions=tuple(filter(None, reductions)),
+        seed_spreads=solver_seeds.spreads(records),
+        approaches=gaps.approaches([r for r in records if r.criterion == "sum"]),
     )
+
+
+def _full_and_reduced(records: Sequence[Record]) -> Iterator[tuple[str, str]]:
+    """The pairs of solvers that differ only in their form."""
+    for name in dict.fromkeys(record.solver for record in records):
+        with suppress(InputError):  # a label, or an earlier version's numbered name
+            if (solver := registry.find(name)).has_model and solver.form == "full":
+                base, settings = brackets.parse(name)
+                reduced = brackets.spelled(base, settings | {"form": "reduced"})
+                yield name, registry.find(reduced).name

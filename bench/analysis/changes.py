@@ -1,10 +1,24 @@
 """Two sources side by side: what got slower, faster, or stopped working."""
 
+import math
+import operator
 from collections.abc import Sequence
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
-from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
-from v2vmatch.bench.analysis.runs import conditions_of, instance_of, seconds
+from v2vmatch.bench.analysis.records.changes import (
+    LONE_MARGIN,
+    MARGIN,
+    WORST_MARGIN,
+    Change,
+    SweepChange,
+)
+from v2vmatch.bench.analysis.runs import (
+    conditions_of,
+    instance_of,
+    on_one_clock,
+    seconds,
+    wall_seconds,
+)
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.formulations.support.grouping import grouped
@@ -64,7 +78,7 @@ def _worse(one: Record, other: Record) -> bool:
     """Whether one run failed where the other did not, and no limit or machine explains that."""
     if one.wrong or other.wrong:
         return not other.wrong
-    if seconds(one) or not (time := seconds(other)):
+    if seconds(one) or not (time := wall_seconds(other)):
         return False
     if one.outcome in (Outcome.TIMEOUT, Outcome.SKIPPED):
         return _alike(one, other) and time * MARGIN < one.time_limit
@@ -72,15 +86,16 @@ def _worse(one: Record, other: Record) -> bool:
 
 
 def _change(pairs: Sequence[Pair], family: str | None) -> Change:
-    before, after = ([seconds(pair[side]) or 0.0 for pair in pairs] for side in (0, 1))
-    ratio = paired_ratio(after, before)
+    times = [seconds(r) or 0.0 for r in on_one_clock([record for pair in pairs for record in pair])]
+    before, after = times[::2], times[1::2]
+    ratio, worst = paired_ratio(after, before), max(map(operator.truediv, after, before))
     old, new = pairs[0]
-    # One run's repeats cannot show how the machine drifts between sweeps, so they give no interval.
-    slack = LONE_MARGIN / MARGIN
-    low, high = ratio.interval or (ratio.value / slack, ratio.value * slack)
-    facts = new.solver, family, len(pairs), shifted_mean(before), shifted_mean(after), ratio
+    facts = new.solver, family, len(pairs), shifted_mean(before), shifted_mean(after), ratio, worst
     if not _alike(old, new):
         return Change(*facts, "not comparable")
-    if low > MARGIN:
+    # Instances that changed by different factors widen the interval, though each is far past noise.
+    low, high = ratio.interval or (0.0, math.inf)
+    if low > MARGIN or ratio.value > LONE_MARGIN or worst > WORST_MARGIN:
         return Change(*facts, "slower")
-    return Change(*facts, "faster" if high < 1 / MARGIN else "no clear change")
+    faster = high < 1 / MARGIN or ratio.value < 1 / LONE_MARGIN
+    return Change(*facts, "faster" if faster else "no clear change")

@@ -12,9 +12,12 @@ from v2vmatch.bench.analysis.records.claims import (
     ClaimVerdict,
     PowerLaw,
     Relation,
+    Shape,
 )
-from v2vmatch.bench.analysis.regression import fit_line
+from v2vmatch.bench.analysis.regression import fit_affine, fit_line, fit_with_fixed_cost
 from v2vmatch.formulations.support.student import student_margin
+
+_MOST_FIXED = 0.9  # of the least value in a fit, which must stay positive without its fixed cost
 
 
 def fit_power_law(
@@ -23,6 +26,7 @@ def fit_power_law(
     censored: Sequence[bool] | None = None,
     *,
     span: float = math.inf,
+    shape: Shape = Shape.POWER,
 ) -> PowerLaw | None:
     """Fit ``values`` against ``sizes`` on log-log axes; None with under two finished sizes.
 
@@ -35,6 +39,9 @@ def fit_power_law(
         Marks the values that are only lower bounds, such as time limits that were reached.
     span
         Keep the sizes within this factor of the largest finished one, and at least four.
+    shape
+        The plain power law stands in where there are too few sizes for another shape, or where
+        no fixed cost shows. The sizes below the span still help to find that cost.
     """
     logs: dict[float, list[float]] = defaultdict(list)
     bounded = set()
@@ -49,16 +56,31 @@ def fit_power_law(
         return None
     start = min(finished[-1] / span, finished[-LEAST_SIZES:][0])
     kept = [size for size in sorted(logs) if size >= start]
-    intercept, slope, error = fit_line(
-        np.log(np.array(kept, dtype=np.float64)),
-        np.array([np.mean(logs[size]) for size in kept]),
-        np.array([size in bounded for size in kept]),
-    )
+    means = {size: float(np.mean(logs[size])) for size in sorted(logs)}
+    x, y = np.log(np.array(kept, np.float64)), np.array([means[size] for size in kept])
+    late = np.array([size in bounded for size in kept])
     measured = tuple(size for size in kept if size not in bounded)
-    margin = student_margin(error, len(measured) - 2) if len(measured) > 2 else math.inf
     cut_off = tuple(size for size in kept if size in bounded)
-    coefficient = math.exp(min(intercept, 700.0))
-    return PowerLaw(slope, slope - margin, slope + margin, coefficient, measured, cut_off)
+
+    def law(intercept: float, slope: float, error: float, fixed: float, degrees: int) -> PowerLaw:
+        margin = student_margin(error, degrees) if degrees else math.inf
+        coefficient = math.exp(min(intercept, 700.0))
+        return PowerLaw(
+            slope, slope - margin, slope + margin, coefficient, measured, cut_off, fixed
+        )
+
+    if shape is Shape.LINE and len(measured) > 2 and not cut_off:
+        return law(*fit_affine(x, y), 0.0, len(measured) - 2)
+    every = np.log(np.array(finished, np.float64)), np.array([means[size] for size in finished])
+    found = fit_with_fixed_cost(*every) if shape is Shape.FIXED_COST else None
+    fixed = min(found[3], _MOST_FIXED * math.exp(y.min())) if found else 0.0
+    if found and len(measured) == len(finished):  # the same sizes must tell all three numbers
+        curve = law(*found, len(measured) - 3)
+        if all(math.log(curve.at(size)) >= means[size] for size in cut_off):
+            return curve
+    return law(
+        *fit_line(x, np.log(np.exp(y) - fixed) if fixed else y, late), fixed, len(measured) - 2
+    )
 
 
 def judge_exponent(

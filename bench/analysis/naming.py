@@ -34,7 +34,7 @@ def disambiguate(records: Sequence[Record]) -> list[Record]:
 def _back_end(record: Record) -> str:
     """Also for the records that were stored without one."""
     if record.kind == "reduced" and not record.overlap:
-        return record.solver  # ``auto`` needs CP-SAT only where clusters overlap
+        return record.solver.partition("[")[0]  # ``auto`` needs CP-SAT only with overlap
     # Earlier records name a back end by a solver that runs on it.
     return registry.back_end(record.back_end or str(record.settings.get("function", record.solver)))
 

@@ -11,6 +11,7 @@ from typing import Any
 from v2vmatch.bench.analysis.runs import instance_of
 from v2vmatch.bench.sweep.records import Machine, Outcome, Record, storable
 from v2vmatch.bench.sweep.sources import shares_vehicles
+from v2vmatch.bench.sweep.store import parse
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instances.families.generation import FAMILIES
 from v2vmatch.instances.recipe import Recipe
@@ -24,10 +25,14 @@ _MALFORMED = (KeyError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
 def read_benchmarks(path: Path) -> tuple[list[Record], int]:
-    """The benchmarks whose ``extra_info`` describes a run, and the number of the others."""
+    """Our suite's own records, and the benchmarks whose ``extra_info`` describes a run.
+
+    Also returns the number of the other benchmarks.
+    """
     try:
         document = json.loads(path.read_bytes())
         benchmarks = list(document["benchmarks"])
+        whole = [json.dumps(record).encode() for record in document.get("v2vmatch", ())]
         machine = _machine(document.get("machine_info") or {})
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. {_WAY_OUT}") from None
@@ -39,11 +44,15 @@ def read_benchmarks(path: Path) -> tuple[list[Record], int]:
     except (*_MALFORMED, RecursionError):
         raise InputError(f"{path}: this is not pytest-benchmark's JSON. {_WAY_OUT}") from None
     kinds = {name: solver.kind.value for name, solver in registered().items()}
-    records: dict[tuple[str, str], Record] = {}
+    swept = (parse(line, f"{path}, record {number}") for number, line in enumerate(whole, 1))
+    records, left_out = {(r.solver, instance_of(r)): r for r in swept}, 0
     for benchmark in benchmarks:
         try:
+            if whole and _OUR_TEST in benchmark.get("fullname", ""):
+                continue
             record = _record(benchmark, machine, kinds)
         except _MALFORMED:
+            left_out += 1
             continue
         if (record.solver, instance_of(record)) in records:  # another test times another thing
             record = replace(record, solver=f"{record.solver} in {record.key.split('[')[0]}")
@@ -54,7 +63,7 @@ def read_benchmarks(path: Path) -> tuple[list[Record], int]:
             "subchannels and standing. Run `pytest bench/suite --benchmark-only --benchmark-json "
             "FILE`."
         )
-    return list(records.values()), len(benchmarks) - len(records)
+    return list(records.values()), left_out
 
 
 def _machine(info: Mapping[str, Any]) -> Machine:

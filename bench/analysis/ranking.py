@@ -56,7 +56,9 @@ def _meet(name: str, runs: Runs, leader: Runs) -> Rank | None:
     solved = sum(seconds(runs[key]) is not None for key in shared)
     means = shifted_mean(own, SHIFT), shifted_mean(best, SHIFT)
     censored = solved < len(shared) and all(seconds(leader[key]) for key in shared)
-    return Rank(name, len(shared), solved, *means, paired_ratio(own, best, SHIFT), censored)
+    late = sum(runs[key].ending in (Outcome.TIMEOUT, Outcome.SKIPPED) for key in shared)
+    ratio, failed = paired_ratio(own, best, SHIFT), len(shared) - solved - late
+    return Rank(name, len(shared), solved, *means, ratio, censored, failed)
 
 
 def _charged(record: Record) -> float:

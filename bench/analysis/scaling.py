@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import takewhile
-from statistics import median
+from statistics import median, median_low
 
 from v2vmatch.bench.analysis.growth import fit_power_law
-from v2vmatch.bench.analysis.records.claims import SPAN, PowerLaw
+from v2vmatch.bench.analysis.records.claims import SPAN, PowerLaw, Shape
 from v2vmatch.bench.analysis.records.timings import (
     PAPER_SIZE,
     PAPER_SUBCHANNELS,
@@ -16,11 +16,12 @@ from v2vmatch.bench.analysis.records.timings import (
     Curve,
     Timing,
 )
-from v2vmatch.bench.analysis.runs import case_of, seconds, timed_out
+from v2vmatch.bench.analysis.runs import by_cpu, case_of, seconds, stage, timed_out, wall_seconds
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.support.grouping import grouped
 
 Measure = Callable[[Record], float | None]
+_STAGES = ("build", "solve", "recover")
 
 
 def timings(records: Sequence[Record]) -> tuple[Timing, ...]:
@@ -32,18 +33,23 @@ def _timing(runs: Sequence[Record]) -> Timing:
     times = [seconds(r) or math.inf for r in runs]
     solved = [r for r in runs if seconds(r)]
     failures = Counter(r.ending for r in runs if not seconds(r))
-    stages = [(r.build or 0.0, r.solve, r.recover or 0.0) for r in solved if r.solve is not None]
+    stages = [tuple(stage(r, name) for name in _STAGES) for r in solved if r.build or r.solve]
     build, solve, recover = map(median, zip(*stages or [(0.0, 0.0, 0.0)], strict=True))
     memory = [r.peak_memory for r in solved if r.peak_memory is not None]
+    names = {name for record in solved for name in record.counts}
+    counts = {name: [r.counts[name] for r in solved if name in r.counts] for name in names}
+    gaps = [r.relative_gap for r in runs if timed_out(r) and r.relative_gap is not None]
     return Timing(
         solver=runs[0].solver,
         case=case_of(runs[0]),
         runs=len(runs),
         seconds=median(times) if median(times) < math.inf else None,
-        slowest=None if failures else max(times),
+        slowest=None if failures else max(wall_seconds(r) or 0.0 for r in runs),
         failure=failures.most_common(1)[0][0] if failures else "",
         stages=(build, solve, recover) if build + solve + recover > 0 else None,
         memory=median(memory) if memory else None,
+        counts={name: median_low(values) for name, values in counts.items()},
+        gap=median(gaps) if gaps else None,
     )
 
 
@@ -64,18 +70,28 @@ def along_subchannels(runs: Sequence[Record]) -> list[Record]:
 
 
 def fit_runs(
-    runs: Sequence[Record], size: Callable[[Record], int], measure: Measure, span: float = SPAN
+    runs: Sequence[Record],
+    size: Callable[[Record], int],
+    measure: Measure,
+    shape: Shape = Shape.FIXED_COST,
 ) -> PowerLaw | None:
     """The growth of a measure over solved runs. Time-outs bound the total time from below."""
     points = [(size(r), value, False) for r in runs if seconds(r) and (value := measure(r))]
     if measure is seconds:
-        points += [(size(r), r.time_limit, True) for r in runs if timed_out(r)]
+        points += [(size(r), _at_least(r), True) for r in runs if timed_out(r)]
     else:
         # A time-out says nothing of one stage, and its size's other runs are the lucky ones.
         late = {size(r) for r in runs if timed_out(r)}
         points = [point for point in points if point[0] not in late]
     sizes, values, censored = zip(*points, strict=True) if points else ((), (), ())
-    return fit_power_law(sizes, values, censored, span=span)
+    # A line holds at every size, and "does not grow" is a claim about all of them.
+    span = math.inf if shape is Shape.LINE else SPAN
+    return fit_power_law(sizes, values, censored, span=span, shape=shape)
+
+
+def _at_least(record: Record) -> float:
+    """On a busy machine, a run that timed out had less than its limit of the CPU."""
+    return min(record.time_limit, (by_cpu(record) and record.cpu) or math.inf)
 
 
 def curves(records: Sequence[Record]) -> tuple[Curve, ...]:

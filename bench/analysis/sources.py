@@ -1,5 +1,6 @@
 """Reads what a report is made from: results folders, and pytest-benchmark's JSON."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from v2vmatch.bench.analysis.pytest_benchmark import read_benchmarks
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.bench.sweep.store import read_records
+from v2vmatch.bench.sweep.summary import Summary
 from v2vmatch.formulations.errors import InputError
 
 
@@ -19,14 +21,19 @@ class Source:
     notes: tuple[str, ...] = ()
 
 
-def read_sources(paths: Sequence[Path]) -> list[Source]:
-    """Each path's records, in the order given."""
-    if not paths:
+def read_sources(given: Sequence[str | os.PathLike[str] | Summary]) -> list[Source]:
+    """The records of each path or finished sweep, in the order given."""
+    if not given:
         raise InputError("There is nothing to report on. Name a folder that `bench` wrote.")
-    names = [path.resolve().name for path in paths]
+    if odd := [one for one in given if not isinstance(one, str | os.PathLike | Summary)]:
+        raise InputError(f"sources: found a {type(odd[0]).__name__}. Give a path or a sweep.")
+    names = ["sweep" if isinstance(one, Summary) else Path(one).resolve().name for one in given]
     if len(set(names)) < len(names):
         names = [f"{name} ({number})" for number, name in enumerate(names, 1)]
-    return [_read(path, name) for path, name in zip(paths, names, strict=True)]
+    return [
+        Source(name, one.records) if isinstance(one, Summary) else _read(Path(one), name)
+        for one, name in zip(given, names, strict=True)
+    ]
 
 
 def _read(path: Path, name: str) -> Source:

@@ -2,30 +2,62 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 from v2vmatch.bench.analysis.records.analysis import Analysis
 from v2vmatch.bench.analysis.records.answers import Assurance
-from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, SweepChange
-from v2vmatch.bench.analysis.records.claims import GrowthClaim
-from v2vmatch.bench.analysis.records.timings import Timing
+from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, SweepChange
+from v2vmatch.bench.analysis.records.timings import FORMULATIONS, Ratio, Study
 from v2vmatch.formulations.support.grouping import grouped
-from v2vmatch.formulations.support.wording import counted
+from v2vmatch.formulations.support.wording import counted, duration
 from v2vmatch.reports.document import Answer, Tone, plain
-from v2vmatch.reports.sweep import proof_costs
-from v2vmatch.reports.sweep.cells import case_name, factor, instance_name, time_or_failure
-from v2vmatch.reports.tables import shown
-from v2vmatch.reports.text import listed, percent
+from v2vmatch.reports.sweep import breakdown, proof_costs
+from v2vmatch.reports.sweep.cells import (
+    case_name,
+    estimate,
+    extremes,
+    factor,
+    instance_name,
+    slope,
+    time_or_failure,
+    with_interval,
+)
+from v2vmatch.reports.sweep.complexity import price_of_subchannels
+from v2vmatch.reports.text import listed, percent, printable
 from v2vmatch.reports.verdicts import tally
 
-_FORMULATIONS = {"pulp": "PuLP", "cpsat": "CP-SAT", "hungarian": "Hungarian"}
+_CLAIMS = {"complexity-assignment": "O(N³)", "flat": "flat in K", "free": "same order as K = 1"}
 
 
 def answers(analysis: Analysis) -> list[Answer]:
-    """Agreement, proof, speed and claims; then what changed, if sources were compared."""
-    claims = _claims(analysis.studies[0].claims, analysis.goal)
-    opening = [_agreement(analysis), _proof(analysis), _fastest(analysis), claims]
-    return [*opening, *map(_changes, analysis.comparisons)]
+    """Agreement, proof, speed and claims; then a busy machine, and what changed between sources."""
+    study = analysis.studies[0]
+    found = [_agreement(analysis), _proof(analysis), _fastest(study), _claims(study, analysis.goal)]
+    if analysis.busy:
+        headline, _, detail = analysis.busy.partition(". ")
+        found.append(Answer("Can the times be trusted?", headline, detail, "warn"))
+    return [*found, *map(_changes, analysis.comparisons)]
+
+
+def in_short(analysis: Analysis) -> Iterator[str]:
+    """For a terminal: the answers, with each solver's growth and each of the paper's claims."""
+    agreement, proof, fastest, _, *others = answers(analysis)
+    for answer in (agreement, proof):
+        yield f"{answer.question} {answer.headline}."
+    for answer in (fastest, *others):
+        yield f"{answer.question} {answer.headline}. {plain(answer.detail)}"
+    study = analysis.studies[0]
+    yield "Growth, as the exponent of N with its 95% margin:"
+    for curve in study.curves:
+        sizes = f"N = {extremes(curve.fit.sizes, 'g')}" if curve.fit else "one size"
+        found = slope(curve.fit) or "no clear slope"
+        yield f"  {printable(curve.solver)} on {curve.family}: {found} ({sizes})"
+    yield "The paper's claims:"
+    for claim in (claim for claim in study.claims if claim.statement.source == "paper"):
+        verdict = f"{claim.verdict}, by {claim.basis}" if claim.evidence else "not tested"
+        yield f"  {claim.name}: {verdict}. {claim.statement.text}"
+    if study.price:
+        yield f"  {price_of_subchannels(study.price)}"
 
 
 def _agreement(analysis: Analysis) -> Answer:
@@ -41,14 +73,14 @@ def _agreement(analysis: Analysis) -> Answer:
         return Answer(question, "Nothing to compare", detail, "warn")
     headline = f"Yes, on {_all(compared, 'instance')} compared"
     feasible = (r for r in analysis.records if r.standing != "infeasible")
-    upheld = [r for r in feasible if r.solver in _FORMULATIONS and r.upheld]
+    upheld = [r for r in feasible if r.solver in FORMULATIONS and r.upheld]
     instances = grouped(upheld, lambda r: (instance_name(r), r.digest)).values()
     trios = sum(len({r.solver for r in runs}) == 3 for runs in instances)
     detail = "Each objective was recomputed from the allocation and the original weights."
     if trios:
         rounding = ", up to rounding," * any(r.standing == "rounding" for r in upheld)
         detail = (
-            f"{listed(_FORMULATIONS.values())} reach the same optimum{rounding} on "
+            f"{listed(FORMULATIONS.values())} reach the same optimum{rounding} on "
             f"{_all(trios, 'instance')} that all three solved. {detail}"
         )
     return Answer(question, headline, detail, "good")
@@ -82,61 +114,77 @@ def _proof(analysis: Analysis) -> Answer:
     return Answer(question, headline, detail, tone)
 
 
-def _fastest(analysis: Analysis) -> Answer:
-    """The three formulations on one case, if two of them solved it. Else the ranking's leader."""
-    question, study = "Who is fastest?", analysis.studies[0]
-    timings = [timing for timing in study.timings if timing.case == study.showcase]
-    timings.sort(key=lambda timing: timing.seconds or math.inf)
-    formulations = [timing for timing in timings if timing.solver in _FORMULATIONS]
-    solved = [(_FORMULATIONS[t.solver], t.seconds) for t in formulations if t.seconds]
-    if len(solved) < 2:
-        tone: Tone = "plain" if study.ranking else "warn"
-        return Answer(question, _leader(analysis), _times(timings[:3]), tone)
-    (first, least), (second, more) = solved[:2]
-    headline = f"{first}, {factor(more / least)} as fast as {second}"
-    if more / least < LONE_MARGIN:
-        headline = f"{first} or {second}: no clear lead"
-    detail = _times(formulations)
-    if len(study.ranking) > len(formulations):
-        detail += f" Of all exact solvers on all instances, {study.ranking[0].solver} ranks first."
-    return Answer(question, headline, detail)
+def _fastest(study: Study) -> Answer:
+    """The three formulations, if two of them solved the showcase. Else the ranking's leader."""
+    question, lead = "Who is fastest?", study.lead
+    if lead is None:
+        return _leader(question, study)
+    first, second = (FORMULATIONS[solver] for solver in list(lead.times)[:2])
+    where = f" of {case_name(lead.case)}" if lead.case else " of several sizes or families"
+    detail = [_basis(lead.ratio, lead.instances, where, study)]
+    if lead.case and lead.ratio.interval:
+        means = (f"{FORMULATIONS[s]} {with_interval(t, duration)}" for s, t in lead.times.items())
+        detail.append(f"The mean times are {listed(means)}.")
+    if study.breakdown and study.breakdown.instances > 1:
+        detail.append(breakdown.sentence(study.breakdown))
+    detail += [
+        f"{FORMULATIONS[t.solver]} {time_or_failure(t)}."
+        for t in study.timings
+        if t.case == study.showcase and t.solver in FORMULATIONS and t.seconds is None
+    ]
+    if study.ranking and study.ranking[0].solver not in FORMULATIONS:
+        detail.append(f"Of all exact solvers, {study.ranking[0].solver} ranks first.")
+    return Answer(question, _headline(first, second, lead.ratio), " ".join(detail))
 
 
-def _leader(analysis: Analysis) -> str:
-    if not (ranking := analysis.studies[0].ranking):
-        exact = any(record.exact for record in analysis.records)
-        return "No exact solver finished" if exact else "No exact solver ran"
-    if len(ranking) == 1:
-        return f"{ranking[0].solver}, the only exact solver timed"
-    leader, second = ranking[:2]
-    ratio = second.ratio
-    if (ratio.interval[0] if ratio.interval else ratio.value / MARGIN) <= 1:
-        return f"{leader.solver} or {second.solver}: no clear lead"
-    lead = "at least " * second.censored + factor(ratio.value)
-    return f"{leader.solver}, {lead} as fast as {second.solver}"
+def _leader(question: str, study: Study) -> Answer:
+    if not study.ranking:
+        return Answer(question, "No exact solver finished", "Only those are ranked.", "warn")
+    if len(study.ranking) == 1:
+        return Answer(question, f"{study.ranking[0].solver}, the only exact solver timed", "")
+    leader, second = study.ranking[:2]
+    if second.failed:
+        missed = f"{second.failed:,} of {counted(second.instances, 'instance')}"
+        return Answer(question, leader.solver, f"The next, {second.solver}, failed on {missed}.")
+    headline = _headline(leader.solver, second.solver, second.ratio, "at least " * second.censored)
+    return Answer(question, headline, _basis(second.ratio, second.instances, "", study))
 
 
-def _times(timings: Sequence[Timing]) -> str:
-    times = listed(
-        f"{_FORMULATIONS.get(t.solver, t.solver)} {plain(shown(time_or_failure(t)))}"
-        for t in timings
-    )
-    return f"Median time on {case_name(timings[0].case)}: {times}."
+def _headline(first: str, second: str, ratio: Ratio, least: str = "") -> str:
+    if (ratio.interval[0] if ratio.interval else ratio.value / LONE_MARGIN) <= 1:
+        return f"{first} or {second}: no clear lead"
+    if ratio.interval is None:
+        return f"{first}, on the one instance timed"
+    return f"{first}, {least}{estimate(ratio, factor)[0]} as fast as {second}"
 
 
-def _claims(claims: Sequence[GrowthClaim], goal: str) -> Answer:
-    paper, ours = (
-        tally(c.verdict for c in claims if c.evidence and c.statement.source == source)
-        for source in ("paper", "ours")
-    )
+def _basis(ratio: Ratio, instances: int, where: str, study: Study) -> str:
+    if ratio.interval is None:
+        return "One instance gives no interval, so no factor is quoted. Pass --seeds 5 for one."
+    clock = "CPU time" if study.by_cpu else "the wall clock"
+    interval = " to ".join(estimate(ratio, factor)[1:])
+    return f"The 95% interval is {interval}, by {clock} on {instances:,} instances{where}."
+
+
+def _claims(study: Study, goal: str) -> Answer:
+    tested = [claim for claim in study.claims if claim.evidence]
+    papers = [claim for claim in tested if claim.statement.source == "paper"]
+    ours = tally(claim.verdict for claim in tested if claim.statement.source == "ours")
     question = "Do the paper's complexity claims hold?"
     apart = f" Our own hypotheses are counted apart: {ours}." if ours else ""
-    if not paper:
+    if not papers:
         needed = "That takes hungarian on at least four sizes of a family."
         needed = needed if goal == "sum" else "They speak only of the sum."
         return Answer(question, "None was tested", needed + apart, "warn")
-    claimed = "It claims that the assignment takes O(N³), and that subchannels add no cost."
-    return Answer(question, paper, claimed + apart)
+    by_verdict = grouped(papers, lambda claim: claim.verdict)
+    headline = "; ".join(
+        f"{verdict.capitalize()}: {listed(_CLAIMS[claim.name] for claim in claims)}"
+        for verdict, claims in by_verdict.items()
+    )
+    detail = " ".join(f"{c.statement.text[:-1]} ({c.name}): {c.verdict}." for c in papers)
+    if study.price and study.price.ratio.interval:
+        detail += f" {price_of_subchannels(study.price)}"
+    return Answer(question, headline, detail + apart)
 
 
 def _changes(comparison: SweepChange) -> Answer:
@@ -149,7 +197,10 @@ def _changes(comparison: SweepChange) -> Answer:
         most = max(moved, key=lambda c: (c.verdict == "slower", abs(math.log(c.ratio.value))))
         where = f" on {most.family}" if most.family else ""
         more = f", and “Changes” lists {len(moved) - 1} more" if len(moved) > 1 else ""
-        detail.append(f"{most.solver} takes {factor(most.ratio.value)} the time{where}{more}.")
+        change = f"is {most.verdict}"
+        if most.ratio.interval and not most.ratio.interval[0] <= 1 <= most.ratio.interval[1]:
+            change = f"takes {with_interval(most.ratio, factor)} the time"
+        detail.append(f"{most.solver} {change}{where}{more}.")
     if comparison.lost:
         detail.append(f"{counted(len(comparison.lost), 'run')} lost a valid answer.")
     if comparison.regressed:

@@ -1,7 +1,7 @@
 """The cells and phrases that several sections share."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from v2vmatch.bench.analysis.records.claims import PowerLaw
 from v2vmatch.bench.analysis.records.timings import Case, Conditions, Ratio, Timing
@@ -12,6 +12,8 @@ from v2vmatch.reports.document import Cell, Number, SolverName, Table
 from v2vmatch.reports.style import in_order
 from v2vmatch.reports.text import percent
 
+Write = Callable[[float, int], str]  # a number as text, with so many digits
+LEAST_MEMORY = 2**16  # bytes; below this, resident memory shows the allocator and not the solver
 VAGUEST = 2.0  # the widest margin with which a slope is still quoted
 ENDINGS = {
     "exact": "proven by certificate",
@@ -40,8 +42,8 @@ def share(value: float | None) -> Cell:
     return None if value is None else Number(percent(value), value)
 
 
-def factor(value: float) -> str:
-    return f"{significant(value)}×"
+def factor(value: float, digits: int = 3) -> str:
+    return f"{significant(value, digits)}×"
 
 
 def times(ratio: Ratio, prefix: str = "") -> Number:
@@ -50,6 +52,32 @@ def times(ratio: Ratio, prefix: str = "") -> Number:
 
 def ratio_interval(ratio: Ratio) -> str | None:
     return None if ratio.interval is None else " to ".join(map(significant, ratio.interval))
+
+
+def estimate(ratio: Ratio, write: Write = significant) -> tuple[str, str, str]:
+    """A mean with no more digits than its interval allows, and both ends, rounded outwards."""
+    assert ratio.interval is not None
+    (low, high), value = ratio.interval, ratio.value
+    margin = max(min(value - low, high - value), value / 1000)
+    place = min(math.floor(math.log10(2 * margin)), _place(value))  # of the last digit shown
+
+    def shown(number: float, rounding: Callable[[float], int]) -> str:
+        last = max(min(place, _place(number)), _place(number) - 2)
+        rounded = rounding(round(number / 10.0**last, 6)) * 10.0**last
+        return write(rounded, _place(rounded) - last + 1)
+
+    return shown(value, round), shown(low, math.floor), shown(high, math.ceil)
+
+
+def _place(number: float) -> int:
+    return math.floor(math.log10(number) + 1e-9)
+
+
+def with_interval(ratio: Ratio, write: Write = significant) -> str:
+    """``7,000× (6,000× to 8,000×)``. A single instance gives two digits, and says so."""
+    if ratio.interval is None:
+        return f"{write(ratio.value, 2)} (one instance)"
+    return "{} ({} to {})".format(*estimate(ratio, write))
 
 
 def extremes(values: Iterable[float], form: str = "") -> str:
@@ -107,8 +135,22 @@ def time_or_failure(timing: Timing | None) -> Cell:
     if timing is None:
         return None
     if timing.seconds is None:
-        return ENDINGS.get(timing.failure, timing.failure)
+        gap = "" if timing.gap is None else f", gap {percent(timing.gap)}"
+        return ENDINGS.get(timing.failure, timing.failure) + gap * (timing.failure == "timeout")
     return time(timing.seconds)
+
+
+def stage_times(timing: Timing) -> list[Cell]:
+    """Build, solve and recover. A stage that the solver did not tell is empty."""
+    stages = timing.stages if timing.stages and timing.seconds else (0.0, 0.0, 0.0)
+    return [time(seconds) if seconds else None for seconds in stages]
+
+
+def memory(size: float | None) -> Cell:
+    if size is None:
+        return None
+    text = f"{significant(size / 2**20, 2)} MiB" if size >= LEAST_MEMORY else "< 64 KiB"
+    return Number(text, round(size))
 
 
 def times_table(name: str, caption: str, timings: Sequence[Timing], folded: bool) -> Table:

@@ -2,7 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from v2vmatch.bench.analysis.records.changes import LONE_MARGIN, MARGIN, Change, SweepChange
+from v2vmatch.bench.analysis.records.changes import (
+    LONE_MARGIN,
+    MARGIN,
+    WORST_MARGIN,
+    Change,
+    SweepChange,
+)
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.reports import style
 from v2vmatch.reports.document import (
@@ -10,6 +16,7 @@ from v2vmatch.reports.document import (
     Block,
     Cell,
     Heading,
+    Number,
     Paragraph,
     Picture,
     SolverName,
@@ -28,8 +35,9 @@ def section(comparisons: Sequence[SweepChange]) -> Iterator[Block]:
     yield Heading("Changes")
     yield Paragraph(
         "Runs of the same solver on the same instance are paired. A solver is slower or faster if "
-        f"the whole 95% interval of its ratio is beyond a factor of {MARGIN}; on a single "
-        f"instance, if the ratio is beyond {LONE_MARGIN:g}. Times from different "
+        f"the whole 95% interval of its ratio is beyond a factor of {MARGIN}, or the ratio itself "
+        f"is beyond {LONE_MARGIN:g}. It is also slower if any one instance takes over "
+        f"{WORST_MARGIN:g} times as long. Times from different "
         "machines, threads or jobs get no verdict. Where a solver was timed again, the other "
         "sections show only its later runs."
     )
@@ -73,16 +81,17 @@ def _table(changes: Sequence[Change], name: str, caption: str, folded: bool) -> 
             cells.time(change.after),
             cells.times(change.ratio),
             cells.ratio_interval(change.ratio),
+            Number(cells.factor(change.worst), change.worst),
             Badge(change.verdict, _TONES.get(change.verdict, "plain")),
         ]
         for change in changes
     ]
     columns = ["Solver", "Family", "Instances", "Before", "After", "Ratio", "95% interval"]
-    return Table(name, caption, [*columns, "Verdict"], rows, folded)
+    return Table(name, caption, [*columns, "Worst instance", "Verdict"], rows, folded)
 
 
 def _picture(changes: Sequence[Change], name: str) -> Picture:
-    with style.canvas(size=(7.0, 0.9 + 0.28 * len(changes))) as (figure, (axes,)):
+    with style.canvas(size=(style.PAGE, 0.9 + 0.28 * len(changes))) as (figure, (axes,)):
         axes.axvspan(1 / MARGIN, MARGIN, color=style.GRID, linewidth=0)
         axes.axvline(1, color=style.MUTED, linewidth=0.7)
         for row, change in enumerate(changes):

@@ -12,7 +12,7 @@ from v2vmatch.bench.analysis.records.claims import (
     ClaimVerdict,
     GrowthClaim,
 )
-from v2vmatch.bench.analysis.records.timings import Study, Timing
+from v2vmatch.bench.analysis.records.timings import Crossover, Price, Study, Timing
 from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.reports.document import Block, Bullets, Cell, Heading, Number, Paragraph, Table
 from v2vmatch.reports.sweep import cells, complexity_figure
@@ -39,7 +39,9 @@ def section(study: Study) -> Iterator[Block]:
         "The assignment's count is the matrix entries that it scans. No machine disturbs it, so it "
         "decides. The reduction's count is the formula K·N², which holds by construction, so "
         "times decide every claim that includes the reduction. Times also hold what counts leave "
-        "out, such as caches and the fixed cost of a call."
+        "out: caches, and the fixed cost of a call, which is fitted beside the exponent. A claim "
+        "of no growth in K is tested on the line a + b·K. “The same computational expense” is read "
+        "as the same order of growth: the time over that at K = 1 must not grow with N."
     )
     yield from complexity_figure.growth_picture(study.claims)
     yield _evidence(study.claims)
@@ -131,14 +133,30 @@ def _reduction(study: Study) -> Iterator[Block]:
     by_k = [sorted(line, key=lambda t: t.case.subchannels) for line in longest.values()]
     if not by_size and not by_k:
         return
+    findings = [price_of_subchannels(study.price)] if study.price else []
+    findings += [_crossover(study.crossover)] if study.crossover else []
     yield Heading("Where the reduction dominates", 3)
     yield Paragraph(
         "The paper's O(N³) leaves out the reduction, which takes each subframe's best subchannel. "
-        + _dominance(staged(study.timings))
+        + " ".join([*findings, _dominance(staged(study.timings))])
     )
     yield complexity_figure.share_picture(by_size, by_k)
     if starting := [line for line in by_k if line[0].case.subchannels == 1]:
         yield _against_plain(starting)
+
+
+def price_of_subchannels(price: Price) -> str:
+    return (
+        f"At N = {price.case.size}, K = {price.case.subchannels} takes "
+        f"{cells.with_interval(price.ratio, cells.factor)} the time of K = 1."
+    )
+
+
+def _crossover(found: Crossover) -> str:
+    where = f"On {found.case.family} at N = {found.case.size}, the reduction costs"
+    if found.subchannels is None:
+        return f"{where} less than the assignment up to K = {found.most} on some seed."
+    return f"{where} more than the assignment from K = {cells.with_interval(found.subchannels)}."
 
 
 def _extent(line: Sequence[Timing]) -> tuple[int, int]:

@@ -23,10 +23,10 @@ _FAMILIES = {
     "uniform": ("#45606f", "X", "-."),
 }
 _PANELS = (
-    ("Assignment against N", ("cubic", "typical")),
-    ("Assignment against K", ("flat",)),
-    ("Reduction against N", ("reduction-n",)),
-    ("Reduction against K", ("reduction-k",)),
+    ("Assignment by N", ("cubic", "typical")),
+    ("Assignment by K", ("flat",)),
+    ("Reduction by N", ("reduction-n",)),
+    ("Reduction by K", ("reduction-k",)),
 )
 
 
@@ -44,7 +44,7 @@ def growth_picture(claims: Sequence[GrowthClaim]) -> Iterator[Picture]:
     }
     if not panels:
         return
-    size = (min(10.0, 2 + 3.5 * len(panels)), 5.0)
+    size = (style.COLUMN if len(panels) == 1 else style.PAGE, 4.4)
     with style.canvas(2, len(panels), size, sharex="col") as (figure, grid):
         for column, (title, evidence) in enumerate(panels.items()):
             counts, times = grid[column :: len(panels)]
@@ -53,7 +53,7 @@ def growth_picture(claims: Sequence[GrowthClaim]) -> Iterator[Picture]:
             counts.set_title(title)
             ax.log_ticks(counts.yaxis, _count, most=7)
             ax.time_ticks(times.yaxis, most=7)
-            _sizes(times, evidence[0].variable, [x for e in evidence for x, _ in e.points])
+            _sizes(times, evidence[0].variable)
         grid[0].set_ylabel("Operations")
         grid[len(panels)].set_ylabel("Time")
         style.legend_below(figure, 7)
@@ -85,11 +85,9 @@ def _count(value: float) -> str:
     return f"{value / size:g}{unit}"
 
 
-def _sizes(axes: Axes, variable: str, sizes: Sequence[int]) -> None:
-    axes.set_xlabel(ax.VEHICLES if variable == "N" else ax.SUBCHANNELS)
-    ax.log_ticks(axes.xaxis, most=5)
-    if variable == "K" and len(powers := {k for k in sizes if k.bit_count() == 1}) > 2:
-        axes.set_xticks(sorted(powers))
+def _sizes(axes: Axes, variable: str) -> None:
+    axes.set_xlabel("Vehicles, N" if variable == "N" else ax.SUBCHANNELS)
+    ax.log_ticks(axes.xaxis, most=4)
 
 
 def reduction_share(timing: Timing) -> float:
@@ -101,19 +99,18 @@ def reduction_share(timing: Timing) -> float:
 def share_picture(by_size: Sequence[Sequence[Timing]], by_k: Sequence[Sequence[Timing]]) -> Picture:
     """The reduction's share of the time, along N and along K."""
     panels = {variable: lines for variable, lines in (("N", by_size), ("K", by_k)) if lines}
-    size = (2 + 3.8 * len(panels), 3.4)
+    size = (style.COLUMN if len(panels) == 1 else style.PAGE, 3.2)
     with style.canvas(1, len(panels), size, sharey=True) as (figure, grid):
         for axes, (variable, lines) in zip(grid, panels.items(), strict=True):
-            sizes, held = [], set()
+            held = set()
             for line in lines:
                 case = line[0].case
                 along = [t.case.size if variable == "N" else t.case.subchannels for t in line]
                 axes.plot(along, [reduction_share(t) for t in line], **_look(case.family))
                 held.add(f"K = {case.subchannels}" if variable == "N" else f"N = {case.size}")
-                sizes += along
             axes.axhspan(0.5, 1, color=style.GRID, alpha=0.5, linewidth=0, zorder=0)
             axes.set(xscale="log", ylim=(0, 1), title=", ".join(sorted(held)))
-            _sizes(axes, variable, sizes)
+            _sizes(axes, variable)
         grid[0].set_yticks([0, 0.25, 0.5, 0.75, 1])
         style.label_ticks(grid[0].yaxis, "{:.0%}".format)
         grid[0].set_ylabel("The reduction's share of the time")

@@ -10,6 +10,7 @@ from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.formulations.support.wording import duration, significant
 from v2vmatch.reports.document import Block, Cell, Heading, Number, Paragraph, SolverName, Table
 from v2vmatch.reports.style import in_order
+from v2vmatch.reports.text import listed
 
 _KINDS = {"reduced": "exact, reduced form", "search": "exact, search", "relaxation": "bound"}
 
@@ -18,12 +19,15 @@ def section(analysis: Analysis) -> Iterator[Block]:
     yield Heading("Setup")
     yield Paragraph(
         "A time is the median of a run's repeats, from the weights to the allocation. It leaves "
-        "out imports, compilation, making the instance and checking the answer. In the CSV files, "
+        "out imports, compilation, making the instance and checking the answer. CPU time includes "
+        "a solver's threads and child processes. Limits are on the wall clock. In the CSV files, "
         "times are in seconds, memory in bytes, and shares are fractions."
     )
     columns = ["Machine", "Processor", "Cores", "RAM", "System", "Python", "Threads", "Jobs"]
-    columns += ["Time limit", "Memory cap", "Runs"]
+    columns += ["Clock", "Time limit", "Memory cap", "Runs"]
     yield Table("machines", "Machines and limits.", columns, [*map(_machine, analysis.studies)])
+    if commits := sorted({record.commit for record in analysis.records} - {""}):
+        yield Paragraph(f"The commit of v2vmatch: {listed(commits)}.")
     runs = grouped(analysis.records, lambda r: r.solver)
     rows = [
         [SolverName(solver), *build]
@@ -49,6 +53,7 @@ def _machine(study: Study) -> list[Cell]:
         machine.python,
         threads or None,
         jobs,
+        "CPU" if study.by_cpu else "wall",
         Number(duration(limit, None), limit) if math.isfinite(limit) else None,
         _gibibytes(cap),
         sum(timing.runs for timing in study.timings),

@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from matplotlib.axes import Axes
 
 from v2vmatch.bench.analysis.records.timings import Study, Timing
-from v2vmatch.formulations.support.wording import duration, significant
+from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports import style
-from v2vmatch.reports.document import Block, Cell, Heading, Number, Picture, SolverName, Table
+from v2vmatch.reports.document import Block, Cell, Heading, Picture, SolverName, Table
 from v2vmatch.reports.sweep import axes as ax
 from v2vmatch.reports.sweep import cells
 
 _MIB = 2**20
-_FLOOR = 2**16  # bytes; below this, resident memory shows the allocator and not the solver
 _STAGES = (
     ("build", "#39465a", "white"),
     ("solve", "#b4bfce", style.INK),
@@ -32,7 +31,7 @@ def section(study: Study) -> Iterator[Block]:
 
 
 def _stages(timings: Sequence[Timing]) -> Picture:
-    size = (9.0, 1.3 + 0.27 * len(timings))
+    size = (style.PAGE, 1.3 + 0.27 * len(timings))
     with style.canvas(1, 2, size, sharey=True) as (figure, (total, split)):
         for row, timing in enumerate(timings):
             seconds = timing.seconds or 0.0
@@ -50,7 +49,7 @@ def _stages(timings: Sequence[Timing]) -> Picture:
         total.set(xscale="log", title="Total time", ylim=(len(timings) - 0.4, -0.6))
         low, high = total.get_xlim()
         total.set_xlim(low / 1.3, high * 1.5 * (high / low) ** 0.17)
-        ax.time_ticks(total.xaxis, most=6)
+        ax.time_ticks(total.xaxis, most=4)
         split.set(title="Share of each stage", xlim=(0, 1))
         split.grid(visible=False)
         style.label_ticks(split.xaxis, "{:.0%}".format)
@@ -83,31 +82,36 @@ def _split(axes: Axes, row: int, stages: Sequence[float]) -> None:
 def _table(timings: Sequence[Timing]) -> Table:
     rows: list[list[Cell]] = []
     for timing in timings:
-        stages = map(cells.time, timing.stages) if timing.stages and timing.seconds else [None] * 3
         total = cells.time_or_failure(timing)
-        rows.append([SolverName(timing.solver), timing.runs, *stages, total, _bytes(timing.memory)])
-    caption = f"Medians on {cells.case_name(timings[0].case)}. Stages need not add up exactly."
+        rows.append(
+            [
+                SolverName(timing.solver),
+                timing.runs,
+                *cells.stage_times(timing),
+                total,
+                cells.memory(timing.memory),
+            ]
+        )
+    caption = (
+        f"Medians on {cells.case_name(timings[0].case)}. Stages need not add up exactly, and a "
+        "third party's are its own word."
+    )
     columns = ["Solver", "Instances", "Build", "Solve", "Recover", "Total", "Peak memory"]
     return Table("stages", caption, columns, rows)
-
-
-def _bytes(memory: float | None) -> Cell:
-    if memory is None:
-        return None
-    text = f"{significant(memory / _MIB, 2)} MiB" if memory >= _FLOOR else "< 64 KiB"
-    return Number(text, round(memory))
 
 
 def _memory(study: Study) -> Iterator[Picture]:
     lines = {}
     for curve in study.curves:
         measured = [(t.case.size, t.memory) for t in curve.timings if t.memory]
-        points = [(size, memory / _MIB) for size, memory in measured if memory >= _FLOOR]
+        points = [
+            (size, memory / _MIB) for size, memory in measured if memory >= cells.LEAST_MEMORY
+        ]
         if points and curve.family == study.showcase.family:
             lines[curve.solver] = points
     if not any(len(points) > 1 for points in lines.values()):
         return
-    with style.canvas(size=(7.5, 3.7)) as (figure, (axes,)):
+    with style.canvas(size=(style.PAGE, 3.7)) as (figure, (axes,)):
         for place, solver in enumerate(style.in_order(lines)):
             # Solvers that share their code use equal memory, so later marks are smaller.
             look = ax.look(solver, ms=max(8 - 2.2 * place, 4))

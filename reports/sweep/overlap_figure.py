@@ -29,7 +29,7 @@ def overlap_picture(
     if not series:
         return
     rows = 2 if lp_gaps(instances) or any(i.shortfalls for i in instances) else 1
-    size = (min(10.0, 3 + 3 * len(series)), 1 + 2.5 * rows)
+    size = (style.PAGE, 1 + 2.0 * rows)
     with style.canvas(rows, len(series), size, sharex="col", sharey="row") as (figure, grid):
         below = grid[-len(series) :]
         for above, times, cases in zip(grid, below, series, strict=False):

@@ -5,13 +5,13 @@ from statistics import median
 
 from v2vmatch.bench.analysis.records.answers import Settled
 from v2vmatch.formulations.support.grouping import grouped
-from v2vmatch.formulations.support.wording import counted, duration
+from v2vmatch.formulations.support.wording import counted
 from v2vmatch.reports.document import Cell, Table
 from v2vmatch.reports.sweep import cells
 
 
 def summary(instances: Sequence[Settled]) -> Iterator[str]:
-    """A few sentences on the instances with overlap, if their records describe the proof."""
+    """A sentence on the instances with overlap, if their records describe the proof."""
     proofs = [i.proof for i in instances if i.proof and i.case.overlap]
     if not proofs:
         return
@@ -19,10 +19,6 @@ def summary(instances: Sequence[Settled]) -> Iterator[str]:
     text = f"With overlap, {len(complete):,} of {counted(len(proofs), 'certificate')} left no gap"
     if branched := [proof.nodes for proof in complete if proof.nodes]:
         text += f", {len(branched):,} of them with a tree (up to {counted(max(branched), 'node')})"
-    if complete:
-        text += f". Finding one took at most {duration(max(proof.find for proof in complete))}"
-    if checks := [proof.check for proof in complete if proof.check is not None]:
-        text += f", and checking it at most {duration(max(checks))}"
     yield f"{text}."
 
 

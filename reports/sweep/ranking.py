@@ -49,9 +49,9 @@ def means_table(ranking: Sequence[Rank], name: str) -> Table:
 
 
 def _profiles(profiles: Sequence[Profile]) -> Picture:
-    size = (9.5 if len(profiles) > 1 else 7.0, 4.0)
+    size = (style.PAGE, 3.8)
     with style.canvas(1, len(profiles), size, sharey=True) as (figure, panels):
-        titles = ("Exact solvers", "Solvers of the reduced form")
+        titles = ("Exact solvers", "Reduced form")
         for axes, profile, title in zip(panels, profiles, titles, strict=False):
             _profile(axes, profile)
             axes.set_title(f"{title}, {counted(profile.instances, 'instance')}")
@@ -111,7 +111,7 @@ def _duel(duel: Duel, limit: float) -> Picture:
     ]
     times = [time for point in points for time in point[:2]]
     ends = (min(times) / 1.6, max(times) * 1.6)
-    with style.canvas(size=(4.6, 4.0)) as (figure, (axes,)):
+    with style.canvas(size=(style.COLUMN, 3.2)) as (figure, (axes,)):
         axes.plot(ends, ends, color=style.MUTED, linewidth=0.7, label="equal time")
         for late, marker, label in ((False, "o", "both finished"), (True, "^", "a time-out")):
             if own := [point[:2] for point in points if point[2] is late]:

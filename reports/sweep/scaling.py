@@ -25,9 +25,10 @@ def main_picture(study: Study, name: str) -> Iterator[Picture]:
     """Typical rates beside the worst case; or, if nothing grows, the time of each case."""
     if families := _families(study)[:2]:
         limit = study.conditions.time_limit
-        caption = "Median time over the seeds, on logarithmic axes."
+        clock = "CPU time" if study.by_cpu else "time"
+        caption = f"Median {clock} over the seeds, on logarithmic axes."
         if any(cells.slope(curve.fit) for curves in families for curve in curves):
-            caption += " Pale bands are the fitted power laws, and slopes have their 95% margins."
+            caption += " Pale bands are the fitted curves, and slopes have their 95% margins."
         figure = scaling_figure.curves_figure(families, limit)
         yield Picture(name, caption + _time_outs(families, limit), figure)
     elif timings := [timing for timing in study.timings if timing.seconds]:
@@ -43,10 +44,11 @@ def section(study: Study) -> Iterator[Block]:
     yield Heading("Scaling")
     if fitted := [curve for curve in study.curves if curve.fit]:
         yield Paragraph(
-            "A slope is the exponent of a power law, fitted to the sizes within a factor of "
-            f"{SPAN} of the largest that a solver finished. A time-out enters the fit as a lower "
+            "A slope is the exponent p of a + c·N^p, where a is the fixed cost of a call. It is "
+            f"fitted to the sizes within a factor of {SPAN} of the largest that a solver finished. "
+            "A time-out enters the fit as a lower "
             "bound (censored regression), never as a time. A slope describes the sizes measured, "
-            "where fixed costs may still count, and is no asymptotic bound."
+            "and is no asymptotic bound."
         )
         if further := _families(study)[2 : 2 + _MOST_PANELS]:
             limit = study.conditions.time_limit
@@ -60,8 +62,8 @@ def section(study: Study) -> Iterator[Block]:
     curves = [curve for family in _families(study) for curve in family] or study.curves
     grid = cells.solver_grid({(curve.solver, curve.family): _reach(curve) for curve in curves})
     caption = (
-        "The largest N measured up to which every run ended within the paper's allocation period. "
-        "≥ marks the largest N that the solver was given."
+        "The largest N measured up to which every run ended within the paper's allocation period, "
+        "on the wall clock. ≥ marks the largest N that the solver was given."
     )
     yield Table("period", caption, *grid)
 

@@ -20,13 +20,14 @@ _TIME = "Time to build, solve and recover"
 
 def curves_figure(families: Sequence[Sequence[Curve]], limit: float) -> Figure:
     """The main figure: a panel for each family, over its own legend of slopes."""
-    lines = math.ceil(max(map(len, families)) / 2)
-    size = (2 + 4 * len(families), 4.2 + 0.17 * lines)
+    columns = 1 if len(families) > 1 else 2
+    lines = math.ceil(max(map(len, families)) / columns)
+    size = (style.PAGE, 3.5 + 0.17 * lines)
     with style.canvas(1, len(families), size, sharey=True) as (figure, panels):
         for axes, curves in zip(panels, families, strict=True):
             _panel(axes, curves, limit, slopes=True)
             axes.set_xlabel(ax.VEHICLES)
-            legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
+            legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns)
             legend.set_title("Solver and slope", FontProperties(size=8.5, weight="bold"))
         _name_period(panels[-1])
         panels[0].set_ylabel(_TIME)
@@ -38,7 +39,7 @@ def grid_figure(families: Sequence[Sequence[Curve]], limit: float) -> Figure:
     """Small panels for further families, under one legend."""
     columns = 2 if len(families) == 4 else min(3, len(families))
     rows = math.ceil(len(families) / columns)
-    size = (min(10, 3 + 3 * columns), 0.9 + 2.5 * rows)
+    size = (style.PAGE, 0.9 + 2.1 * rows)
     with style.canvas(rows, columns, size, sharey=True) as (figure, panels):
         for axes, curves in zip(panels, families, strict=False):
             _panel(axes, curves, limit, slopes=False)
@@ -109,9 +110,8 @@ def _draw(axes: Axes, curve: Curve, limit: float, slopes: bool) -> None:
     )
     axes.plot(sizes, heights, **look)
     if slope and curve.fit:
-        ends = [curve.fit.sizes[0], curve.fit.sizes[-1]]
         band: dict[str, Any] = {"color": look["color"], "linewidth": 4, "alpha": 0.13, "zorder": 1}
-        axes.plot(ends, [curve.fit.at(size) for size in ends], **band)
+        axes.plot(curve.fit.sizes, [*map(curve.fit.at, curve.fit.sizes)], **band)
     solved = [(t.case.size, t.seconds) for t in curve.timings if t.seconds]
     for size in _late(curve)[:1]:
         for before, seconds in [point for point in solved if point[0] < size][-1:]:
@@ -123,7 +123,7 @@ def cases_figure(timings: Sequence[Timing]) -> Figure:
     """A row of dots for each case, for a sweep in which nothing grows."""
     cases = list(grouped(timings, lambda t: t.case))[:MOST_CASES]
     solvers = style.in_order(timing.solver for timing in timings)
-    with style.canvas(size=(9.0, 1.5 + 0.4 * len(cases))) as (figure, (axes,)):
+    with style.canvas(size=(style.PAGE, 1.5 + 0.4 * len(cases))) as (figure, (axes,)):
         for place, solver in enumerate(solvers):
             own = [t for t in timings if t.solver == solver and t.case in cases]
             nudge = 0.5 * ((place + 0.5) / len(solvers) - 0.5)

@@ -11,8 +11,9 @@ from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.wording import duration
 from v2vmatch.reports import style, text
 from v2vmatch.reports.document import Document, Number, Paragraph, Table
+from v2vmatch.reports.latex import as_latex
 from v2vmatch.reports.render import render
-from v2vmatch.reports.tables import as_csv, as_latex
+from v2vmatch.reports.tables import as_csv
 from v2vmatch.solvers.running.registry import registered
 
 NAMES = [

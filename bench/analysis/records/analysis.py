@@ -23,6 +23,8 @@ class Analysis:
         The families that hold overlapping clusters.
     studies
         The largest first.
+    busy
+        Says so if the runs were much without a core; else empty.
     """
 
     goal: str
@@ -31,5 +33,6 @@ class Analysis:
     instances: tuple[Settled, ...]
     overlapping: frozenset[str]
     studies: tuple[Study, ...]
+    busy: str
     comparisons: tuple[SweepChange, ...]
     notes: tuple[str, ...]

@@ -7,7 +7,8 @@ from v2vmatch.bench.analysis.records.timings import Ratio
 from v2vmatch.bench.sweep.records import Record
 
 MARGIN = 1.1  # a smaller change is not worth a regression's alarm
-LONE_MARGIN = 2.0  # for a single instance, whose noise is unknown
+LONE_MARGIN = 2.0  # noise alone does not move a mean this far, however few the instances
+WORST_MARGIN = 5.0  # nor a single instance among hundreds this far
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Change:
         None for all families together.
     before, after
         Geometric means of the times.
+    worst
+        The largest ratio on one instance.
     verdict
         ``not comparable`` when machine, threads or jobs differ.
     """
@@ -30,6 +33,7 @@ class Change:
     before: float
     after: float
     ratio: Ratio
+    worst: float
     verdict: Literal["slower", "faster", "no clear change", "not comparable"]
 
 

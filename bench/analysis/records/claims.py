@@ -9,7 +9,7 @@ from v2vmatch.bench.analysis.records.statements import STATEMENTS, Statement
 Basis = Literal["counts", "time"]
 
 LEAST_SIZES, LEAST_SPAN = 4, 4  # a verdict needs this many sizes, over at least this factor
-SPAN = 20  # growth is asymptotic, and at small sizes call overhead hides it
+SPAN = 20  # growth is asymptotic, and at small sizes the terms of lower order hide it
 COUNT_TOLERANCE = 0.15
 TIME_TOLERANCE = 0.3  # caches and call overhead bend the times of any real machine
 
@@ -32,9 +32,17 @@ class Relation(StrEnum):
     BELOW = "below"  # o
 
 
+class Shape(StrEnum):
+    """The curve that is fitted to find an exponent p."""
+
+    POWER = "c·x^p"
+    FIXED_COST = "a + c·x^p"
+    LINE = "a + b·x"  # p is then the mean exponent, from the smallest x to the largest
+
+
 @dataclass(frozen=True)
 class PowerLaw:
-    """``value ≈ coefficient · size ** exponent``.
+    """``value ≈ fixed + coefficient · size ** exponent``.
 
     Attributes
     ----------
@@ -52,6 +60,7 @@ class PowerLaw:
     coefficient: float
     sizes: tuple[float, ...]
     censored: tuple[float, ...] = ()
+    fixed: float = 0.0
 
     @property
     def ample(self) -> bool:
@@ -65,7 +74,7 @@ class PowerLaw:
 
     def at(self, size: float) -> float:
         """The fitted value."""
-        return float(self.coefficient * size**self.exponent)
+        return float(self.fixed + self.coefficient * size**self.exponent)
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from v2vmatch.bench.analysis.records.claims import GrowthClaim, PowerLaw
-from v2vmatch.bench.sweep.records import Machine
+from v2vmatch.bench.sweep.records import Machine, Record
 
 PERIOD = 0.1  # the paper allocates every 100 ms
 PAPER_SIZE, PAPER_SUBCHANNELS = 100, 7
+FORMULATIONS = {"pulp": "PuLP", "cpsat": "CP-SAT", "hungarian": "Hungarian"}
 SHIFT = 1e-5  # seconds; the customary 10 s would hide every difference between fast solvers
 
 
@@ -40,11 +41,13 @@ class Timing:
     seconds
         Unsolved runs count as slower than any other. None if the median falls on one.
     slowest
-        None unless every run was solved.
+        On the wall clock. None unless every run was solved.
     failure
         The most common way in which runs were not solved, or empty.
     stages
-        Build, solve and recover, over the solved runs.
+        Build, solve and recover, over the solved runs. A stage that the solver did not tell is 0.
+    gap
+        Of the runs that timed out with an allocation, to the proven bound, as a share.
     """
 
     solver: str
@@ -55,6 +58,8 @@ class Timing:
     failure: str
     stages: tuple[float, float, float] | None
     memory: float | None
+    counts: Mapping[str, int]
+    gap: float | None
 
 
 @dataclass(frozen=True)
@@ -81,10 +86,98 @@ class Curve:
 
 @dataclass(frozen=True)
 class Ratio:
-    """A quotient of times, with its 95% confidence interval if the data give one."""
+    """A geometric mean, as of quotients of times, with its 95% interval if the data give one."""
 
     value: float
     interval: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The formulations on the instances that all of them solved.
+
+    Attributes
+    ----------
+    case
+        None if the instances are of several cases.
+    times, ratio
+        Each one's mean time, the fastest first; and the second's over the first's.
+    """
+
+    case: Case | None
+    instances: int
+    times: Mapping[str, Ratio]
+    ratio: Ratio
+
+
+@dataclass(frozen=True)
+class Step:
+    """One solver's mean time, and its gain over the step before, with the cause of that."""
+
+    solver: str
+    name: str
+    cause: str
+    time: Ratio
+    factor: Ratio | None
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """Where the speed-up comes from. ``overall`` is the first step's time over the last's."""
+
+    case: Case
+    instances: int
+    steps: tuple[Step, ...]
+    overall: Ratio
+
+
+@dataclass(frozen=True)
+class SeedSpread:
+    """A solver's least and greatest time over its own seeds, as means over a case's instances."""
+
+    solver: str
+    case: Case
+    instances: int
+    seeds: int
+    fastest: float
+    slowest: float
+    censored: bool
+
+
+@dataclass(frozen=True)
+class Approach:
+    """How one run came near the optimum.
+
+    Attributes
+    ----------
+    gaps
+        For each allocation that it found, the seconds and the distance to the proven bound.
+    own_gap
+        The last one's distance to the solver's own bound.
+    """
+
+    record: Record
+    gaps: tuple[tuple[float, float], ...]
+    own_gap: float | None
+    primal_integral: float
+
+
+@dataclass(frozen=True)
+class Price:
+    """The time of ``hungarian`` on a case, over its time at K = 1."""
+
+    case: Case
+    instances: int
+    ratio: Ratio
+
+
+@dataclass(frozen=True)
+class Crossover:
+    """The K from which the reduction costs more than the assignment; None if not up to ``most``."""
+
+    case: Case
+    most: int
+    subchannels: Ratio | None
 
 
 @dataclass(frozen=True)
@@ -95,6 +188,8 @@ class Rank:
     ----------
     censored
         Only this solver left instances unsolved, so its mean and ratio are lower bounds.
+    failed
+        How many of those it crashed on, declined or got wrong. They say nothing of its speed.
     """
 
     solver: str
@@ -104,6 +199,7 @@ class Rank:
     leader_mean: float
     ratio: Ratio
     censored: bool
+    failed: int
 
 
 @dataclass(frozen=True)
@@ -145,6 +241,8 @@ class Study:
 
     Attributes
     ----------
+    by_cpu
+        Whether times are CPU times. If not, they are from the wall clock.
     showcase
         The case that the report quotes: the paper's size if the sweep has it.
     ranking
@@ -158,9 +256,16 @@ class Study:
     conditions: Conditions
     timings: tuple[Timing, ...]
     curves: tuple[Curve, ...]
+    by_cpu: bool
     showcase: Case
+    lead: Lead | None
+    breakdown: Breakdown | None
     claims: tuple[GrowthClaim, ...]
+    price: Price | None
+    crossover: Crossover | None
     ranking: tuple[Rank, ...]
     profiles: tuple[Profile, ...]
     tuning: Duel | None
     reductions: tuple[Duel, ...]
+    seed_spreads: tuple[SeedSpread, ...]
+    approaches: tuple[Approach, ...]

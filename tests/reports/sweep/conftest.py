@@ -78,13 +78,14 @@ def like_full():
         n, k = recipe.vehicles, recipe.subchannels
         steps = n**3 // 2 if recipe.family == "machol-wien" else int(n**2.4)
         build, solve = 5e-10 * k * n * n + 2e-6, (3e-10 * steps + 4e-6) * len(solver) ** 0.7
-        if KINDS[solver] == "search":
+        search = KINDS.get(solver, "search") == "search"
+        if search:
             build, solve = 1e-5 * k * n * n, 1e-6 * n ** (4.5 if "default" in solver else 2.9)
         build, solve = rng.lognormal(np.log([build, solve]), 0.15).tolist()
         record = make(solver, n, build + solve, recipe.family, k, recipe.seed, recipe.overlap)
         if record.total:
             counts = {"reduction": k * n * n, "assignment": steps}
-            memory = int(8 * n * n * len(solver) * (100 if KINDS[solver] == "search" else 1))
+            memory = int(8 * n * n * len(solver) * (100 if search else 1))
             record = replace(record, build=build, solve=solve, recover=solve / 50, counts=counts)
             record = replace(record, peak_memory=memory)
         if record.total and recipe.overlap:

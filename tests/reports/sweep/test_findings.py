@@ -33,11 +33,10 @@ def test_an_assignment_that_grows_with_k_is_caught(run, analysed, power, verdict
     assert claim(analysed(records), "flat").verdict == verdict
 
 
-@pytest.mark.parametrize(("name", "verdict"), [("reduction-k", "refuted"), ("free", "confirmed")])
-def test_times_overrule_a_count_that_is_a_formula(run, analysed, name, verdict):
+def test_times_overrule_a_count_that_is_a_formula(run, analysed):
     records = [run("hungarian", k=k, counts={"reduction": 100 * k}) for k in (1, 2, 4, 8, 16)]
-    found = claim(analysed(records), name)
-    assert found.verdict == verdict != found.verdict_by("counts")
+    found = claim(analysed(records), "reduction-k")
+    assert found.verdict == "refuted" != found.verdict_by("counts")
 
 
 def test_one_family_refutes_but_one_with_too_few_sizes_does_not_count(run, analysed):
@@ -191,6 +190,21 @@ def test_a_later_sweep_is_compared_and_replaces_the_earlier(run, analysed, facto
     (change,) = analysis.comparisons[0].changes
     assert (change.verdict, change.ratio.value) == (verdict, pytest.approx(factor, rel=0.05))
     assert [replace(record, back_end="") for record in analysis.records] == after
+
+
+@pytest.mark.parametrize(
+    ("factors", "regressed"),
+    [((8, 40), True), ((1, 1, 1, 1, 1, 1, 40), True), ((40, 0.01), True), ((1.5, 0.8), False)],
+)
+def test_a_great_slowdown_is_flagged_however_unevenly_it_falls(run, analysed, factors, regressed):
+    before = [run("auto", seed=seed) for seed in range(len(factors))]
+    after = [run("auto", total=1e-3 * factor, seed=seed) for seed, factor in enumerate(factors)]
+    assert analysed(before, after).comparisons[0].regressed == ["auto"] * regressed
+
+
+def test_a_sweep_without_cpu_times_is_compared_on_the_wall_clock(run, analysed):
+    (change,) = analysed([run("auto")], [run("auto", cpu=1e-4)]).comparisons[0].changes
+    assert change.ratio.value == pytest.approx(1)
 
 
 def test_another_machine_gets_no_verdict_and_both_are_kept(run, analysed, elsewhere):

@@ -9,11 +9,13 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
+from v2vmatch.bench.analysis.records.timings import Ratio
 from v2vmatch.bench.sweep.records import Outcome
 from v2vmatch.reports import style
 from v2vmatch.reports.document import Bullets, Heading, Picture, Table, plain
 from v2vmatch.reports.render import render
 from v2vmatch.reports.sweep.answers import answers
+from v2vmatch.reports.sweep.cells import with_interval
 from v2vmatch.reports.sweep.page import compose
 from v2vmatch.reports.tables import as_csv
 
@@ -37,7 +39,7 @@ def test_the_report_of_a_full_sweep_is_whole_small_and_needs_no_network(
     assert sum(path.stat().st_size for path in tmp_path.rglob("*.*")) < 1_700_000
     figures = {path.stem for path in (tmp_path / "figures").iterdir()}
     assert figures >= {"scaling", "complexity", "reduction", "stages", "memory", "profiles"}
-    assert figures >= {"tuning", "overlap"}
+    assert figures >= {"tuning", "overlap", "speedup"}
     text = (tmp_path / "report.md").read_text(encoding="utf-8")
     links = re.findall(r'<a href="([^#"]+)"', page) + re.findall(r"\]\(([^)]+)\)", text)
     assert {tmp_path / link for link in links} == set(tmp_path.glob("*/*"))
@@ -49,6 +51,8 @@ def test_the_report_of_a_full_sweep_is_whole_small_and_needs_no_network(
         text.index("Do the solvers agree?") < text.index("figures/scaling.png") < text.index("##")
     )
 
+    widths = {b.figure.get_figwidth() for b in document.blocks if isinstance(b, Picture)}
+    assert widths <= {style.COLUMN, style.PAGE}
     colours = {}
     for picture in (block for block in document.blocks if isinstance(block, Picture)):
         for line in (line for axes in picture.figure.axes for line in axes.lines):
@@ -59,8 +63,8 @@ def test_the_report_of_a_full_sweep_is_whole_small_and_needs_no_network(
 
 
 def test_the_opening_leads_with_the_three_formulations(run, analysed):
-    times = {"auto": 1e-3, "hungarian": 2e-3, "pulp": 3.0, "cpsat": 4.0}
-    records = [run(s, 100, t, seed=seed) for s, t in times.items() for seed in range(3)]
+    times = {"auto": [1e-3] * 3, "hungarian": [2e-3] * 3, "pulp": [2.9, 3, 3.1], "cpsat": [4] * 3}
+    records = [run(s, 100, t, seed=seed) for s in times for seed, t in enumerate(times[s])]
     analysis = analysed(records)
     assert headlines(analysis) == [
         "Yes, on all 3 instances compared",
@@ -70,7 +74,9 @@ def test_the_opening_leads_with_the_three_formulations(run, analysed):
     ]
     agreement, _, speed, _ = (plain(answer.detail) for answer in answers(analysis))
     assert agreement.startswith("PuLP, CP-SAT and Hungarian reach the same optimum on all 3 ")
-    assert "Hungarian 2.00 ms, PuLP 3.00 s and CP-SAT 4.00 s." in speed
+    # t(2 degrees) = 4.303, and the standard error of the logarithms is 0.01925: 1,380 to 1,629.
+    assert speed.startswith("The 95% interval is 1,300× to 1,700×, by the wall clock on 3 inst")
+    assert "PuLP 3.0 s (2.7 s to 3.3 s)" in speed
     assert speed.endswith("auto ranks first.")
 
 
@@ -82,17 +88,36 @@ def test_a_formulation_that_timed_out_is_not_said_to_agree(run, analysed):
     assert speed.detail.endswith("CP-SAT timed out.")
 
 
-def test_no_card_has_over_two_sentences_or_an_interval(full_sweep, analysed):
-    for answer in answers(analysed(full_sweep)):
-        assert len(plain(answer.detail).split(". ")) <= 2
-        assert "interval" not in plain(answer.detail)
+def test_one_instance_gives_no_factor_and_several_sizes_stand_in_for_seeds(run, analysed):
+    def speed(*sizes):
+        times = {"hungarian": 1e-3, "pulp": 0.1}
+        records = [run(s, n, t * n ** (s == "pulp")) for s, t in times.items() for n in sizes]
+        return answers(analysed(records))[2]
+
+    assert speed(10).headline == "Hungarian, on the one instance timed"
+    assert "×" not in speed(10).detail
+    assert "3 instances of several sizes" in speed(10, 11, 12).detail
+
+
+@pytest.mark.parametrize(
+    ("value", "interval", "text"),
+    [
+        (7042.1, (6580, 7470), "7,000 (6,500 to 7,500)"),
+        (28123.0, (9000, 88000), "30,000 (9,000 to 90,000)"),
+        (1.3172, (1.2961, 1.3388), "1.32 (1.29 to 1.34)"),
+        (0.00096, (0.0007, 0.0013), "0.0010 (0.0007 to 0.0013)"),
+    ],
+)
+def test_a_figure_has_no_more_digits_than_its_interval_allows(value, interval, text):
+    assert with_interval(Ratio(value, interval)) == text
 
 
 def test_the_papers_claims_and_our_hypotheses_are_tallied_apart(run, analysed):
     sizes = (10, 20, 40, 80)
     records = [run("hungarian", n, 1e-6 * n**2, counts={"assignment": n**2}) for n in sizes]
     analysis = analysed(records + [run("pulp", n, 1e-8 * n**4) for n in sizes])
-    assert headlines(analysis)[3] == "1 confirmed"
+    assert headlines(analysis)[3] == "Confirmed: O(N³) and same order as K = 1"
+    assert "no faster than N³ (complexity-assignment): confirmed." in answers(analysis)[3].detail
     assert answers(analysis)[3].detail.endswith("apart: 2 confirmed, 1 refuted.")
     rows = {row["Claim"]: row for row in table(compose(analysis), "claims")}
     assert rows["PuLP grows no faster than N³."]["Source"] == "Our hypothesis"
@@ -112,9 +137,17 @@ def test_a_lead_inside_the_noise_is_not_announced(run, analysed):
 
 
 def test_a_lead_over_time_outs_is_a_lower_bound_in_the_csv_too(run, analysed):
-    analysis = analysed([run("auto", 10, 1.0), run("pulp", 10, 99)])
+    analysis = analysed([run(s, n, t) for s, t in (("auto", 1), ("pulp", 99)) for n in (10, 20)])
     assert headlines(analysis)[2] == "auto, at least 10.0× as fast as pulp"
     assert table(compose(analysis), "means")[1]["Ratio"] == "≥ 10.0×"
+
+
+def test_no_factor_is_quoted_against_wrong_answers(run, analysed):
+    records = [run("auto", n) for n in (10, 20)] + [
+        run("me", n, standing="wrong") for n in (10, 20)
+    ]
+    speed = answers(analysed(records))[2]
+    assert (speed.headline, speed.detail) == ("auto", "The next, me, failed on 2 of 2 instances.")
 
 
 def test_a_wrong_answer_leads_the_report_and_names_its_instance(run, analysed):
@@ -221,7 +254,7 @@ def test_any_sweep_gets_a_report_that_claims_no_more_than_it_shows(run, analysed
     render(compose(analysis), tmp_path)
     text = (tmp_path / "report.md").read_text(encoding="utf-8")
     assert not re.search(r"\b(nan|inf|None\b(?! was))\b", text)
-    assert "confirmed" not in headlines(analysis)[3]
+    assert "confirmed" not in headlines(analysis)[3].lower()
     assert headlines(analysis)[0].startswith("Yes") == (kind == "only files")
 
 

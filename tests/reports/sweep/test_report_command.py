@@ -31,6 +31,16 @@ def test_a_torn_last_line_is_left_out(cli, run, folder, tmp_path):
     assert "1 run of 1 solver" in (tmp_path / "out/report.md").read_text(encoding="utf-8")
 
 
+def test_the_headline_is_in_the_json_and_a_folder_is_its_own_default(cli, run, folder):
+    times = {"hungarian": (1e-3, 1e-3), "cpsat": (1.0, 4.0)}
+    results = folder([run(s, seed=seed, total=t) for s in times for seed, t in enumerate(times[s])])
+    done = cli("report", results, "--json").json
+    margin = 2**12.7062  # Student's t for one degree, and a standard error of log 2
+    found = [done["speedup"][key] for key in ("value", "low", "high")]
+    assert found == pytest.approx([2000, 2000 / margin, 2000 * margin], rel=1e-3)
+    assert done["report"] == str(results / "index.html")
+
+
 def test_a_wrong_answer_makes_the_exit_code_1(cli, run, folder, tmp_path):
     done = cli("report", folder([run("pulp", standing="wrong")]), "--out", tmp_path / "o", "--json")
     assert (done.code, done.json["agree"]) == (1, False)
@@ -50,7 +60,10 @@ def test_two_benchmark_files_show_a_regression_and_no_host_name(cli, benchmarks,
     assert (done.code, done.json["regressed"]) == (0, ["auto"])
     assert "1 of its 3 benchmarks are left out" in done.err
     page = (tmp_path / "out/index.html").read_text(encoding="utf-8")
-    assert "auto, 5,000× as fast as pulp" in page
+    assert (done.json["speedup"]["value"], done.json["speedup"]["low"]) == (
+        pytest.approx(5000),
+        None,
+    )
     assert "secret-host" not in page
     assert str(tmp_path) not in page
 
