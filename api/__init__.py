@@ -30,6 +30,7 @@ from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.verdict import Verdict
 from v2vmatch.solvers.result import Result, Status, Timings
 from v2vmatch.solvers.running.plugin import declare
+from v2vmatch.sweeps import report, sweep
 
 __all__ = [
     "Allocation",
@@ -54,9 +55,11 @@ __all__ = [
     "library",
     "plot",
     "read_instance",
+    "report",
     "simulate",
     "solve",
     "solve_batch",
+    "sweep",
     "verify",
 ]
 

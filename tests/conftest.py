@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, settings
 
 from v2vmatch.cli import main
 from v2vmatch.formulations.certificate import Certificate
@@ -14,17 +13,36 @@ from v2vmatch.solvers.baselines import random_allocation
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.running import dispatch, registry
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
-code.chosen()  # or, with an empty cache, whichever test came first would solve in NumPy
-
 ROOT = Path(__file__).resolve().parent.parent
+TIMEOUT = 300  # seconds for each test; the first may have to compile the kernels
+
+
+def pytest_configure(config):
+    """``--benchmark-only`` loads this file too, and must work with pytest-benchmark alone."""
+    if config.getoption("benchmark_only", False):
+        return
+    if not config.pluginmanager.hasplugin("timeout"):
+        raise pytest.UsageError('The tests need their extra: pip install ".[test]"')
+    from hypothesis import HealthCheck, settings
+
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
+    code.chosen()  # or, with an empty cache, whichever test came first would solve in NumPy
+
+
+def pytest_ignore_collect(config):
+    return config.getoption("benchmark_only", False) or None
+
+
+def pytest_itemcollected(item):
+    if item.config.getoption("timeout", None) is None:
+        item.add_marker(pytest.mark.timeout(TIMEOUT))
 
 
 @dataclass

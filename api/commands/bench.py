@@ -3,13 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from v2vmatch import sweeps
 from v2vmatch.console import Exit, JsonFlag, err, note, print_json, say
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instance_options import Reader, reads_instance
@@ -18,10 +18,8 @@ if TYPE_CHECKING:
     from v2vmatch.bench.sweep.execution.executor import Executor
     from v2vmatch.bench.sweep.plan import Plan
 
-T = TypeVar("T")
 Words = list[str] | None
 _INTERRUPTED = 130
-_MOST_JOBS = 1024
 
 
 def _what(text: str, metavar: str | None, *spellings: str) -> Any:
@@ -29,8 +27,8 @@ def _what(text: str, metavar: str | None, *spellings: str) -> Any:
     return typer.Option(*spellings, help=text, metavar=metavar, rich_help_panel=panel)
 
 
-def _how(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="How to run it")
+def _how(text: str, metavar: str | None, *spellings: str) -> Any:
+    return typer.Option(*spellings, help=text, metavar=metavar, rich_help_panel="How to run it")
 
 
 def _own_subchannels(inner: Callable[..., None]) -> Callable[..., None]:
@@ -55,9 +53,12 @@ def command(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="For results and report. A sweep there resumes.")
     ] = Path("out"),
-    preset: Annotated[str | None, _what("quick (the default) or full.", "NAME")] = None,
+    preset: Annotated[str | None, _what("quick (the default), full or models.", "NAME")] = None,
     config: Annotated[Path | None, _what("A plan in TOML.", "FILE")] = None,
-    solver: Annotated[Words, _what("Solvers, or module:function.", "NAMES")] = None,
+    solver: Annotated[
+        Words, _what("Solvers, with any settings, or module:function.", "NAMES")
+    ] = None,
+    library: Annotated[Words, _what("Tiers or instances of the library.", "NAMES")] = None,
     family: Annotated[Words, _what("Families of instances.", "NAMES")] = None,
     sizes: Annotated[Words, _what("Vehicles in a cluster.", "N,…")] = None,
     widths: Annotated[Words, _what("Subchannels, also of a FILE.", "K,…", "--subchannels")] = None,
@@ -73,98 +74,44 @@ def command(
     threads: Annotated[int | None, _how("For every solver; 1.", "COUNT")] = None,
     jobs: Annotated[int | None, _how("Runs at a time on this machine; 1.", "COUNT")] = None,
     scheduler: Annotated[str | None, _how("Run on this Dask scheduler.", "ADDRESS")] = None,
+    logs: Annotated[bool, _how("Keep each run's log, in the folder logs.", None, "--logs")] = False,
     json: JsonFlag = False,
 ) -> None:
     """Time and judge solvers on families, sizes and seeds, and write a report."""
-    from v2vmatch.bench.sweep.overrides import planned
+    from v2vmatch.bench.sweep.overrides import axes_of, planned
     from v2vmatch.bench.sweep.sources import user_file
 
-    subchannels = _listed("subchannels", widths, int)
-    if subchannels and len(subchannels) == 1 and files:
-        read = Reader(replace(read.options, subchannels=subchannels[0]))
+    lists = {"solver": solver, "family": family, "sizes": sizes, "subchannels": widths}
+    axes = axes_of(lists | {"overlaps": overlaps, "library": library})
+    if axes["subchannels"] and len(axes["subchannels"]) == 1 and files:
+        read = Reader(replace(read.options, subchannels=axes["subchannels"][0]))
         if preset or config:  # it describes the files, and must not flatten a plan's range of K
-            subchannels = None
+            axes["subchannels"] = None
     elif read != Reader() and not files:
         raise InputError("The flags for reading a file need a FILE. Name one, or leave them out.")
-    axes = {
-        "solvers": _listed("solver", solver, str),
-        "families": _listed("family", family, str),
-        "sizes": _listed("sizes", sizes, int),
-        "subchannels": subchannels,
-        "overlaps": _listed("overlaps", overlaps, float),
-        "seeds": seeds,
-        "whole": False if floats else None,
-    }
+    axes |= {"seeds": seeds, "whole": False if floats else None}
     limits = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
     own = tuple(user_file(path, read(path)) for path in files or ())
-    goal = {"objective": objective, "partial": partial or None}
-    plan = planned(_base(preset, config), axes, limits | goal, own)
+    goal = {"objective": objective, "partial": partial or None, "logs": logs or None}
+    plan = planned(sweeps.base_plan(preset, config, note), axes, limits | goal, own)
+    sweeps.check_report_folder(out)
     try:
-        _run(plan, _executor(jobs, scheduler, plan.options.threads), out, json)
+        _run(plan, sweeps.executor(jobs, scheduler, plan.options.threads, note), out, json)
     except KeyboardInterrupt:
         note(f"Stopped. Finished runs are kept in {out}, and the same command resumes.")
         raise typer.Exit(_INTERRUPTED) from None
 
 
-def _listed(flag: str, given: Words, kind: Callable[[str], T]) -> tuple[T, ...] | None:
-    if not given:
-        return None
-    try:
-        return tuple(kind(word.strip()) for text in given for word in text.split(",") if word)
-    except ValueError:
-        numbers = "whole numbers" if kind is int else "numbers"
-        raise InputError(
-            f"--{flag}: found {','.join(given)!r}. Give {numbers} with commas between them."
-        ) from None
-
-
-def _base(name: str | None, config: Path | None) -> "Plan | None":
-    from v2vmatch.bench.sweep.plan_file import read_plan
-    from v2vmatch.bench.sweep.presets import preset
-
-    if name is not None and config is not None:
-        raise InputError("--preset and --config each give a whole plan. Leave one out.")
-    if config is not None:
-        return read_plan(config, lambda path, options: Reader(options)(path))
-    return None if name is None else preset(name)
-
-
-def _executor(jobs: int | None, scheduler: str | None, threads: int) -> "Executor":
-    from v2vmatch.bench.sweep.execution.dask_executor import DaskExecutor
-    from v2vmatch.bench.sweep.execution.executor import LocalExecutor
-    from v2vmatch.solvers.stopping import cores
-
-    if scheduler is not None:
-        if jobs is not None:
-            raise InputError("--jobs: with --scheduler the workers' threads decide. Leave it out.")
-        return DaskExecutor(scheduler, threads, note)
-    jobs = 1 if jobs is None else jobs
-    if not 1 <= jobs <= _MOST_JOBS:
-        raise InputError(f"--jobs: found {jobs}. Give a whole number, 1 to {_MOST_JOBS}.")
-    if jobs * threads > cores():
-        note(f"{jobs * threads} threads will share {cores()} core(s), which inflates the times.")
-    return LocalExecutor(jobs, threads)
-
-
 def _run(plan: "Plan", executor: "Executor", out: Path, json: bool) -> None:
     from v2vmatch.bench.sweep import store
-    from v2vmatch.bench.sweep.execution import runner
     from v2vmatch.bench.sweep.execution.progress import progress_bar
-    from v2vmatch.commands.report import write_reports
-    from v2vmatch.solvers.running import registry
+    from v2vmatch.bench.sweep.execution.runner import run_plan
 
-    with closing(executor):
-        for name in plan.solvers():
-            registry.find(name)  # a misspelling need not wait for the others to load
-        note("Loading the solvers. After installing, they are compiled once.")
-        tasks = runner.describe_all(plan, executor)
-        with store.opened(out) as results:
-            with progress_bar(err) as observe:
-                summary = runner.sweep(tasks, executor, results, observe)
-            executor.close()
-            for line in summary.lines():
-                (note if json else say)(line)
-            page = write_reports([out], out)[summary.records[0].criterion].page
+    with progress_bar(err) as observe:
+        summary = run_plan(plan, executor, out, observe)
+    for line in summary.lines():
+        (note if json else say)(line)
+    page = sweeps.write_reports([out], out)[summary.records[0].criterion].page
     if json:
         print_json(summary.as_json() | {"results": str(out / store.RESULTS), "report": str(page)})
     else:

@@ -1,35 +1,29 @@
 """``v2vmatch report``: a page, tables and figures from stored results."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from v2vmatch.console import Exit, JsonFlag, note, print_json, say
+from v2vmatch.formulations.errors import InputError
+from v2vmatch.sweeps import write_reports
 
 if TYPE_CHECKING:
-    from v2vmatch.bench.analysis.records.analysis import Analysis
+    from v2vmatch.bench.analysis.records.timings import Study
 
 
-class Report(NamedTuple):
-    page: Path
-    analysis: "Analysis"
-
-
-def write_reports(sources: list[Path], out: Path) -> dict[str, Report]:
-    """A report for each goal in the sources. The first goes in ``out``, the others below it."""
-    from v2vmatch.bench.analysis.analyse import analyse_by_goal
-    from v2vmatch.bench.analysis.sources import read_sources
-    from v2vmatch.reports.render import check_folder, render
-    from v2vmatch.reports.sweep.page import compose
-
-    check_folder(out)
-    first, *others = analyse_by_goal(read_sources(sources))
-    elsewhere = (f"The {a.goal} runs have their own report: {a.goal}/index.html." for a in others)
-    folders = [(replace(first, notes=(*first.notes, *elsewhere)), out)]
-    folders += [(analysis, out / analysis.goal) for analysis in others]
-    return {a.goal: Report(render(compose(a), folder), a) for a, folder in folders}
+def _speedup(study: "Study") -> dict[str, object] | None:
+    """The factor of the opening answer."""
+    if study.lead:
+        names, ratio, instances = list(study.lead.times), study.lead.ratio, study.lead.instances
+    elif len(ranks := study.ranking) > 1 and not ranks[1].failed:
+        names, ratio, instances = [r.solver for r in ranks], ranks[1].ratio, ranks[1].instances
+    else:
+        return None
+    low, high = ratio.interval or (None, None)
+    pair = {"solver": names[0], "against": names[1], "instances": instances}
+    return {"value": ratio.value, "low": low, "high": high} | pair
 
 
 def command(
@@ -40,7 +34,9 @@ def command(
             show_default=False,
         ),
     ],
-    out: Annotated[Path, typer.Option("--out", help="The folder for the report.")],
+    out: Annotated[
+        Path | None, typer.Option("--out", help="For the report; by default the results folder.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a report from stored results. Two sources are set side by side."""
@@ -48,6 +44,10 @@ def command(
     from v2vmatch.reports.sweep.answers import answers
     from v2vmatch.reports.text import printable
 
+    if out is None:
+        if len(sources) != 1 or sources[0].is_file():
+            raise InputError("Name a folder for the report with --out.")
+        out = sources[0]
     reports = list(write_reports(sources, out).values())
     records = [record for _, analysis in reports for record in analysis.records]
     for page, analysis in reports:
@@ -61,8 +61,8 @@ def command(
         page, first = reports[0]
         claims = {claim.name: claim.verdict.value for claim in first.studies[0].claims}
         slower = sorted({n for _, a in reports for c in a.comparisons for n in c.regressed})
-        print_json(
-            {"report": str(page), "agree": agree(records), "claims": claims, "regressed": slower}
-        )
+        found = {"report": str(page), "agree": agree(records), "busy": bool(first.busy)}
+        speedup = _speedup(first.studies[0])
+        print_json(found | {"speedup": speedup, "claims": claims, "regressed": slower})
     if any(record.wrong for record in records):
         raise typer.Exit(Exit.PROOF_FAILS)

@@ -1,51 +1,57 @@
-"""``pytest --benchmark-only``: the three formulations, grouped by size."""
+"""``pytest --benchmark-only``: the three formulations, grouped by size.
+
+``v2vmatch.pytest_plugin`` chooses the cases and times them as a sweep. Each test here checks one
+case's records, and hands their times to pytest-benchmark.
+"""
+
+from itertools import cycle
 
 import pytest
 
-from v2vmatch.formulations.support.loading import one_line
-from v2vmatch.instances.families.generation import generate
-from v2vmatch.instances.recipe import Recipe
-from v2vmatch.solvers.judging import pipeline
-from v2vmatch.solvers.result import Options, Result, Status
-from v2vmatch.solvers.running import registry
-
-FAMILY, SEED, THREADS = "independent", 0, 1
+_elapsed = [0.0]
 
 
-def run(instance, solver):
-    """Step 1. It must not raise, or pytest-benchmark would leave the case out of its file."""
-    try:
-        return pipeline.run(instance, solver, Options(threads=THREADS))
-    except Exception as error:
-        return Result(Status.ERROR, message=one_line(error))
+def solver_clock():
+    """It moves by the times that the sweep measured, and by nothing else."""
+    return _elapsed[0]
 
 
-@pytest.mark.parametrize("solver", ["pulp", "cpsat", "hungarian"])
-@pytest.mark.parametrize("vehicles", [10, 20, 40, 70, 100], ids="N{}".format)
-@pytest.mark.parametrize("subchannels", [3, 7], ids="K{}".format)
-def test_formulation(benchmark, solver, vehicles, subchannels):
-    instance = generate(Recipe(FAMILY, vehicles, subchannels, SEED))
-    run(generate(Recipe(FAMILY, 3)), solver)  # imports and compilation
-    benchmark.group = f"K = {subchannels}, N = {vehicles:3}"
-    # A failed test is saved too, with what it has set so far. It is wrong until it has passed.
+def advance(times):
+    _elapsed[0] += next(times)
+
+
+@pytest.mark.benchmark(timer=solver_clock)
+def test_formulation(benchmark, v2v_case, v2v_records, pytestconfig):
+    failed = [r for r in v2v_records if r.wrong or r.outcome in ("crash", "memory")]
+    unfinished = [r for r in v2v_records if r.outcome != "finished"]
+    shown = (failed or unfinished or v2v_records)[0]
+    family = "" if shown.family == "independent" else f"{shown.family}, "
+    benchmark.group = f"{family}K = {shown.subchannels:2}, N = {shown.size:4}"
     benchmark.extra_info.update(
-        solver=solver,
-        threads=THREADS,
-        family=FAMILY,
-        vehicles=vehicles,
-        subframes=instance.subframes,
-        subchannels=subchannels,
-        seed=SEED,
-        instance_hash=instance.digest(),
-        standing="wrong",
+        solver=shown.solver,
+        threads=shown.threads,
+        family=shown.family,
+        vehicles=shown.size,
+        subframes=shown.subframes,
+        subchannels=shown.subchannels,
+        seed=shown.seed,
+        instance_hash=shown.digest,
+        version=shown.version,
+        settings=shown.settings,
+        objective=shown.objective,
+        gap=shown.gap,
+        standing=shown.standing,
+        reason=shown.reason,
     )
 
-    result = benchmark(run, instance, solver)
+    benchmark.skipped = bool(unfinished)  # it has no time to show
+    if not unfinished:
+        by_cpu = "process_time" in str(pytestconfig.getoption("benchmark_timer"))
+        times = [t.cpu if by_cpu else t.total for r in v2v_records for t in r.rounds]
+        benchmark.pedantic(advance, (cycle(times),), rounds=len(times))
 
-    benchmark.extra_info.update(
-        version=registry.find(solver).version(), settings=registry.find(solver).settings()
-    )
-    judgement = pipeline.judge(instance, {solver: result}, pipeline.reference(instance))[solver]
-    benchmark.extra_info.update(objective=result.objective, reason=judgement.reason)
-    assert (judgement.standing, judgement.gap) == ("exact", 0), judgement.reason
-    benchmark.extra_info.update(standing="exact", gap=0.0)
+    if failed:
+        pytest.fail(f"Seed {shown.seed}: {shown.message or shown.reason}", pytrace=False)
+    if unfinished:
+        pytest.skip(f"Seed {shown.seed}: {shown.message}")
+    assert all(record.upheld or not record.exact for record in v2v_records), shown.reason

@@ -204,8 +204,9 @@ def test_a_package_that_only_comes_with_another_is_found():
     assert undeclared(source, ["Jinja2>=3.1", "MarkupSafe", "pillow>=10"]) == set()
 
 
-def test_every_test_has_a_time_limit(pytestconfig):
-    assert float(pytestconfig.getini("timeout")) > 0
+def test_every_test_has_a_time_limit(request):
+    given = request.config.getoption("timeout")
+    assert (given or request.node.get_closest_marker("timeout").args[0]) > 0
 
 
 def test_the_wheel_lists_every_package(sources, pyproject):
