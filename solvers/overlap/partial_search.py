@@ -51,8 +51,8 @@ def best_partial(instance: Instance, budget: Budget, hint: Allocation | None = N
     return by_its_gap(result, value, total.bound + penalty * unserved)
 
 
-def _largest(instance: Instance) -> float:
-    return float(np.abs(instance.weights).max(initial=0, where=np.isfinite(instance.weights)))
+def _largest(gains: Floats) -> float:
+    return float(np.abs(gains).max(initial=0, where=np.isfinite(gains)))
 
 
 def _prohibitive(instance: Instance, certificate: Certificate) -> Fraction:
@@ -61,7 +61,7 @@ def _prohibitive(instance: Instance, certificate: Certificate) -> Fraction:
     Being left out is then no vehicle's best, and each tree's first prices rule it out.
     """
     tolls = sum(map(max, certificate.prices))
-    penalty = (instance.vehicles + 1) * (Fraction(_largest(instance)) + tolls)
+    penalty = (instance.vehicles + 1) * (Fraction(_largest(instance.weights)) + tolls)
     for tree in certificate.trees:
         penalty += abs(tree.bound) + sum(map(sum, tree.prices)) * tree.unit / tree.steps
     unit = math.lcm(*(tree.unit.numerator for tree in certificate.trees))
@@ -96,7 +96,7 @@ def _best_of_as_many(
 ) -> tuple[Ints, Fraction, Proven]:
     """The sum under a penalty for being left out, which grows until as many are served."""
     plain, out = reduce_overlap(instance), instance.subframes
-    penalty = Fraction(2) ** math.frexp(_largest(instance))[1]
+    penalty = Fraction(2) ** math.frexp(_largest(plain.gains))[1] * int(plain.scale)
     while True:
         overlap = replace(plain, left_out=-float(penalty / Fraction(plain.scale)))
         improver, soon = Improver(overlap, known), share_of(budget.deadline, 0.25)
