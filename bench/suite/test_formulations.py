@@ -20,6 +20,7 @@ def advance(times):
     _elapsed[0] += next(times)
 
 
+@pytest.mark.filterwarnings("ignore:Benchmark fixture was not used")  # a crash has no time
 @pytest.mark.benchmark(timer=solver_clock)
 def test_formulation(benchmark, v2v_case, v2v_records, pytestconfig):
     failed = [r for r in v2v_records if r.wrong or r.outcome in ("crash", "memory")]
@@ -44,7 +45,6 @@ def test_formulation(benchmark, v2v_case, v2v_records, pytestconfig):
         reason=shown.reason,
     )
 
-    benchmark.skipped = bool(unfinished)  # it has no time to show
     if not unfinished:
         by_cpu = "process_time" in str(pytestconfig.getoption("benchmark_timer"))
         times = [t.cpu if by_cpu else t.total for r in v2v_records for t in r.rounds]

@@ -76,10 +76,10 @@ def test_without_a_plan_or_an_axis_the_quick_preset_runs():
     assert planned(None, {"sizes": None}, {}, ()) == preset("quick")
 
 
-def test_the_example_plan_has_three_blocks_under_common_defaults(root):
+def test_the_example_plan_has_four_blocks_under_common_defaults(root):
     plan = from_file(root / "examples/sweep.toml")
     assert plan.options == RunOptions(5, 2048, 1)
-    assert len(plan.runs()) == 2 * (3 * 2 * 3 + 2 * 4 + 3 * 2)
+    assert len(plan.runs()) == 2 * (3 * 2 * 3 + 2 * 4 + 4 + 3 * 2)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
