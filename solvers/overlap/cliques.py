@@ -14,6 +14,9 @@ _OVERFULL = 1.02
 def broken_cliques(part: Part, edges: Ints, share: Floats) -> Iterator[tuple[int, int]]:
     """Pairs of clique and subframe, from the fractional edges. New cliques join the part."""
     loads: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    # All rivals of a vehicle in just one clique are in that clique, which has its row.
+    in_several = (part.cliques_of[part.vehicle[edges]] >= 0).sum(axis=1) > 1
+    edges, share = edges[in_several], share[in_several]
     order = np.argsort(-share, kind="stable")
     kinds, subframes = part.kind[part.vehicle[edges[order]]], part.subframe[edges[order]]
     for kind, a, load in zip(
