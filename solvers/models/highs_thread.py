@@ -23,3 +23,14 @@ def run_highs(
             highspy.Highs.resetGlobalScheduler(True)
 
     call_abandonably(in_own_pool, deadline, cancel)
+
+
+def run_here(highs: highspy.Highs) -> bool:
+    """A brief run with ``threads`` set to 1, without the cost of a new thread. False if refused.
+
+    If it is not refused, this thread's pool has no workers, and can be reset even after a fork.
+    """
+    if highs.run() == highspy.HighsStatus.kError:
+        return False
+    highspy.Highs.resetGlobalScheduler(True)
+    return True

@@ -15,7 +15,7 @@ import highspy
 import numpy as np
 
 from v2vmatch.formulations.arrays import Floats, Ints, Whole
-from v2vmatch.solvers.models.highs_thread import run_highs
+from v2vmatch.solvers.models.highs_thread import run_here, run_highs
 from v2vmatch.solvers.overlap.part import Part, Priced
 from v2vmatch.solvers.stopping import time_left
 
@@ -159,7 +159,8 @@ class Relaxation:
         for turn in itertools.count(1):
             seconds = min(turn * _SLICE, time_left(deadline) or math.inf)
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-            run_highs(highs.run, deadline if count > _BRIEF else math.inf)
+            if count > _BRIEF or not run_here(highs):
+                run_highs(highs.run, deadline if count > _BRIEF else math.inf)
             if (status := highs.getModelStatus().name) != "kTimeLimit":
                 break
             pause()
