@@ -18,7 +18,7 @@ def allocation_frame(
     served = allocation.subframe != UNALLOCATED
 
     def named(axis: Axis, indices: Ints) -> Any:
-        return pd.Series([labels.of(axis, i) for i in indices.tolist()])
+        return pd.Series([labels.in_frame(axis, i) for i in indices.tolist()])
 
     frame = pd.DataFrame({"vehicle": named("vehicle", np.arange(len(served)))})
     resources: dict[Axis, Ints] = {
@@ -28,7 +28,7 @@ def allocation_frame(
     for axis, indices in resources.items():
         column = named(axis, indices[served]).set_axis(frame.index[served])
         # With gaps, plain integers would become floats.
-        frame[axis] = column if served.all() else column.convert_dtypes()
+        frame[axis] = column if served.all() or column.dtype.kind != "i" else column.astype("Int64")
     if weights is not None:
         frame["weight"] = pd.Series(weights, frame.index[served])
     return frame

@@ -107,3 +107,29 @@ def test_what_cannot_be_drawn_is_refused(allocation, words):
 def test_the_version_is_the_installed_one():
     assert vm.__version__ == metadata.version("v2vmatch")
     assert not hasattr(vm, "solv")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["1", "2", "3"],
+        [0.001, 0.002, 0.003],
+        [" a", "b ", "c  d"],
+        [1, "b", 2**60],
+        list(pd.date_range("2020", periods=3, freq="ms")),
+        list(pd.to_timedelta([1, 2, 3], unit="ms")),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("axis", ["vehicle", "subframe", "subchannel"])
+def test_labels_come_back_as_the_frame_had_them(table, labels, axis):
+    table[axis] = pd.Series([labels[n - 1] for n in table[axis]])
+    frame = vm.solve(table).to_frame()
+    assert frame.merge(table).rate.tolist() == [12, 12, 12]
+    assert vm.verify(table, frame).optimal
+
+
+def test_a_wide_frame_keeps_its_texts_and_a_vehicle_left_out_keeps_the_types():
+    wide = pd.DataFrame([[1.0, 5], [5, 1], [0, 0]], index=["0", "1", "2"], columns=["7", "8"])
+    frame = vm.solve(wide, partial=True).to_frame().fillna({"subframe": "none"})
+    assert frame[["vehicle", "subframe"]].values.tolist() == [["0", "8"], ["1", "7"], ["2", "none"]]

@@ -76,7 +76,7 @@ def read(path: "str | os.PathLike[str] | DataFrame | ArrayLike", options: ReadOp
             instance, notes = draft.finish(found, options, opened.notes), opened.notes
     else:
         if is_frame(path):
-            from v2vmatch.instances.files.tables.frames import frame_table
+            from v2vmatch.instances.files.tables.frames import frame_table, with_own_values
 
             table = frame_table(path, options, notes)
             found = (
@@ -88,6 +88,8 @@ def read(path: "str | os.PathLike[str] | DataFrame | ArrayLike", options: ReadOp
         instance = (
             Instance(found.numbers, found.sense) if empty else draft.finish(found, options, notes)
         )
+        if is_frame(path) and not empty:
+            instance = with_own_values(instance, path)
     values = options.values or found.values or ""
     unit = _UNITS.get(values, "weights as given")
     if values.startswith("sinr"):

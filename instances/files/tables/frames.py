@@ -1,6 +1,7 @@
 """A DataFrame of pandas, Polars or Arrow as a table."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from v2vmatch.formulations.errors import InputError
+from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.labels import AXES
 from v2vmatch.instances import limits
-from v2vmatch.instances.files.names import key
+from v2vmatch.instances.files.names import SPELLINGS, as_labels, key
 from v2vmatch.instances.files.numerals import EVERY_INTEGER_FITS, Numerals, Stored, is_number
 from v2vmatch.instances.files.options import ReadOptions
+from v2vmatch.instances.files.tables.headings import known_columns
 from v2vmatch.instances.files.tables.table import RawColumns, Record, Table
 from v2vmatch.instances.files.tables.workbook import as_cell
 
@@ -50,6 +54,29 @@ def frame_table(frame: Any, options: ReadOptions, notes: list[str]) -> Table | N
     numerals = Numerals(options.decimal, point_is_usual=True)
     bulk = partial(_columns, levels, frame)
     return Table(NAME, notes, records, numerals, bulk=bulk, header_rows=len(headers))
+
+
+def with_own_values(instance: Instance, frame: Any) -> Instance:
+    """A label is an integer or a tidied text. Keep the frame's own values where they differ."""
+    frame = _as_pandas(frame)
+    levels = [a.get_level_values(n) for a in frame.axes for n in range(a.nlevels)]
+    names = [str(name) for name in (*(level.name for level in levels), *frame.columns)]
+    places = {"vehicle": 0, "subframe": frame.index.nlevels, "subchannel": len(levels) - 1}
+    places |= dict(reversed(known_columns(names, SPELLINGS)))
+    found = {}
+    for axis, size in zip(AXES, instance.weights.shape, strict=False):
+        place = places[axis]
+        column = levels[place] if place < len(levels) else frame.iloc[:, place - len(levels)]
+        values = column.dropna().unique().tolist()
+        own = dict(zip(as_labels([_cell(value) for value in values]), values, strict=True))
+        if own.keys() == {instance.labels.of(axis, i) for i in range(size)} and any(
+            type(value) is not type(label) or value != label for label, value in own.items()
+        ):
+            found[axis] = own
+    if not found:
+        return instance
+    labels = replace(instance.labels, _in_frame=found)
+    return Instance(instance.weights, instance.sense, instance.clusters, labels)
 
 
 def _as_pandas(frame: Any) -> Any:
