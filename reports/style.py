@@ -64,7 +64,7 @@ _LOOKS = {
     "reception-positions": ("#7766cc", "p", "--"),
     "reception-old-positions": (WINE, "h", ":"),
 }
-_SPARE_COLOURS = ("#ee3377", "#0099bb", "#ee7733", "#6699cc", "#997700", "#994455", "#004488")
+_SPARE_COLOURS = ("#ee3377", "#0099bb", "#117733", "#6699cc", "#997700", "#994455", "#004488")
 _SPARE_MARKERS = ("8", "H", "X", "P", "d")
 
 _RC: dict[Any, Any] = {

@@ -50,7 +50,9 @@ def _listed(given: Any) -> list[Any]:
 def _named(traces: Any) -> list[tuple[str, Any]]:
     """A file goes by its name, or by its whole path if another has the same name."""
     given = list(traces.values()) if isinstance(traces, Mapping) else _listed(traces)
-    paths = [None if is_frame(trace) else as_path("traces", trace or "") for trace in given]
+    if any(trace is None for trace in given):
+        raise InputError("traces: found None. Give a path or a frame, or speeds for the freeway.")
+    paths = [None if is_frame(trace) else as_path("traces", trace) for trace in given]
     for path in filter(None, paths):
         if path == Path("-") or (path.exists() and not path.is_file()):
             raise InputError(f"{path}: a campaign reads a trace once for each seed. Name a file.")

@@ -1,11 +1,14 @@
 """Simulations in several processes. Unlike a standard pool's, they do not run a script again."""
 
+import importlib
 import math
 import pickle
 import queue
 from collections.abc import Generator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 
+from v2vmatch.bench.campaign.identity import users_variables, variables
 from v2vmatch.bench.roads import simulation
 from v2vmatch.bench.roads.options import SimulationOptions
 from v2vmatch.bench.roads.records import Simulation
@@ -24,10 +27,12 @@ def in_processes(
     """Each run's number and record, as it ends. Closing the generator kills the workers."""
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
 
+    theirs = users_variables(next(iter(runs.values())))
+
     def work(options: SimulationOptions) -> Simulation:
         worker = idle.get()
         try:
-            return worker.call(_simulate_pickled, _pickled(options), seconds=math.inf)
+            return worker.call(_simulate_pickled, _pickled(options), theirs, seconds=math.inf)
         finally:
             idle.put(worker)
 
@@ -62,5 +67,12 @@ def _pickled(options: SimulationOptions) -> bytes:
         ) from None
 
 
-def _simulate_pickled(options: bytes) -> Simulation:
-    return simulate(pickle.loads(options))
+def _simulate_pickled(pickled: bytes, theirs: dict[str, dict[str, bytes]]) -> Simulation:
+    """The user's modules come from their files, so they first get the caller's variables."""
+    options = pickle.loads(pickled)
+    for name, wanted in theirs.items():
+        with suppress(ImportError):  # a notebook's other modules may not be found by name
+            module = importlib.import_module(name)
+            changed = wanted.items() - variables(module).items()
+            vars(module).update({key: pickle.loads(value) for key, value in changed})
+    return simulate(options)

@@ -99,10 +99,10 @@ def _answer(campaign: Campaign, road: str) -> Answer:
     if not others:
         return Answer(question, f"Only {best} is ranked", f"{detail}.{unranked}")
     leads = {other: campaign.lead(road, best, other) or Mean(0, None) for other in others}
-    nearest = leads[others[0]]
-    margin = f"{_number(nearest, 100).text} points more than" if nearest.value else "as many as"
-    detail += f", {margin} {others[0]}.{unranked}"
     close = [s for s, lead in leads.items() if lead.margin is None or lead.value <= lead.margin]
+    nearest = leads[rival := (close or others)[0]]
+    margin = f"{_number(nearest, 100).text} points more than" if nearest.value else "as many as"
+    detail += f", {margin} {rival}.{unranked}"
     if len(campaign.seeds) == 1 and not nearest.value:
         return Answer(question, "It is a tie", detail)
     if len(campaign.seeds) == 1:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from v2vmatch.bench.campaign.records import Campaign, Mean, mean_of
 from v2vmatch.bench.roads.records import BIN_WIDTH
@@ -48,6 +49,8 @@ def by_density(campaign: Campaign) -> Figure:
         top = lost.get_ylim()[1] if least < 1 else 1.0
         lost.set_ylim(_decade(min(least, 0.1)), min(1.0, max(1.5 * top, 10 * _decade(least))))
         lost.set(title="Lost, on a log scale", ylabel="Messages lost", yscale="log")
+        if lost.get_ylim()[1] < 100 * lost.get_ylim()[0]:
+            lost.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         for axes in (received, lost):
             axes.set_xlabel("Density (vehicles/km)")
             axes.set_xlim(0, 1.06 * max(1, campaign.density(roads[-1])))

@@ -108,6 +108,24 @@ def test_an_edited_scheduler_or_one_from_a_notebook_runs_again(folder, runs):
     assert [go(own), go(own)] == [1, 1]
 
 
+def test_a_schedulers_variables_count_as_they_are_in_the_notebook(folder, runs):
+    def go(**more):
+        runs.clear()
+        found = vm.campaign(road(30, 5), ["mine:f"], seeds=2, cluster_size=10, **SMALL, **more)
+        return found.to_frame().reception_ratio.tolist()
+
+    (folder / "helper.py").write_text("import threading\nlock = threading.Lock()\nP = {'k': 1}\n")
+    (folder / "mine.py").write_text(
+        "import helper\nNAMES = {'a', 'b', 'c'}\ndef f(p):\n"
+        "    place = p.xy[:, 0].argsort().argsort()\n"
+        "    return place % 12, place // 12 % 2 * helper.P['k']\n"
+    )
+    before = go(out="out")
+    assert (go(out="out"), runs) == (before, [])
+    sys.modules["helper"].P["k"] = 0
+    assert go(out="out") == go() == go(jobs=2) != before
+
+
 def test_a_worker_that_dies_or_refuses_ends_the_campaign_with_its_cause():
     def dies(period):
         os._exit(7)
