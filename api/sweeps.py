@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -31,7 +32,7 @@ class Report(NamedTuple):
 
 
 def sweep(
-    solvers: Named | Iterable[Named] | None = None,
+    solvers: Named | Iterable[Named] | Mapping[str, Named] | None = None,
     *,
     files: Place | Instance | Iterable[Place | Instance] | Mapping[str, Instance] = (),
     preset: str | None = None,
@@ -55,14 +56,16 @@ def sweep(
 ) -> "Summary":
     """Time and judge solvers, as ``v2vmatch bench`` does with the flags of these names.
 
-    A solver may be a function. ``files`` holds paths or instances, or maps names to instances.
+    A solver may be a function. ``files`` holds paths, frames or instances. A dict names either.
     With ``out`` the results and the report are written there, and a stopped sweep resumes.
     """
     from v2vmatch.bench.sweep.execution.runner import run_plan
-    from v2vmatch.bench.sweep.overrides import as_list, axes_of, planned
+    from v2vmatch.bench.sweep.overrides import as_list, axes_of, plain, planned
 
     with tempfile.TemporaryDirectory() as scratch, _on_path(scratch):
         names = [_loadable(solver, Path(scratch)) for solver in as_list(solvers)]
+        if isinstance(solvers, Mapping):
+            names = [_loadable(one, Path(scratch), name) for name, one in solvers.items()]
         given = {"solver": names, "family": family, "sizes": sizes, "subchannels": subchannels}
         axes = axes_of(given | {"overlaps": overlaps, "library": library}, "")
         axes |= {"seeds": seeds, "whole": False if float else None}
@@ -73,7 +76,7 @@ def sweep(
             check_report_folder(Path(out))
         elif logs:
             raise InputError("logs: they are kept in the sweep's folder. Name one with out=.")
-        running = executor(jobs, scheduler, plan.options.threads, _warn)
+        running = executor(plain(jobs), scheduler, plan.options.threads, _warn)
         done = run_plan(plan, running, Path(out or Path(scratch, "results")), lambda *_: None)
     if out is None:
         return replace(done, folder=None, records=[replace(r, saved=None) for r in done.records])
@@ -150,28 +153,31 @@ def _warn(text: str) -> None:
 def _own(files: Any) -> "tuple[UserFile, ...]":
     from v2vmatch.bench.sweep.overrides import as_list
     from v2vmatch.bench.sweep.sources import UserFile, user_file
-    from v2vmatch.calls import read_instance
+    from v2vmatch.calls import _as_instance, read_instance
 
     def one(name: str, given: Any) -> UserFile:
         if isinstance(given, str | os.PathLike):
             return user_file(Path(given), read_instance(given))
-        instance = given if isinstance(given, Instance) else Instance(given)
+        if (instance := _as_instance(given)).added_rows:
+            raise InputError("files: a sweep takes no added rows. Give that model to vm.compare.")
         return UserFile(name, instance.digest(), instance)
 
     if isinstance(files, Mapping):
         return tuple(replace(one("", given), name=str(name)) for name, given in files.items())
-    listed = [files] if hasattr(files, "shape") else as_list(files)
+    listed = [files] if hasattr(files, "shape") or hasattr(files, "instance") else as_list(files)
     return tuple(one(f"instance {number}", given) for number, given in enumerate(listed, 1))
 
 
-def _loadable(solver: Named, folder: Path) -> str:
+def _loadable(solver: Named, folder: Path, name: str | None = None) -> str:
     """A name under which a worker process finds the solver. A notebook's function gets a module."""
     from v2vmatch.formulations.support.loading import find_function, one_line
 
+    if name is not None and not (isinstance(name, str) and re.fullmatch(r"[\w.-]+", name)):
+        raise InputError(f"solvers: found the name {name!r}. Use letters, digits, . _ and -.")
     if not callable(solver):
-        return solver
+        return solver if name in (None, solver) else f"{name}={solver}"
     found = find_function(solver, "solver")
-    name = found.name.strip("<>")
+    name = name or found.name.strip("<>")
     if found.importable:
         return f"{name}={found.target}"
     from numba import cloudpickle  # unlike pickle, it stores a function's code and not its name

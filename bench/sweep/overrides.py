@@ -30,6 +30,11 @@ def as_list(given: Any) -> list[Any]:
     return list(given) if several else [given]
 
 
+def plain(given: Any) -> Any:
+    """A number of NumPy as Python's own."""
+    return given.item() if getattr(given, "shape", None) == () else given
+
+
 def axes_of(flags: Mapping[str, Any], prefix: str = "--") -> dict[str, Any]:
     """A block's lists from flags or keywords, whose texts may hold commas. None if not given."""
     return {
@@ -42,7 +47,7 @@ def _items(flag: str, given: list[Any], kind: type) -> tuple[Any, ...]:
     items = []
     for one in given:
         if not isinstance(one, str):
-            items.append(one.item() if hasattr(one, "item") else one)  # a block checks its type
+            items.append(plain(one))  # a block checks its type
             continue
         try:
             items += [kind(word) for word in split_names(one)]
@@ -64,8 +69,8 @@ def planned(
 
     None is a flag that was left out.
     """
-    axes = {name: value for name, value in axes.items() if value is not None}
-    options = {name: value for name, value in options.items() if value is not None}
+    axes = {name: plain(value) for name, value in axes.items() if value is not None}
+    options = {name: plain(value) for name, value in options.items() if value is not None}
     library = axes.pop("library", ())
     if base is None and not (axes or files or library):
         base = preset("quick")

@@ -21,6 +21,7 @@ from v2vmatch.bench.sweep.records import Outcome, Record
 from v2vmatch.bench.sweep.sources import Source
 from v2vmatch.bench.sweep.store import Store, opened
 from v2vmatch.bench.sweep.summary import Summary
+from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.grouping import grouped
 from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.running import registry
@@ -47,6 +48,12 @@ def describe_all(plan: Plan, executor: Executor) -> list[Task]:
     solvers = {
         name: executor.submit(methodcaller("describe", name)).result() for name in plan.solvers()
     }
+    for name, own in grouped(solvers.values(), lambda solver: solver.name).items():
+        if any(solver != own[0] for solver in own):
+            raise InputError(
+                f"Two solvers are named {name}. Give each its own name: name=module:function, "
+                "or in Python a dict from names to functions."
+            )
     return tasks_of(plan, solvers)
 
 
