@@ -17,7 +17,7 @@ def _speedup(study: "Study") -> dict[str, object] | None:
     """The factor of the opening answer."""
     if study.lead:
         names, ratio, instances = list(study.lead.times), study.lead.ratio, study.lead.instances
-    elif len(ranks := study.ranking) > 1 and not ranks[1].failed:
+    elif len(ranks := study.ranking) > 1 and not (ranks[1].failed or study.wall_leader):
         names, ratio, instances = [r.solver for r in ranks], ranks[1].ratio, ranks[1].instances
     else:
         return None

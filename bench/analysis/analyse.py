@@ -23,7 +23,7 @@ from v2vmatch.bench.analysis.runs import by_cpu, conditions_of, on_one_clock
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.bench.sweep.summary import new_best
-from v2vmatch.bench.sweep.waiting import busy_notice
+from v2vmatch.bench.sweep.waiting import busy_notice, waiters
 from v2vmatch.formulations.check.objective import OBJECTIVES
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.support.grouping import grouped
@@ -93,6 +93,7 @@ def _study(records: Sequence[Record], overlapping: frozenset[str]) -> Study:
     reduced = ranking.profile([r for r in main if r.kind == "reduced"])
     reductions = (ranking.duel(shared, *pair) for pair in _full_and_reduced(shared))
     showcase, sums = scaling.showcase(main), [r for r in main if r.criterion == "sum"]
+    ranks = ranking.rank(main)
     return Study(
         conditions=conditions_of(records[0]),
         timings=scaling.timings(records),
@@ -104,13 +105,22 @@ def _study(records: Sequence[Record], overlapping: frozenset[str]) -> Study:
         claims=judge_claims(sums),
         price=subchannels.price(sums),
         crossover=subchannels.crossover(sums),
-        ranking=ranking.rank(main),
+        ranking=ranks,
+        wall_leader=_wall_leader(main, ranks[0].solver) if ranks else None,
         profiles=tuple(filter(None, (everyone, None if reduced == everyone else reduced))),
         tuning=ranking.duel(main, "cpsat-default", "cpsat"),
         reductions=tuple(filter(None, reductions)),
         seed_spreads=solver_seeds.spreads(records),
         approaches=gaps.approaches([r for r in records if r.criterion == "sum"]),
     )
+
+
+def _wall_leader(records: Sequence[Record], leader: str) -> str | None:
+    """Who leads on the wall clock, if the leader by CPU time owes its place to waiting."""
+    if leader not in waiters(records):
+        return None
+    first = ranking.rank([replace(record, cpu=None) for record in records])[0].solver
+    return None if first == leader else first
 
 
 def _full_and_reduced(records: Sequence[Record]) -> Iterator[tuple[str, str]]:

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 
 from v2vmatch.bench.analysis.ratios import paired_ratio, shifted_mean
 from v2vmatch.bench.analysis.records.changes import (
@@ -21,10 +22,12 @@ from v2vmatch.bench.analysis.runs import (
 )
 from v2vmatch.bench.analysis.sources import Source
 from v2vmatch.bench.sweep.records import Outcome, Record
+from v2vmatch.bench.sweep.waiting import waiters
 from v2vmatch.formulations.support.grouping import grouped
 
 Pair = tuple[Record, Record]
 Bench = tuple[str, int, int]
+_MOSTLY = 0.75  # of the wall time spent waiting; four busy processes on two cores cause 0.6
 
 
 def compare_sources(before: Source, after: Source) -> SweepChange | None:
@@ -34,8 +37,11 @@ def compare_sources(before: Source, after: Source) -> SweepChange | None:
         return None
     timed = ((old, new) for old, new in pairs if seconds(old) and seconds(new))
     groups = grouped(timed, lambda pair: (pair[1].solver, *map(conditions_of, pair)))
-    changes = []
+    shares = (item for source in (before, after) for item in waiters(source.records).items())
+    waiting, changes = {solver for solver, share in shares if share > _MOSTLY}, []
     for group in groups.values():
+        if group[0][1].solver in waiting:  # CPU time would miss a longer wait for a disk or server
+            group = [(replace(old, cpu=None), replace(new, cpu=None)) for old, new in group]
         changes.append(_change(group, None))
         if len(families := grouped(group, lambda pair: pair[1].family)) > 1:
             changes += [_change(own, family) for family, own in families.items()]

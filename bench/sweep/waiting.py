@@ -12,30 +12,36 @@ _LEAST_SECONDS = 0.05  # in less, one interruption would pass for a busy machine
 
 def busy_notice(records: Sequence[Record]) -> str:
     """What a reader must know about the times, with a short first sentence. Empty if nothing."""
-    timed = [r for r in records if r.threads == 1 and r.total and r.cpu is not None]
-    # Our own solvers never sleep, so only other work keeps them waiting.
-    ours = [record for record in timed if "function" not in record.settings]
-    if (share := _waiting(ours)) > _MOST_WAITING:
+    shares = ", ".join(f"{solver} ({share:.0%})" for solver, share in waiters(records).items())
+    waiting = shares and (
+        f" These spent much of their time off the CPU: {shares}. If one waits for a disk, a GPU "
+        "or a server, its CPU time flatters it: see total in results.jsonl."
+    )
+    if (share := _kept_waiting(records)) > _MOST_WAITING:
         return (
             f"The machine was busy. Runs waited for a core for {share:.0%} of their time. Fits and "
             "rankings use CPU time, which that moves far less. Time-outs and the 100 ms period "
-            "are on the wall clock, and look worse than on an idle machine."
+            f"are on the wall clock, and look worse than on an idle machine.{waiting}"
         )
-    by_solver = grouped(timed, lambda record: record.solver)
-    shares = {solver: _waiting(runs) for solver, runs in by_solver.items()}
-    if waiting := [
-        f"{s} ({share:.0%})" for s, share in shares.items() if share > 2 * _MOST_WAITING
-    ]:
-        return (
-            "The machine was busy, or a solver waits. These spent much of their time off the CPU: "
-            f"{', '.join(waiting)}. If one waits for a disk, a GPU or a server, its CPU time "
-            "flatters it: see total in results.jsonl."
-        )
-    return ""
+    return waiting and f"The machine was busy, or a solver waits.{waiting}"
+
+
+def waiters(records: Sequence[Record]) -> dict[str, float]:
+    """The solvers that were off the CPU for longer than other work explains, with their shares."""
+    busy = _kept_waiting(records)
+    most = 2 * _MOST_WAITING if busy <= _MOST_WAITING else 1 - (1 - busy) / 3
+    by_solver = grouped(records, lambda record: record.solver)
+    return {name: share for name, runs in by_solver.items() if (share := _waiting(runs)) > most}
+
+
+def _kept_waiting(records: Sequence[Record]) -> float:
+    """Our own solvers never sleep, so only other work keeps them waiting."""
+    return _waiting([record for record in records if "function" not in record.settings])
 
 
 def _waiting(records: Sequence[Record]) -> float:
-    spans = [span for record in records for span in _spans(record)]
+    timed = (r for r in records if r.threads == 1 and r.total and r.cpu is not None)
+    spans = [span for record in timed for span in _spans(record)]
     wall = sum(seconds for seconds, _ in spans)
     return sum(seconds * share for seconds, share in spans) / wall if wall >= _LEAST_SECONDS else 0
 

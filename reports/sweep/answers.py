@@ -132,7 +132,9 @@ def _fastest(study: Study) -> Answer:
         for t in study.timings
         if t.case == study.showcase and t.solver in FORMULATIONS and t.seconds is None
     ]
-    if study.ranking and study.ranking[0].solver not in FORMULATIONS:
+    if study.wall_leader:
+        detail.append(f"Of all exact solvers, the first is {_by_each_clock(study)}.")
+    elif study.ranking and study.ranking[0].solver not in FORMULATIONS:
         detail.append(f"Of all exact solvers, {study.ranking[0].solver} ranks first.")
     return Answer(question, _headline(first, second, lead.ratio), " ".join(detail))
 
@@ -143,11 +145,18 @@ def _leader(question: str, study: Study) -> Answer:
     if len(study.ranking) == 1:
         return Answer(question, f"{study.ranking[0].solver}, the only exact solver timed", "")
     leader, second = study.ranking[:2]
+    if study.wall_leader:
+        detail = f"{leader.solver} spent much of its time off the CPU, so no factor is quoted."
+        return Answer(question, _by_each_clock(study), detail, "warn")
     if second.failed:
         missed = f"{second.failed:,} of {counted(second.instances, 'instance')}"
         return Answer(question, leader.solver, f"The next, {second.solver}, failed on {missed}.")
     headline = _headline(leader.solver, second.solver, second.ratio, "at least " * second.censored)
     return Answer(question, headline, _basis(second.ratio, second.instances, "", study))
+
+
+def _by_each_clock(study: Study) -> str:
+    return f"{study.ranking[0].solver} by CPU time, but {study.wall_leader} by the wall clock"
 
 
 def _headline(first: str, second: str, ratio: Ratio, least: str = "") -> str:

@@ -247,6 +247,8 @@ class Study:
         The case that the report quotes: the paper's size if the sweep has it.
     ranking
         The leader first.
+    wall_leader
+        Who leads on the wall clock, if the ranking's leader is first only because it waits.
     profiles
         Of all exact solvers, then of those that solve the reduced form.
     tuning, reductions
@@ -264,6 +266,7 @@ class Study:
     price: Price | None
     crossover: Crossover | None
     ranking: tuple[Rank, ...]
+    wall_leader: str | None
     profiles: tuple[Profile, ...]
     tuning: Duel | None
     reductions: tuple[Duel, ...]
