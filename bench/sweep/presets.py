@@ -37,7 +37,7 @@ _SMALL = (10, 14, 20, 28, 40, 70)
 _HEADLINE = Block((*STEPS, "cpsat"), _TYPICAL, (100,), seeds=5)
 # What the claims need. A verdict repeats only with many sizes, all on one side of the cache's size.
 _CLAIMS = (
-    Block(("hungarian",), _HARDEST, (270, 330, 400, 490, 600, 730, 890, 1080), seeds=2),
+    Block(("hungarian",), _HARDEST, (135, 180, 235, 300, 400, 510, 660, 860), seeds=2),
     Block(("hungarian",), _TYPICAL, (*_SMALL, 50, 100, 140, 200, 280, 400, 500), (1, 7), seeds=3),
     Block(("hungarian",), _TYPICAL, (70,), (1, 4, 8, 16, 24, 32, 48, 64, 96, 128, 160, 208), 5),
     Block(("hungarian",), _TYPICAL, (100,), (1, 16, 32, 64), seeds=5),
@@ -50,13 +50,13 @@ def _quick() -> Plan:
         *_CLAIMS,
         # Agreement on every family.
         Block(_REDUCED + _SEARCH, _HARDEST + _OTHERS + _NOT_RATES, (12,)),
-        # Growth of the general solvers, up to the paper's size.
-        Block(_REDUCED + _SEARCH, _TYPICAL, _SMALL, seeds=2),
+        # Growth of the general solvers, up to the paper's size. The least show their fixed cost.
+        Block(_REDUCED + _SEARCH, _TYPICAL, (2, 3, 4, 7, *_SMALL, 50), seeds=2),
         Block(("cpsat-default",), _TYPICAL, (5, 7, 10, 14, 20)),
         # Growth of the reduced form, up to the period of 100 ms.
         Block(_REDUCED, _TYPICAL, (100,), seeds=5),
         Block(_REDUCED, _TYPICAL, (200, 400, 700, 1000, 1400)),
-        Block(_REDUCED, _HARDEST, (270, 400, 600, 1080)),
+        Block(_REDUCED, _HARDEST, (40, 135, 300, 510, 860)),
         Block(_ON_OVERLAP, _OVERLAPPING, (10,), overlaps=(0.2, 0.6)),
         Block(_ON_OVERLAP, _ROADS, (4,), (3,)),
     )
@@ -70,14 +70,14 @@ def _full() -> Plan:
         *(replace(block, seeds=5) for block in _CLAIMS),
         Block(reduced + _SEARCH, _HARDEST + _OTHERS, (10, 20, 40)),
         Block(_REDUCED + _SEARCH, _NOT_RATES, (12,)),
-        Block(reduced + _SEARCH, _TYPICAL, (*_SMALL, 100), seeds=3),
+        Block(reduced + _SEARCH, _TYPICAL, (2, 3, 4, 7, *_SMALL, 100), seeds=3),
         Block(_SEARCH, _TYPICAL, (140, 200, 280)),
         Block(("cpsat-default",), _TYPICAL, (5, 7, *_SMALL, 100)),
         Block(("cpsat-default",), ("effects", "ties", "sparse"), (10, 20, 40)),
         Block(reduced, _TYPICAL, (200, 400, 700, 1000, 1400, 2000)),
         Block(_OURS, _TYPICAL, (2600, 3400)),
         Block(("auto", "auction"), _TYPICAL, (4400,)),
-        Block(reduced, _HARDEST, (100, 270, 400, 600, 1080)),
+        Block(reduced, _HARDEST, (135, 300, 510, 860)),
         Block(_REDUCED, _HARDEST, (1400, 2000)),
         Block(("auto", "auction"), _HARDEST, (2600,)),
         Block(_REDUCED, _OTHERS, (100, 200, 400)),
@@ -106,7 +106,7 @@ def for_pytest(axes: Mapping[str, Any]) -> Plan:
         replace(three, subchannels=(3, 7)),
         Block(("hungarian",), _TYPICAL, (*three.sizes, 140, 200, 280, 400), (1, 7), seeds=3),
         Block(("hungarian",), _TYPICAL, (100,), (2, 16, 32, 64), seeds=3),
-        Block(("hungarian",), _HARDEST, (200, 280, 400, 560, 800), seeds=3),
+        Block(("hungarian",), _HARDEST, (135, 235, 400, 510, 660, 860), seeds=3),
     )
     given = {name: value for name, value in axes.items() if value is not None}
     return Plan((replace(three, **given),) if given else blocks, RunOptions(time_limit=60))

@@ -122,11 +122,11 @@ def _fastest(study: Study) -> Answer:
     first, second = (FORMULATIONS[solver] for solver in list(lead.times)[:2])
     where = f" of {case_name(lead.case)}" if lead.case else " of several sizes or families"
     detail = [_basis(lead.ratio, lead.instances, where, study)]
-    if lead.case and lead.ratio.interval:
-        means = (f"{FORMULATIONS[s]} {with_interval(t, duration)}" for s, t in lead.times.items())
-        detail.append(f"The mean times are {listed(means)}.")
     if study.breakdown and study.breakdown.instances > 1:
         detail.append(breakdown.sentence(study.breakdown))
+    elif lead.case and lead.ratio.interval:
+        means = (f"{FORMULATIONS[s]} {with_interval(t, duration)}" for s, t in lead.times.items())
+        detail.append(f"The mean times are {listed(means)}.")
     detail += [
         f"{FORMULATIONS[t.solver]} {time_or_failure(t)}."
         for t in study.timings

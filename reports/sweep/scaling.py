@@ -77,9 +77,10 @@ def _times(study: Study) -> Table:
 
 def _families(study: Study) -> list[list[Curve]]:
     """The curves of each family that was timed at two sizes, the main ones first."""
+    lines = (curve for curve in study.curves if len(curve.timings) > 1)
     growing = [
         curves
-        for curves in grouped(study.curves, lambda curve: curve.family).values()
+        for curves in grouped(lines, lambda curve: curve.family).values()
         if any(sum(bool(t.seconds) for t in curve.timings) > 1 for curve in curves)
     ]
     first = {study.showcase.family: 0, "machol-wien": 1}

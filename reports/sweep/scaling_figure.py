@@ -20,14 +20,22 @@ _TIME = "Time to build, solve and recover"
 
 def curves_figure(families: Sequence[Sequence[Curve]], limit: float) -> Figure:
     """The main figure: a panel for each family, over its own legend of slopes."""
-    columns = 1 if len(families) > 1 else 2
+    longest = max(len(curve.solver) for curves in families for curve in curves)
+    columns = 1 if len(families) > 1 and longest > 14 else 2
     lines = math.ceil(max(map(len, families)) / columns)
     size = (style.PAGE, 3.5 + 0.17 * lines)
     with style.canvas(1, len(families), size, sharey=True) as (figure, panels):
         for axes, curves in zip(panels, families, strict=True):
             _panel(axes, curves, limit, slopes=True)
             axes.set_xlabel(ax.VEHICLES)
-            legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns)
+            legend = axes.legend(
+                loc="upper center",
+                bbox_to_anchor=(0.5, -0.16),
+                ncols=columns,
+                fontsize=7.5,
+                columnspacing=0.8,
+                handlelength=2,
+            )
             legend.set_title("Solver and slope", FontProperties(size=8.5, weight="bold"))
         _name_period(panels[-1])
         panels[0].set_ylabel(_TIME)

@@ -51,23 +51,22 @@ def _together(sources: list[Source], record: Record) -> Iterator[list[Source]]:
 
 def _wants(record: Record, number: int, instances: int) -> bool:
     timed = record.outcome is Outcome.FINISHED and 0 < len(record.rounds) < number
-    return timed and instances * sum(times.total for times in record.rounds) < BUDGET
+    # Waiting counts little, or a busy machine would get fewer rounds, where it needs them most.
+    spent = sum(max(times.cpu, times.total / 4) for times in record.rounds)
+    return timed and instances * spent < BUDGET
 
 
-def costs(rounds: Sequence[Round]) -> dict[str, Any]:
-    """A record's fields for these rounds: the median of each time."""
-    spans = ("build", "solve", "recover", "total", "cpu")
-    medians = {span: median(getattr(times, span) for times in rounds) for span in spans}
-    untold = {span: None for span in spans[:3] if not medians[span]}
-    return (
-        medians
-        | untold
-        | {
-            "rounds": tuple(rounds),
-            "repeats": sum(times.repeats for times in rounds),
-            "spread": spread([times.total for times in rounds]),
-        }
-    )
+def costs(rounds: Sequence[Round], threads: int) -> dict[str, Any]:
+    """A record's fields for these rounds. Other work only ever adds time, so the fastest counts."""
+    best = min(rounds, key=lambda times: times.cpu if threads == 1 else times.total)
+    stages = {stage: getattr(best, stage) or None for stage in ("build", "solve", "recover")}
+    return stages | {
+        "total": best.total,
+        "cpu": best.cpu,
+        "rounds": tuple(rounds),
+        "repeats": sum(times.repeats for times in rounds),
+        "spread": spread([times.total for times in rounds]),
+    }
 
 
 def spread(totals: Sequence[float]) -> float | None:

@@ -105,7 +105,7 @@ def test_a_solver_meets_each_size_in_every_round_and_in_changing_order(sweep, fo
     assert read_records(folder) == summary.records
     for record in summary.records:
         assert len(record.rounds) == rounds.ROUNDS
-        assert record.cpu == np.median([times.cpu for times in record.rounds])
+        assert record.cpu == min(times.cpu for times in record.rounds)
         assert record.repeats == sum(times.repeats for times in record.rounds)
 
 
