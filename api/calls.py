@@ -75,8 +75,8 @@ def solve(
     asked = chosen_objective(objective, partial)
     # A bare array has no labels, and its solve is too short to spend time on a frame's weights.
     named = None if type(instance) is np.ndarray else (instance := _as_instance(instance))
-    if named and named.added_rows and solver == "auto":
-        solver = "highs"  # the fastest that does not rely on the reduction
+    if named and named.added_rows and str(solver).partition("[")[0] == "auto":
+        solver = str(solver).replace("auto", "highs")  # the fastest without the reduction
     plain = solver == "auto" and asked is SUM and time_limit is None
     direct = pipeline.solve_directly(instance, options, exact) if plain else None
     result = direct or pipeline.solve(_as_instance(instance), solver, options, asked, exact)

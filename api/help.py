@@ -23,12 +23,18 @@ def _plainly(parameters: list[Any]) -> list[Any]:
     return parameters
 
 
+def _in_usage(argument: Any) -> str:
+    name = argument.metavar.strip("[].")
+    return (name if argument.required else f"[{name}]") + "..." * (argument.nargs == -1)
+
+
 class Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
         return _plainly(super().get_params(ctx))
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return [p.replace("{", "").replace("}", "") for p in super().collect_usage_pieces(ctx)]
+        arguments = [p for p in self.get_params(ctx) if p.param_type_name == "argument"]
+        return ["[OPTIONS]", *map(_in_usage, arguments)]
 
 
 class Group(TyperGroup):

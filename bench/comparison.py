@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 THREADS = 1
 _FORMULATIONS = ("pulp", "cpsat", "hungarian")
-_CONFIRMED = (Standing.EXACT, Standing.ROUNDING, Standing.AGREES, Standing.INFEASIBLE)
+_CONFIRMED = (Standing.EXACT, Standing.ROUNDING, Standing.AGREES)
 
 
 class ProofCost(NamedTuple):
@@ -118,7 +118,12 @@ def compare(
         for solver in exact
     )
     wrong = any(judgement.standing is Standing.WRONG for judgement in judged.values())
-    confirmed = any(judged[solver.name].standing in _CONFIRMED for solver in exact)
+    refuting = {
+        raw[s.name].back_end for s in exact if judged[s.name].standing is Standing.INFEASIBLE
+    }
+    confirmed = any(judged[solver.name].standing in _CONFIRMED for solver in exact) or len(
+        refuting
+    ) >= (1 if best.status is Status.INFEASIBLE else 2)
     return Comparison(
         finished and confirmed and not wrong, results, judged, declined, finished, cost
     )

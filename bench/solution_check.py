@@ -7,9 +7,7 @@ import numpy as np
 
 from v2vmatch.formulations.allocation import Allocation
 from v2vmatch.formulations.arrays import Floats
-from v2vmatch.formulations.certificate import (
-    InfeasibilityCertificate,
-)
+from v2vmatch.formulations.certificate import InfeasibilityCertificate
 from v2vmatch.formulations.check.checker import conflicts, infeasibility_fault
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.objective import OBJECTIVES, SUM, Objective, objective_of

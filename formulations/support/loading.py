@@ -80,6 +80,7 @@ def _resolve(target: str) -> Callable[..., Any]:
 
 
 def _guarded(work: Callable[[], Answer]) -> Answer:
+    streams = sys.stdout, sys.stderr
     try:
         return work()
     except (KeyboardInterrupt, MemoryError):
@@ -88,6 +89,8 @@ def _guarded(work: Callable[[], Answer]) -> Answer:
         exited = isinstance(error, SystemExit)
         what = f"it called sys.exit({', '.join(map(repr, error.args))})" if exited else None
         raise UserCodeError(f"{what or one_line(error)}{_place(error)}") from error
+    finally:  # code that silences itself by replacing them would swallow our answer too
+        sys.stdout, sys.stderr = streams
 
 
 def _place(error: BaseException) -> str:

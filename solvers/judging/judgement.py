@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
 
-from v2vmatch.formulations.certificate import (
-    InfeasibilityCertificate,
-)
+from v2vmatch.formulations.certificate import InfeasibilityCertificate
 from v2vmatch.formulations.check.checker import infeasibility_fault
 from v2vmatch.formulations.check.integers import exact_sum
 from v2vmatch.formulations.check.objective import OBJECTIVES, SUM, Merit, Objective

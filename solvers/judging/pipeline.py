@@ -85,6 +85,8 @@ def _needs_judging(instance: Instance, raw: Result, exact: bool) -> bool:
     if raw.status in (Status.TIMEOUT, Status.ERROR, Status.BOUND):
         return exact and raw.status is Status.BOUND and raw.bound is not None
     branched = raw.proof is Proof.CERTIFICATE and instance.overlapping
+    if raw.bound is not None and raw.objective is not None:  # its own allocation may beat it
+        exact = exact or instance.sign * raw.objective > instance.sign * raw.bound
     return exact or branched or raw.proof is Proof.SEARCH
 
 
@@ -96,12 +98,17 @@ def run(
     if reason := dispatch.declining(instance, solver, objective):
         raise Declined(reason)
     require_subnormals(instance.weights)
-    if solver.name == "auto":
+    if is_auto := solver.name.partition("[")[0] == "auto":
         auto.load(instance.overlapping)
     result = METHODS[objective.name].run(instance, solver, options)
     result.solver, result.criterion = solver.name, objective.name
     # ``auto`` may need CP-SAT only where clusters overlap.
-    result.back_end = "auto" if solver.name == "auto" and instance.separable else solver.back_end
+    if is_auto and instance.separable:
+        result.back_end = "auto"
+    elif solver.back_end != solver.target:
+        result.back_end = solver.back_end
+    else:  # a plug-in that declares none may have handed on the result of a solver of ours
+        result.back_end = result.back_end or solver.back_end
     if objective is not SUM:
         result.bound = None  # it is of one of several models
     return result

@@ -4,9 +4,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from v2vmatch.formulations.allocation import Allocation
-from v2vmatch.formulations.certificate import (
-    AnyCertificate,
-)
+from v2vmatch.formulations.certificate import AnyCertificate
 from v2vmatch.formulations.check.objective import SUM, Objective, chosen_objective, objective_of
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.instance import Instance
@@ -70,8 +68,6 @@ def verify(
         asked = chosen_objective(SUM.name if objective is None else objective, bool(leaves_out))
     if certificate is None or asked is own:
         return Verifier(instance, asked).verify(allocation, certificate)
-    if asked is not SUM and instance.vehicles:
-        raise InputError(f"certificate: this one is not for {asked.name}. Leave it out.")
     verdict = Verifier(instance, asked).verify(allocation, None)
     aside = f"The given certificate is for {own.name}, and was not used."
     return replace(verdict, reason=f"{verdict.reason} {aside}")

@@ -4,14 +4,15 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import partial, update_wrapper
 from time import perf_counter
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from v2vmatch.formulations.allocation import as_allocation
 from v2vmatch.formulations.errors import Declined, InputError
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.support.loading import UserCodeError, UserFunction
+from v2vmatch.solvers.models.request import family
 from v2vmatch.solvers.result import Options, Proof, Result, Run, Status, Timings
 from v2vmatch.solvers.running.solver import Solver
 
@@ -46,13 +47,16 @@ def declare(
     texts = {"back_end": back_end, "own_version": version, "layer": layer, "form": form}
     if not all(isinstance(text, str | None) for text in texts.values()):
         raise InputError("declare: give back_end, version, layer and form as text.")
-    texts["back_end"] = back_end and back_end.lower()
+    texts["back_end"] = back_end and family(back_end)
     takes = {"overlap": bool(overlap), "added_rows": bool(added_rows)}
     said = {field: text for field, text in texts.items() if text} | takes
 
     def attach(function: Function) -> Function:
-        setattr(function, _DECLARATION, said)
-        return function
+        own: Any = function
+        if inspect.isroutine(own) and not inspect.isfunction(own):  # a method takes no attribute
+            own = update_wrapper(partial(own), own)
+        setattr(own, _DECLARATION, said)
+        return cast(Function, own)
 
     return attach
 
@@ -119,6 +123,7 @@ def _as_result(answer: Any) -> Result:
         bound=float(answer.bound)
         if answer.bound is not None and math.isfinite(answer.bound)
         else None,
+        back_end=family(str(answer.back_end)),  # of the solver of ours whose result it hands on
         own_message=str(answer.message or ""),
         counts={str(name): _whole(name, count) for name, count in answer.counts.items()},
     )

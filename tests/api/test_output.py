@@ -77,3 +77,11 @@ def test_python_adds_nothing_when_it_exits(root):
         done = subprocess.run(command, stdout=stream, stderr=subprocess.PIPE, env=buffered)
     assert done.returncode == 0
     assert b"pipe" not in done.stderr.lower()
+
+
+@pytest.mark.parametrize(
+    ("command", "usage"),
+    [("compare", "[FILE] "), ("library", "[TIER|NAME]... "), ("verify", "FILE SOLUTION ")],
+)
+def test_the_usage_line_shows_each_argument_as_one_types_it(cli, command, usage):
+    assert f"{command} [OPTIONS] {usage}" in cli(command, "--help").out

@@ -48,3 +48,20 @@ def test_the_command_names_what_it_proved(cli, tmp_path):
 def test_a_heuristic_declines_any_objective_but_the_sum(asked):
     comparison = vm.compare(UNEVEN, ["hungarian", "greedy"], **asked)
     assert (comparison.agree, list(comparison.declined)) == (True, ["greedy"])
+
+
+QUESTIONS = {
+    "sum": {"objective": "sum"},
+    "max-min": {"objective": "max-min"},
+    "partial": {"partial": True},
+}
+
+
+@pytest.mark.parametrize("asked", QUESTIONS)
+@pytest.mark.parametrize("own", QUESTIONS)
+def test_the_argument_decides_whatever_the_certificate_is_for(own, asked):
+    found = vm.solve(UNEVEN, exact=True, **QUESTIONS[own])
+    verdict = vm.verify(UNEVEN, found.allocation, found.certificate, **QUESTIONS[asked])
+    assert verdict.criterion == asked
+    assert verdict.optimal == ((own == "max-min") == (asked == "max-min"))
+    assert ("not used" in verdict.reason) == (own != asked)

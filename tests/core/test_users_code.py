@@ -213,3 +213,18 @@ def test_a_scheduler_that_fails_gets_no_credit_for_the_random_stand_in(tmp_path)
     report = (tmp_path / "report.md").read_text()
     assert "Only jammed ran without failing" in report
     assert "not ranked: failed in 1 period" in report
+
+
+@kinds
+def test_code_that_replaces_standard_output_does_not_swallow_the_answer(cli, write, kind):
+    write("sys.stdout = sys.stderr = __import__('io').StringIO()")
+    assert cli(*COMMANDS[kind], f"mine:{kind}", "--json").json
+
+
+def test_a_method_can_be_declared():
+    class Licensed:
+        def solve(self, instance, order=1):
+            return [1, 0][::order], [0, 0]
+
+    result = vm.solve(WEIGHTS, vm.declare(back_end="GUROBI_CMD")(Licensed().solve))
+    assert (result.status, result.solver, result.back_end) == ("optimal", "solve", "gurobi")

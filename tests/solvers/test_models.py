@@ -312,3 +312,37 @@ def test_the_cvxpy_example_is_a_layer_on_highs_that_tells_its_build_time(root):
         )
         assert result.objective == (best and model.instance.sign * best[1])
         assert (result.back_end, result.timings.build > 0) == ("highs", best is not None)
+
+
+def without_the_diagonal():
+    model = vm.formulate([[9, 1], [2, 8]])
+    return model.with_rows(model.vehicle == model.subframe, upper=0)
+
+
+def test_a_function_that_hands_on_a_back_ends_result_does_not_confirm_it():
+    @vm.declare(added_rows=True)
+    def wrapper(instance):
+        return vm.solve(instance, "highs")
+
+    assert not vm.compare(without_the_diagonal(), ["highs", wrapper]).agree
+    assert vm.compare(without_the_diagonal(), ["cpsat", wrapper]).agree
+
+
+def test_one_back_ends_word_does_not_confirm_infeasibility():
+    model = without_the_diagonal()
+    impossible = model.with_rows(model.vehicle != model.subframe, upper=1)
+    assert not vm.compare(impossible, ["highs", "pulp"]).agree
+    assert vm.compare(impossible, ["highs", "cpsat"]).agree
+
+
+def test_auto_gives_way_to_highs_with_settings_too():
+    assert vm.solve(without_the_diagonal(), "auto[threads=1]").objective == 3
+
+
+def test_solve_rejects_a_bound_that_the_solvers_own_allocation_beats():
+    def heuristic(instance):
+        return vm.Result(vm.Status.FEASIBLE, ([0, 1], [0, 0]), bound=5)
+
+    result = vm.solve([[9, 1], [2, 8]], heuristic)
+    assert result.status == "error"
+    assert "own bound is 5" in result.message
