@@ -96,7 +96,12 @@ class InfeasibilityCertificate:
 
 
 @dataclass(frozen=True)
-class MaxMinCertificate:
+class CompoundCertificate:
+    """The base of every objective's certificate but the sum's. Its fields hold the others."""
+
+
+@dataclass(frozen=True)
+class MaxMinCertificate(CompoundCertificate):
     """Proves the best worst weight, and then the best sum.
 
     Attributes
@@ -115,7 +120,7 @@ class MaxMinCertificate:
 
 
 @dataclass(frozen=True)
-class PartialCertificate:
+class PartialCertificate(CompoundCertificate):
     """Proves how few vehicles can be left out, and then the best sum.
 
     Attributes
@@ -134,7 +139,7 @@ class PartialCertificate:
     total: Certificate
 
 
-AnyCertificate = Certificate | InfeasibilityCertificate | MaxMinCertificate | PartialCertificate
+AnyCertificate = Certificate | InfeasibilityCertificate | CompoundCertificate
 
 
 def trees_of(certificate: AnyCertificate | None) -> tuple[Tree, ...]:
@@ -144,16 +149,20 @@ def trees_of(certificate: AnyCertificate | None) -> tuple[Tree, ...]:
             return certificate.trees
         case InfeasibilityCertificate(tree=Tree() as tree):
             return (tree,)
-        case MaxMinCertificate():
-            return trees_of(certificate.blocked) + certificate.total.trees
-        case PartialCertificate():
-            return certificate.count.trees + certificate.total.trees
+        case CompoundCertificate():
+            return tuple(tree for part in _parts(certificate) for tree in trees_of(part))
     return ()
 
 
 def size_of(certificate: AnyCertificate | None) -> tuple[int, int]:
     """How many nodes its trees have, and how many prices it holds in all."""
     trees = trees_of(certificate)
-    parts = (certificate, getattr(certificate, "count", None), getattr(certificate, "total", None))
-    prices = sum(part.rounded().size for part in parts if isinstance(part, Certificate))
+    prices = sum(p.rounded().size for p in _parts(certificate) if isinstance(p, Certificate))
     return sum(len(t.nodes) for t in trees), prices + sum(t.price_count for t in trees)
+
+
+def _parts(certificate: AnyCertificate | None) -> list[AnyCertificate | None]:
+    if not isinstance(certificate, CompoundCertificate):
+        return [certificate]
+    fields = vars(certificate).values()
+    return [part for f in fields if isinstance(f, AnyCertificate) for part in _parts(f)]

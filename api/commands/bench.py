@@ -11,6 +11,7 @@ import typer
 
 from v2vmatch import sweeps
 from v2vmatch.console import Exit, JsonFlag, err, note, print_json, say
+from v2vmatch.formulations.check.objective import CHOICES
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.instance_options import Reader, reads_instance
 
@@ -65,7 +66,7 @@ def command(
     overlaps: Annotated[Words, _what("For junction, chain and ring.", "SHARE,…")] = None,
     seeds: Annotated[int | None, _what("Instances of each size.", "COUNT")] = None,
     floats: Annotated[bool, _what("Do not round to whole bit/s.", None, "--float")] = False,
-    objective: Annotated[str | None, _what("sum (the default) or max-min.", "NAME")] = None,
+    objective: Annotated[str | None, _what("By default sum.", "|".join(CHOICES))] = None,
     partial: Annotated[
         bool, _what("Serve as many vehicles as possible, if not all.", None, "--partial")
     ] = False,

@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+from v2vmatch.formulations.check.objective import OBJECTIVES
+
+if TYPE_CHECKING:
+    Criterion = str
+else:
+    Criterion = Literal[tuple(OBJECTIVES)]  # so that reading a record checks it
 
 UPHELD = ("exact", "rounding", "agrees", "infeasible")
 
@@ -86,7 +93,7 @@ class Record:
     clusters: int = 0
     overlap: float = 0.0
     sense: str = "max"
-    criterion: Literal["sum", "max-min", "partial"] = "sum"  # ``objective`` is taken, by the value
+    criterion: Criterion = "sum"  # ``objective`` is taken, by the value
 
     outcome: Outcome
     status: str | None = None

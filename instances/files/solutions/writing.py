@@ -6,6 +6,7 @@ from typing import Any
 
 from v2vmatch.formulations.allocation import UNALLOCATED
 from v2vmatch.formulations.certificate import trees_of
+from v2vmatch.formulations.check.objective import OBJECTIVES
 from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import AXES
 from v2vmatch.instances.files import stored
@@ -15,13 +16,14 @@ from v2vmatch.instances.files.source import PathLike
 from v2vmatch.instances.files.tables import table_writing
 
 SOLUTION_ENDINGS = (".json", *table_writing.TABLE_ENDINGS)
+_OF_FORMAT_1 = (None, "sum", "max-min")
 
 
 def solution_document(instance: Instance, solution: Solution) -> dict[str, Any]:
     """The solution as JSON values."""
     _, *rows = allocation_rows(instance, solution)
     document = _summary(instance, solution)
-    if solution.criterion == "partial":
+    if solution.criterion and OBJECTIVES[solution.criterion].leaves_out:
         document["unserved"] = [row[0] for row in rows if row[1] is None]
     return document | {
         "allocation": [{"vehicle": i, "subframe": a, "subchannel": k} for i, a, k, _ in rows],
@@ -64,7 +66,7 @@ def write_solution(instance: Instance, solution: Solution, path: PathLike) -> No
 
 
 def _summary(instance: Instance, solution: Solution) -> dict[str, Any]:
-    newer = solution.criterion == "partial" or trees_of(solution.certificate)
+    newer = solution.criterion not in _OF_FORMAT_1 or trees_of(solution.certificate)
     return {
         "format": NEWEST_FORMAT if newer else 1,
         "status": solution.status,
