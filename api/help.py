@@ -24,8 +24,8 @@ def _plainly(parameters: list[Any]) -> list[Any]:
 
 
 def _in_usage(argument: Any) -> str:
-    name = argument.metavar.strip("[].")
-    return (name if argument.required else f"[{name}]") + "..." * (argument.nargs == -1)
+    name: str = argument.metavar.strip("[].")
+    return (name if argument.required else f"[{name}]") + ("..." if argument.nargs == -1 else "")
 
 
 class Command(TyperCommand):

@@ -43,8 +43,19 @@ class Allocation:
 
     def pick(self, weights: Floats) -> Floats:
         """The weight of each served vehicle on its own resource."""
-        served = np.flatnonzero(self.subframe != UNALLOCATED)
+        served: Ints = (self.subframe != UNALLOCATED).nonzero()[0]
         return weights[served, self.subframe[served], self.subchannel[served]]
+
+
+def own_allocation(subframe: Ints, subchannel: Ints) -> Allocation:
+    """From a kernel's two arrays. Checking them would add a tenth to a small solve."""
+    allocation = object.__new__(Allocation)
+    _SUBFRAME(allocation, subframe)
+    _SUBCHANNEL(allocation, subchannel)
+    return allocation
+
+
+_SUBFRAME, _SUBCHANNEL = (vars(Allocation)[name].__set__ for name in ("subframe", "subchannel"))
 
 
 def as_allocation(answer: object) -> Allocation:

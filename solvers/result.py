@@ -19,6 +19,8 @@ from v2vmatch.formulations.support.display import Tabular
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_COPIED = 1024  # so few weights are copied sooner than a vehicle's own are picked
+
 
 class Status(StrEnum):
     """How a run ended. ``bound`` marks a relaxation, whose allocation may have conflicts."""
@@ -106,8 +108,10 @@ class Result(Tabular):
     def labelled(self, instance: Instance) -> "Result":
         """Keep what ``to_frame`` needs. The instance itself would hold on to all its weights."""
         self._labels, self._weights = instance.labels, None
-        if self.allocation is not None and self.status is not Status.ERROR:
-            self._weights = self.allocation.pick(instance.weights)
+        if (weights := instance.weights).size <= _COPIED:
+            self._weights = weights.copy()
+        elif self.allocation is not None and self.status is not Status.ERROR:
+            self._weights = self.allocation.pick(weights)
         return self
 
     def to_frame(self) -> "DataFrame":
@@ -115,7 +119,10 @@ class Result(Tabular):
         from v2vmatch.formulations.allocation_frame import allocation_frame
 
         allocation = None if self.status is Status.ERROR else self.allocation
-        return allocation_frame(allocation, self._labels or Labels(), self._weights)
+        weights = self._weights
+        if weights is not None and weights.ndim > 1:
+            weights = allocation.pick(weights) if allocation else None
+        return allocation_frame(allocation, self._labels or Labels(), weights)
 
     def _headline(self) -> str:
         facts = [f"objective {self.objective!r}"] * (self.objective is not None)

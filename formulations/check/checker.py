@@ -49,16 +49,16 @@ def violation(instance: Instance, allocation: Allocation, partial: bool = False)
     if len(subframe) != instance.vehicles:
         return f"The allocation has {len(subframe)} vehicles, the instance {instance.vehicles}."
     served = subframe != UNALLOCATED
-    for i in () if partial else np.flatnonzero(~served):  # (3b)
+    for i in () if partial else (~served).nonzero()[0]:  # (3b)
         return f"A vehicle is missing: {name('vehicle', i)} has no resource."
     outside = (subframe < 0) | (subframe >= instance.subframes)
     outside |= (subchannel < 0) | (subchannel >= instance.subchannels)
-    for i in np.flatnonzero(served & outside):
+    for i in (served & outside).nonzero()[0]:
         return (
             f"No such resource: {name('vehicle', i)} has subframe {subframe[i]}, subchannel "
             f"{subchannel[i]}, in a grid of {instance.subframes} × {instance.subchannels}."
         )
-    for i in np.flatnonzero(served)[np.isinf(allocation.pick(instance.weights))]:
+    for i in served.nonzero()[0][np.isinf(allocation.pick(instance.weights))]:
         return (
             f"A forbidden edge: {name('vehicle', i)} may not use "
             f"{name('subframe', subframe[i])}, {name('subchannel', subchannel[i])}."

@@ -6,7 +6,7 @@
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
@@ -96,28 +96,27 @@ def method_for(instance: Instance) -> int:
     return any_method(max(map(len, instance.clusters), default=0), instance.subframes)
 
 
-@contextmanager
-def one_off(instance: Instance) -> Iterator[None]:
+def one_off(instance: Instance) -> AbstractContextManager[None]:
     """Solve a small instance in NumPy if the kernels would have to be compiled first.
 
     That happens once in a process: who solves twice may well solve many. It is decided when a
     step is first needed, since many solvers need none.
     """
-    token = _SPARED.set(_SPARED.get() if _settled else cache(lambda: _spare(instance)))
-    try:
-        yield
-    finally:
-        _SPARED.reset(token)
+    return nullcontext() if _settled else _setting(_SPARED, cache(lambda: _spare(instance)))
+
+
+def last_instance() -> AbstractContextManager[None]:
+    """The process ends after this instance, so for a small one even the cache is too slow."""
+    return _setting(_LAST, True)
 
 
 @contextmanager
-def last_instance() -> Iterator[None]:
-    """The process ends after this instance, so for a small one even the cache is too slow."""
-    token = _LAST.set(True)
+def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _LAST.reset(token)
+        variable.reset(token)
 
 
 def undecided(given: object) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from v2vmatch.formulations.allocation import Allocation
+from v2vmatch.formulations.allocation import own_allocation
 from v2vmatch.formulations.arrays import Floats, Ints
 from v2vmatch.formulations.certificate import Certificate, InfeasibilityCertificate
 from v2vmatch.formulations.errors import InputError
@@ -31,9 +31,10 @@ from v2vmatch.solvers.kernels.codes import (
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import BRIEF, NEVER, cores, deadline_after, map_stoppably
 
-_WORTH_THREADS, _WORTH_A_KERNEL = 10**6, 2 * 10**5  # edges
+_WORTH_THREADS, _WORTH_A_KERNEL, _WORTH_THE_CPU_CLOCK = 10**6, 2 * 10**5, 10**4  # edges
 # Stages share the elapsed time as they shared the CPU, so that a wait for a core falls on both.
 _work_clock = perf_counter if sys.platform == "win32" else process_time  # there it ticks in 16 ms
+_OPTIMAL, _ROUNDING = Status.OPTIMAL, Proof.ROUNDING  # looking a member up is slow
 _FLOAT64 = np.dtype(np.float64)
 _CONVERTED = ("float32", "float64", "int8", "int16", "int32", "int64")
 
@@ -99,7 +100,8 @@ def solve_array(weights: NDArray[Any], sign: int, warm_start: Result | None) -> 
     elif k == 1 and sign == 1:
         gains, ordinary = weights.reshape(n, m), True  # unless the assignment says otherwise
     else:
-        gains, ordinary = cluster_gains(weights, _everyone(n), sign)
+        gains = np.empty((n, m))
+        ordinary = steps.reduce(weights, _everyone(n), float(sign), gains)
     if not ordinary:
         return None
     reduced = perf_counter()
@@ -112,7 +114,7 @@ def solve_array(weights: NDArray[Any], sign: int, warm_start: Result | None) -> 
         )
     build, solve = reduced - started, perf_counter() - reduced
     if status == SOLVED:
-        result = _solved(weights, sign, column, price[None], work, build, solve)
+        result = _solved(steps, weights, sign, column, price[None], work, build, solve)
         result.solver = "auto"
         return result if result.objective is not None else None
     failure = (
@@ -139,7 +141,8 @@ def _reducer(weights: NDArray[Any]) -> Callable[[Floats], bool] | None:
 
 def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     """Solve disjoint clusters, none of which has more vehicles than subframes."""
-    name = code.chosen(method).NAME
+    name = (kernels := code.chosen(method)).NAME
+    clock = _work_clock if instance.weights.size >= _WORTH_THE_CPU_CLOCK else perf_counter
     started, deadline = perf_counter(), deadline_after(options.time_limit)
     clusters, last = members(instance), options.warm_start if method == AUTO else None
     starts = _warm_prices(last, len(clusters), instance.subframes)
@@ -147,16 +150,16 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     busy = reducing.copy()
 
     def solve_one(g: int, stop: Ints) -> Matched:
-        began = _work_clock()
+        began = clock()
         if g and (perf_counter() > deadline or stop[0]):
             return Matched(STOPPED, clusters[g], np.empty(0), 0)
         gains, ordinary = cluster_gains(instance.weights, clusters[g], instance.sign)
-        reducing[g] = _work_clock() - began
+        reducing[g] = clock() - began
         if ordinary:
             matched = match(gains, method, deadline, None if starts is None else starts[g], stop)
         else:
             matched = _match_huge(gains, method, deadline, stop)
-        busy[g] = _work_clock() - began
+        busy[g] = clock() - began
         return matched
 
     several = len(clusters) > 1 and instance.weights.size >= _WORTH_THREADS
@@ -176,7 +179,8 @@ def solve_clusters(instance: Instance, options: Options, method: int) -> Result:
     for g, part in enumerate(parts):
         subframe[clusters[g]], prices[g] = part.column, part.price
     steps = sum(part.steps for part in parts)
-    return _solved(instance.weights, instance.sign, subframe, prices, steps, build, elapsed - build)
+    stages = build, elapsed - build
+    return _solved(kernels, instance.weights, instance.sign, subframe, prices, steps, *stages)
 
 
 @lru_cache(maxsize=64)
@@ -211,6 +215,7 @@ def _failure(clusters: list[Ints], parts: list[Matched]) -> Result | None:
 
 
 def _solved(
+    kernels: Any,
     weights: NDArray[Any],
     sign: int,
     subframe: Ints,
@@ -219,20 +224,23 @@ def _solved(
     build: float,
     solve: float,
 ) -> Result:
-    kernels, started, size = code.chosen(HUNGARIAN), perf_counter(), weights.size
+    started, size = perf_counter(), weights.size
     subchannel, place = np.empty(len(subframe), np.int64), subframe
     if weights.dtype is not _FLOAT64 or not weights.flags.c_contiguous:
         own = weights[_everyone(len(subframe)), subframe, None]
         weights, place = np.ascontiguousarray(own, _FLOAT64), 0 * subframe
     objective, error = kernels.recover(weights, float(sign), place, prices, subchannel)
-    return Result(
-        Status.OPTIMAL,
-        Allocation(subframe, subchannel),
+    return Result(  # without keywords, which would add a tenth to a small solve
+        _OPTIMAL,
+        own_allocation(subframe, subchannel),
         Certificate(prices),
         Timings(build, solve, perf_counter() - started),
         objective if math.isfinite(objective) else None,
-        proof=Proof.ROUNDING,
-        rounding_bound=error,
-        counts={"reduction": size, "assignment": steps},
-        code=kernels.NAME,
+        "",
+        _ROUNDING,
+        "",
+        error,
+        {"reduction": size, "assignment": steps},
+        (),
+        kernels.NAME,
     )

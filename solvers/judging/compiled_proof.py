@@ -11,6 +11,8 @@ from v2vmatch.solvers.assignment import code
 from v2vmatch.solvers.kernels.codes import UNPROVEN
 from v2vmatch.solvers.result import Proof, Result, Status, Timings
 
+_OPTIMAL, _PROVEN = Status.OPTIMAL, Proof.CERTIFICATE  # looking a member up is slow
+
 
 def proven(weights: Floats, sign: int, raw: Result) -> Result | None:
     """The solver's own allocation with an exact certificate, or None if this cannot show one."""
@@ -28,27 +30,18 @@ def proven(weights: Floats, sign: int, raw: Result) -> Result | None:
     exponent = steps.prove(weights, float(sign), floor, *resources, rough[0], prices[0])
     if exponent == UNPROVEN:
         return None
-    certificate: Certificate | MaxMinCertificate = Certificate.of_multiples(prices, exponent)
+    exact = Certificate.of_multiples(prices, exponent)
+    certificate: Certificate | MaxMinCertificate = exact
     if isinstance(found, MaxMinCertificate):
         if not _rules_out_better(weights, sign, found):
             return None
-        certificate = MaxMinCertificate(
-            found.worst, found.blocked, Certificate.of_multiples(prices, exponent)
-        )
-    timings = Timings(*raw.timings[:3], perf_counter() - started)
-    return Result(
-        Status.OPTIMAL,
-        allocation,
-        certificate,
-        timings,
-        raw.objective,
-        raw.solver,
-        Proof.CERTIFICATE,
-        counts=raw.counts,
-        code=raw.code,
-        criterion=raw.criterion,
-        back_end=raw.back_end,
-    )
+        certificate = MaxMinCertificate(found.worst, found.blocked, exact)
+    build, solve, recover, _ = raw.timings
+    timings = Timings(build, solve, recover, perf_counter() - started)
+    result = Result(_OPTIMAL, allocation, certificate, timings, raw.objective, raw.solver, _PROVEN)
+    result.counts, result.code = raw.counts, raw.code
+    result.criterion, result.back_end = raw.criterion, raw.back_end
+    return result
 
 
 def _rules_out_better(weights: Floats, sign: int, certificate: MaxMinCertificate) -> bool:

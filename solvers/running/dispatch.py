@@ -54,8 +54,8 @@ def declining(instance: Instance, solver: Solver, objective: Objective = SUM) ->
         )
     if instance.added_rows and (reason := _against_added_rows(solver, objective)):
         return f"{solver.name} declines the added rows: {reason}. Use highs, pulp or cpsat."
-    whole = instance.separable and solver.form != "pairwise"
-    if objective is not SUM and not whole and ("relax", True) in solver.given:
+    relaxed = objective is not SUM and ("relax", True) in solver.given
+    if relaxed and (solver.form == "pairwise" or not instance.separable):
         return f"{solver.name} declines: this LP may not be whole, so it bounds only the sum."
     if objective.leaves_out and not solver.leaves_out and instance.overlapping:
         return (

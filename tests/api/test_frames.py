@@ -133,3 +133,12 @@ def test_a_wide_frame_keeps_its_texts_and_a_vehicle_left_out_keeps_the_types():
     wide = pd.DataFrame([[1.0, 5], [5, 1], [0, 0]], index=["0", "1", "2"], columns=["7", "8"])
     frame = vm.solve(wide, partial=True).to_frame().fillna({"subframe": "none"})
     assert frame[["vehicle", "subframe"]].values.tolist() == [["0", "8"], ["1", "7"], ["2", "none"]]
+
+
+@pytest.mark.parametrize("subframes", [2, 600])
+def test_a_frame_keeps_the_weights_of_the_time_of_the_solve(subframes):
+    weights = np.zeros((2, subframes, 1))
+    weights[0, 1], weights[1, 0] = 5, 7
+    result = vm.solve(vm.Instance(weights))
+    weights[:] = 0
+    assert result.to_frame()["weight"].tolist() == [5, 7]

@@ -84,7 +84,7 @@ class Task:
             form=self.solver.form,
             commit=this_commit(),
             settings=self.solver.settings | revision,
-            criterion=self.options.criterion,  # type: ignore[arg-type]
+            criterion=self.options.criterion,
             outcome=outcome,
             time_limit=self.options.time_limit,
             memory_limit=self.options.memory_bytes,
