@@ -62,6 +62,13 @@ def test_no_advice_drops_rows_that_a_column_tells_apart(run, command, text, colu
     assert "Remove" not in error
 
 
+def test_edges_under_unknown_headings_are_not_to_be_removed(run):
+    error = run("tx,rx,gain\n1,2,0.5\n2,1,0.5\n1,3,0.2\n3,1,0.2").err
+    assert '"rx"' in error
+    assert "vehicle,subframe,subchannel,rate" in error
+    assert "remove" not in error.lower()
+
+
 def test_a_total_below_a_long_table_is_no_vehicle(run):
     text = "vehicle,subframe,rate\na,1,5\nb,2,4\nTotal,3,9"
     assert 'line 4: the row "Total" does not look like' in run(text).err

@@ -260,7 +260,13 @@ def _vehicles(
             unread = {
                 top.margin + j: h for j, h in enumerate(columns.headings) if j in columns.others
             }
-            advice = "Remove or rename one."
+            every = {top.margin + j: h for j, h in enumerate(columns.headings)}
+            advice = (
+                "If they are two vehicles, rename one. If each row is one edge, head the columns "
+                "vehicle,subframe,subchannel,rate."
+            )
+            if some := telling_columns(table, (first[label], line), every):
+                advice = f"{differing_in(some)} {advice}"
             if telling := telling_columns(table, (first[label], line), unread):
                 advice = (
                     f"{differing_in(telling)} For subchannels or clusters, give each edge a row "
