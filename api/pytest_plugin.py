@@ -80,7 +80,10 @@ def _plan(config: pytest.Config) -> "Plan":
     from v2vmatch.bench.sweep.overrides import axes_of
     from v2vmatch.bench.sweep.presets import for_pytest
 
-    return for_pytest(axes_of({name: config.getoption(f"v2v_{name}") for name in _AXES}, "--v2v-"))
+    axes = axes_of({name: config.getoption(f"v2v_{name}") for name in _AXES}, "--v2v-")
+    if "overloaded" in (axes["families"] or ()):
+        raise InputError("overloaded: not all can be served. Use `v2vmatch bench --partial`.")
+    return for_pytest(axes)
 
 
 @pytest.hookimpl(tryfirst=True)

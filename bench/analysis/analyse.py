@@ -58,6 +58,11 @@ def analyse(sources: Sequence[Source]) -> Analysis:
     if repeated := len(current) - len(records):
         notes.append(f"Where a run was repeated, its last record counts: {repeated:,} left out.")
     notes += [f"A new best: {new_best(r)}" for r in records if r.beats is not None and not r.wrong]
+    if apart := sorted({r.solver for r in records} - {r.solver for r in groups[0]}):
+        notes.append(
+            "Timed with other threads, jobs or limits, or on another machine, and so left out of "
+            f"the ranking: {', '.join(apart)}."
+        )
     if goal != "sum":
         notes.append(
             f"These are the {goal} runs: {OBJECTIVES[goal].goal}. "

@@ -113,7 +113,9 @@ def _telling(claim: Hypothesis, evidence: Sequence[Evidence]) -> tuple[Evidence,
     ample = [item for item in evidence if item.fit and item.fit.ample]
     if ample and claim.stage == "reduction":
         # It reads every weight in any family, so the one with the most sizes tests it best.
-        best = max(ample, key=lambda item: (len(item.points), item.points[-1][0])).family
+        best = max(
+            ample, key=lambda item: (len(item.points), [n for n, _ in item.points[-1:]])
+        ).family
         ample = [item for item in ample if item.family == best]
     return tuple(ample or evidence)
 

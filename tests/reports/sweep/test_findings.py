@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+import v2vmatch as vm
 from v2vmatch.bench.analysis.records.answers import Assurance
 from v2vmatch.bench.analysis.records.claims import ClaimVerdict
 from v2vmatch.bench.sweep.records import Outcome
@@ -228,3 +229,17 @@ def test_other_weights_from_one_recipe_are_not_compared(run, analysed):
     analysis = analysed([run("auto")], [run("auto", digest="other")])
     assert not analysis.comparisons
     assert "no run in common" in analysis.notes[0]
+
+
+def test_a_solver_on_other_threads_is_said_to_be_left_out_of_the_ranking(run, analysed):
+    (note,) = analysed([run("highs"), run("pulp"), run("cpsat[threads=2]", threads=2)]).notes
+    assert note.endswith("left out of the ranking: cpsat[threads=2].")
+
+
+def test_a_seed_that_is_wrong_at_every_size_leaves_the_others_a_fit_and_a_page(
+    run, folder, tmp_path
+):
+    records = [run("hungarian", n, 1e-9 * n**2) for n in SIZES]
+    records += [run("hungarian", n, seed=1, standing="wrong") for n in SIZES]
+    page = vm.report(folder(records), tmp_path / "report")
+    assert "No: 5 wrong answers" in page.read_text(encoding="utf-8")
