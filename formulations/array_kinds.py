@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from v2vmatch.formulations.arrays import MAX_EDGES
 from v2vmatch.formulations.errors import InputError
 from v2vmatch.formulations.labels import AXES, Label, Labels
+from v2vmatch.formulations.subnormals import require_subnormals
 
 
 def is_frame(given: object) -> bool:
@@ -103,5 +104,6 @@ def _masked_where_absent(given: Any) -> NDArray[Any]:
             "sparse array, in which absent ones count too. Solve each cluster on its own."
         )
     stored = given.copy() if given.format == "dia" else given.tocoo(copy=True)  # dia would drop 0
+    require_subnormals(stored.data)  # ``toarray`` adds, and so would flush them
     stored.data = np.ones(stored.data.shape, dtype=bool)
     return np.ma.MaskedArray(given.toarray(), ~stored.toarray())

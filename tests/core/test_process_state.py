@@ -11,6 +11,7 @@ import tomllib
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import v2vmatch as vm
 from v2vmatch.cli import app
@@ -47,7 +48,7 @@ def flush_to_zero():
     libm.fesetenv(state)
 
 
-@pytest.mark.parametrize("weights", [TINY, TINY_SINGLES, TINY_INSTANCE])
+@pytest.mark.parametrize("weights", [TINY, TINY_SINGLES, TINY_INSTANCE, sparse.csr_array(TINY)])
 @pytest.mark.parametrize(
     "call",
     [
@@ -61,6 +62,15 @@ def flush_to_zero():
 def test_weights_that_flush_to_zero_would_erase_are_refused(flush_to_zero, weights, call):
     with pytest.raises(vm.InputError, match="flushes tiny numbers to zero"):
         call(weights)
+
+
+@pytest.mark.parametrize("text", ["0,3e-310\n3e-310,0\n", '{"weights": [[0, 3.5E-310]]}'])
+def test_a_file_that_flush_to_zero_would_misread_is_refused(flush_to_zero, tmp_path, text):
+    (file := tmp_path / "weights").write_text(text)
+    with pytest.raises(vm.InputError, match="flushes tiny numbers to zero"):
+        vm.read_instance(file)
+    file.write_text(text.replace("-310", "-31"))
+    assert vm.read_instance(file).weights.max() >= 3e-31
 
 
 def test_ordinary_weights_are_proven_under_flush_to_zero(flush_to_zero):

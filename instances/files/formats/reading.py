@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from v2vmatch.formulations.array_kinds import is_frame
 from v2vmatch.formulations.instance import Instance
+from v2vmatch.formulations.subnormals import require_subnormals_in
 from v2vmatch.formulations.support.wording import counted
 from v2vmatch.instances.files.options import Doubt, ReadOptions
 
@@ -74,6 +75,7 @@ def read(path: "str | os.PathLike[str] | DataFrame | ArrayLike", options: ReadOp
     if isinstance(path, str | os.PathLike):
         with source.opened(path) as opened, detection.drafted(opened, options) as found:
             instance, notes = draft.finish(found, options, opened.notes), opened.notes
+            require_subnormals_in(opened.name, opened.path)
     else:
         if is_frame(path):
             from v2vmatch.instances.files.tables.frames import frame_table, with_own_values
