@@ -64,6 +64,8 @@ class Job:
             finally:
                 found["modules"] = dict(worker.modules)
             found |= costs
+            if task.solver.plugin and answers[0].back_end:  # it may hand on one of ours' result
+                found["back_end"] = answers[0].back_end
             found |= self._judged(answers, task)
         except Failure as failure:
             outcome, found["message"] = failure.outcome, str(failure)

@@ -79,7 +79,7 @@ class Task:
             solver=self.solver.name,
             kind=self.solver.kind,
             version=self.solver.version,
-            back_end=self.solver.back_end,
+            back_end=found.pop("back_end", self.solver.back_end),
             layer=self.solver.layer,
             form=self.solver.form,
             commit=this_commit(),

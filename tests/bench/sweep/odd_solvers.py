@@ -164,3 +164,7 @@ def allow_branching(allowed):
     reference = getattr(pipeline.reference, "func", pipeline.reference)
     pipeline.reference = reference if allowed else partial(reference, quick=True)
     judging._reference.cache_clear()
+
+
+def hands_on(instance):
+    return vm.solve(instance, "highs")

@@ -133,3 +133,9 @@ def test_a_solver_that_cannot_be_loaded_stops_the_sweep_before_it_writes(sweep, 
     with pytest.raises(InputError, match="odd_solvers:absent cannot be loaded"):
         sweep("odd_solvers:absent")
     assert not folder.exists()
+
+
+def test_a_plug_in_that_hands_on_our_result_has_its_back_end(sweep):
+    records = sweep("highs", "odd_solvers:hands_on", "odd_solvers:sound").records
+    assert [record.back_end for record in records[:2]] == ["highs", "highs"]
+    assert records[2].back_end != "highs"
