@@ -28,6 +28,11 @@ from v2vmatch.solvers.result import (
 )
 from v2vmatch.solvers.running import registry
 
+_MAY_TAKE_LONG = 100  # vehicles in clusters that overlap
+_NO_LIMIT = (
+    "The clusters overlap, so a proof can take very long. With --time-limit you get the best "
+    "allocation so far, and a proven bound."
+)
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _EXITS = {
     Status.INFEASIBLE: Exit.INFEASIBLE,
@@ -68,6 +73,8 @@ def command(
     chosen_objective(objective, partial)
     checked_options(time_limit, seed=seed)
     instance = read(file)
+    if instance.overlapping and time_limit is None and instance.vehicles >= _MAY_TAKE_LONG:
+        note(_NO_LIMIT)
     with code.last_instance():
         result = calls.solve(
             instance,

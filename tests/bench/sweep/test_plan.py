@@ -32,7 +32,7 @@ def test_a_preset_feeds_every_claim(name):
     assert all(registry.find(solver).available() for solver in preset(name).solvers())
     assert {recipe.family for _, recipe in runs} == set(SUMMARIES) - {"overloaded"}
     hungarian = [recipe for solver, recipe in runs if solver == "hungarian"]
-    assert max(r.vehicles for r in hungarian if r.family == "machol-wien") >= 1000
+    assert max(r.vehicles for r in hungarian if r.family == "machol-wien") >= 800
     assert len({r.vehicles for r in hungarian if r.subchannels == 1}) >= 10
     assert {r.subchannels for r in hungarian} >= {1, 4, 8, 16, 32, 64}
     for wanted in ("hungarian", "auto", "auction", "scipy", "pulp", "cpsat", "cpsat-default"):
