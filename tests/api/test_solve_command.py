@@ -147,6 +147,6 @@ def test_a_bad_flag_gets_one_line_and_exit_2(cli, instance, tmp_path, monkeypatc
 
 
 def test_large_overlapping_clusters_without_a_limit_get_a_hint_before_the_search(cli, tmp_path):
-    cli("generate", "chain", "--vehicles", 4, "--clusters", 40, "-o", path := tmp_path / "w.npz")
+    cli("generate", "chain", "--vehicles", 10, "--clusters", 15, "-o", path := tmp_path / "w.npz")
     assert "--time-limit" in cli("solve", path).err
     assert "--time-limit" not in cli("solve", path, "--time-limit", 60).err
