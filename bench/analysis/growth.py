@@ -9,6 +9,7 @@ import numpy as np
 from v2vmatch.bench.analysis.records.claims import (
     COUNT_TOLERANCE,
     LEAST_SIZES,
+    LEAST_SPAN,
     ClaimVerdict,
     PowerLaw,
     Relation,
@@ -54,9 +55,15 @@ def fit_power_law(
     finished = sorted(logs.keys() - bounded)
     if len(finished) < 2:
         return None
-    start = min(finished[-1] / span, finished[-LEAST_SIZES:][0])
-    kept = [size for size in sorted(logs) if size >= start]
     means = {size: float(np.mean(logs[size])) for size in sorted(logs)}
+    every = np.log(np.array(finished, np.float64)), np.array([means[size] for size in finished])
+    found = fit_with_fixed_cost(*every) if shape is Shape.FIXED_COST else None
+    start = min(finished[-1] / span, finished[-LEAST_SIZES:][0])
+    if found and start > finished[0]:  # taking off a cost that is most of a value leaves noise
+        clear = next((size for size in finished if means[size] >= math.log(2 * found[3])), start)
+        enough = [size for size in finished[: 1 - LEAST_SIZES] if LEAST_SPAN * size <= finished[-1]]
+        start = max(start, min(clear, max(enough, default=start)))
+    kept = [size for size in means if size >= start]
     x, y = np.log(np.array(kept, np.float64)), np.array([means[size] for size in kept])
     late = np.array([size in bounded for size in kept])
     measured = tuple(size for size in kept if size not in bounded)
@@ -71,8 +78,6 @@ def fit_power_law(
 
     if shape is Shape.LINE and len(measured) > 2 and not cut_off:
         return law(*fit_affine(x, y), 0.0, len(measured) - 2)
-    every = np.log(np.array(finished, np.float64)), np.array([means[size] for size in finished])
-    found = fit_with_fixed_cost(*every) if shape is Shape.FIXED_COST else None
     fixed = min(found[3], _MOST_FIXED * math.exp(y.min())) if found else 0.0
     if found and len(measured) == len(finished):  # the same sizes must tell all three numbers
         curve = law(*found, len(measured) - 3)
