@@ -31,7 +31,8 @@ from v2vmatch.solvers.kernels.codes import (
 from v2vmatch.solvers.result import Options, Proof, Result, Status, Timings
 from v2vmatch.solvers.stopping import BRIEF, NEVER, cores, deadline_after, map_stoppably
 
-_WORTH_THREADS, _WORTH_A_KERNEL, _WORTH_THE_CPU_CLOCK = 10**6, 2 * 10**5, 10**4  # edges
+_WORTH_THREADS, _WORTH_A_KERNEL = 10**6, 2 * 10**5  # edges
+_WORTH_THE_CPU_CLOCK = 5 * 10**5  # edges; with fewer, reading it would show as a step in the times
 # Stages share the elapsed time as they shared the CPU, so that a wait for a core falls on both.
 _work_clock = perf_counter if sys.platform == "win32" else process_time  # there it ticks in 16 ms
 _OPTIMAL, _ROUNDING = Status.OPTIMAL, Proof.ROUNDING  # looking a member up is slow
