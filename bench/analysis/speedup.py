@@ -22,9 +22,11 @@ def lead(records: Sequence[Record], showcase: Case) -> Lead | None:
     times = shown if _count(shown) > 1 or _count(wider) < 2 else wider
     means = {solver: _mean(found) for solver, found in times.items()}
     order = sorted(means, key=lambda solver: means[solver].value)
-    ratio = paired_ratio([*times[order[1]].values()], [*times[order[0]].values()])
     case = showcase if times is shown else None
-    return Lead(case, _count(times), {solver: means[solver] for solver in order}, ratio)
+    # The first two may share more instances than all three do.
+    pair = _in_common([r for r in own if r.solver in order[:2] and case in (None, case_of(r))])
+    ratio = paired_ratio([*pair[order[1]].values()], [*pair[order[0]].values()])
+    return Lead(case, _count(pair), {solver: means[solver] for solver in order}, ratio)
 
 
 def _in_common(records: Sequence[Record]) -> Times:

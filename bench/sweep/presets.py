@@ -32,13 +32,15 @@ _NOT_RATES = ("heavy-tailed", "levels", "stand-ins", "line", "wide")
 _OVERLAPPING = ("junction", "chain", "ring")
 _ROADS = ("window", "neighbourhood", "grid")
 _SMALL = (10, 14, 20, 28, 40, 70)
+_BETWEEN = (32, 36, 45, 56, 63, 80, 90, 112, 125, 160, 180, 225, 250, 315, 350, 380)
 
 # The three formulations and the steps between them, at the paper's size.
 _HEADLINE = Block((*STEPS, "cpsat"), _TYPICAL, (100,), seeds=5)
 # What the claims need. A verdict repeats only with many sizes, all on one side of the cache's size.
 _CLAIMS = (
-    Block(("hungarian",), _HARDEST, (135, 180, 235, 300, 400, 510, 660, 860), seeds=2),
+    Block(("hungarian",), _HARDEST, (110, 150, 200, 270, 360, 480, 640, 860), seeds=2),
     Block(("hungarian",), _TYPICAL, (*_SMALL, 50, 100, 140, 200, 280, 400, 500), (1, 7), seeds=3),
+    Block(("hungarian",), _TYPICAL, _BETWEEN, (1, 7), seeds=2),
     Block(("hungarian",), _TYPICAL, (70,), (1, 4, 8, 16, 24, 32, 48, 64, 96, 128, 160, 208), 5),
     Block(("hungarian",), _TYPICAL, (100,), (1, 16, 32, 64), seeds=5),
 )
@@ -47,6 +49,7 @@ _CLAIMS = (
 def _quick() -> Plan:
     blocks = (
         _HEADLINE,
+        Block(("hungarian", "cpsat"), _TYPICAL, (100,), seeds=12),  # they make the opening factor
         *_CLAIMS,
         # Agreement on every family.
         Block(_REDUCED + _SEARCH, _HARDEST + _OTHERS + _NOT_RATES, (12,)),
@@ -55,8 +58,8 @@ def _quick() -> Plan:
         Block(("cpsat-default",), _TYPICAL, (5, 7, 10, 14, 20)),
         # Growth of the reduced form, up to the period of 100 ms.
         Block(_REDUCED, _TYPICAL, (100,), seeds=5),
-        Block(_REDUCED, _TYPICAL, (200, 400, 700, 1000, 1400)),
-        Block(_REDUCED, _HARDEST, (40, 135, 300, 510, 860)),
+        Block(_REDUCED, _TYPICAL, (200, 400, 700, 1000)),
+        Block(_REDUCED, _HARDEST, (40, 110, 270, 480, 860)),
         Block(_ON_OVERLAP, _OVERLAPPING, (10,), overlaps=(0.2, 0.6)),
         Block(_ON_OVERLAP, _ROADS, (4,), (3,)),
     )
@@ -77,7 +80,7 @@ def _full() -> Plan:
         Block(reduced, _TYPICAL, (200, 400, 700, 1000, 1400, 2000)),
         Block(_OURS, _TYPICAL, (2600, 3400)),
         Block(("auto", "auction"), _TYPICAL, (4400,)),
-        Block(reduced, _HARDEST, (135, 300, 510, 860)),
+        Block(reduced, _HARDEST, (110, 270, 480, 860)),
         Block(_REDUCED, _HARDEST, (1400, 2000)),
         Block(("auto", "auction"), _HARDEST, (2600,)),
         Block(_REDUCED, _OTHERS, (100, 200, 400)),
@@ -105,8 +108,9 @@ def for_pytest(axes: Mapping[str, Any]) -> Plan:
     blocks = (
         replace(three, subchannels=(3, 7)),
         Block(("hungarian",), _TYPICAL, (*three.sizes, 140, 200, 280, 400), (1, 7), seeds=3),
+        Block(("hungarian",), _TYPICAL, _BETWEEN[::2], (1, 7), seeds=3),
         Block(("hungarian",), _TYPICAL, (100,), (2, 16, 32, 64), seeds=3),
-        Block(("hungarian",), _HARDEST, (135, 235, 400, 510, 660, 860), seeds=3),
+        Block(("hungarian",), _HARDEST, (110, 200, 360, 480, 640, 860), seeds=3),
     )
     given = {name: value for name, value in axes.items() if value is not None}
     return Plan((replace(three, **given),) if given else blocks, RunOptions(time_limit=60))

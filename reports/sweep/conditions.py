@@ -18,8 +18,8 @@ _KINDS = {"reduced": "exact, reduced form", "search": "exact, search", "relaxati
 def section(analysis: Analysis) -> Iterator[Block]:
     yield Heading("Setup")
     yield Paragraph(
-        "A time is the median of a run's repeats in its fastest round, from the weights to the "
-        "allocation. It leaves "
+        "A time runs from the weights to the allocation. It is the geometric mean over the rounds "
+        "of a sweep, and within a round the median of the repeats. It leaves "
         "out imports, compilation, making the instance and checking the answer. CPU time includes "
         "a solver's threads and child processes. Limits are on the wall clock. In the CSV files, "
         "times are in seconds, memory in bytes, and shares are fractions."

@@ -101,7 +101,8 @@ class Lead:
     case
         None if the instances are of several cases.
     times, ratio
-        Each one's mean time, the fastest first; and the second's over the first's.
+        Each one's mean time, the fastest first; and the second's over the first's, on all the
+        ``instances`` that these two solved.
     """
 
     case: Case | None

@@ -132,7 +132,7 @@ class Job:
 
     def _with_round(self, task: Task, record: Record, repeats: timing.Repeats) -> Record:
         """An answer that differs from the recorded one is judged too, and the poorer counts."""
-        record = replace(record, **rounds.costs([*record.rounds, repeats.times], task.threads))
+        record = replace(record, **rounds.costs([*record.rounds, repeats.times]))
         outcome, message = measuring.ending(repeats.answers, task.options)
         if outcome is not Outcome.FINISHED:
             record = replace(record, outcome=outcome, message=message)

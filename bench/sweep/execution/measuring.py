@@ -51,7 +51,7 @@ def measure(worker: Worker, task: Task) -> tuple[Outcome, list[Result], dict[str
         [(times, answers)] = repeat(worker, task, first.run)
     outcome, message = ending(answers, limits)
     counts = {name: int(count) for name, count in result.counts.items()}
-    fields = rounds.costs([times], task.threads) | {
+    fields = rounds.costs([times]) | {
         "peak_memory": peak,
         "counts": counts,
         "message": message,

@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from statistics import median
+from statistics import geometric_mean, stdev
 from typing import Any
 
 from v2vmatch.bench.sweep.execution.tasks import Task
@@ -56,23 +56,25 @@ def _wants(record: Record, number: int, instances: int) -> bool:
     return timed and instances * spent < BUDGET
 
 
-def costs(rounds: Sequence[Round], threads: int) -> dict[str, Any]:
-    """A record's fields for these rounds. Other work only ever adds time, so the fastest counts."""
-    best = min(rounds, key=lambda times: times.cpu if threads == 1 else times.total)
-    stages = {stage: getattr(best, stage) or None for stage in ("build", "solve", "recover")}
-    return stages | {
-        "total": best.total,
-        "cpu": best.cpu,
+def costs(rounds: Sequence[Round]) -> dict[str, Any]:
+    """A record's fields for these rounds: the geometric mean of each time.
+
+    A shared machine switches between two speeds. The median or the least of a few rounds would
+    jump between them, and the least would also favour the solvers that get more rounds.
+    """
+    means: dict[str, Any] = {}
+    for span in ("build", "solve", "recover", "total", "cpu"):
+        times = [getattr(one, span) for one in rounds]
+        means[span] = float(f"{geometric_mean(times):.5g}") if all(times) else None
+    return means | {
         "rounds": tuple(rounds),
-        "repeats": sum(times.repeats for times in rounds),
-        "spread": spread([times.total for times in rounds]),
+        "repeats": sum(one.repeats for one in rounds),
+        "spread": spread([one.total for one in rounds]),
     }
 
 
 def spread(totals: Sequence[float]) -> float | None:
-    """The standard error of the median as a share of it, from the median absolute deviation."""
-    middle = median(totals)
-    if len(totals) < 2 or middle <= 0:
+    """The standard error of the geometric mean, as a share of it."""
+    if len(totals) < 2 or not all(totals):
         return None
-    sigma = 1.4826 * median(abs(total - middle) for total in totals)
-    return sigma * math.sqrt(math.pi / 2 / len(totals)) / middle
+    return stdev(map(math.log, totals)) / math.sqrt(len(totals))

@@ -54,10 +54,6 @@ class Task:
         return _hash(self.name, recipe)
 
     @property
-    def threads(self) -> int:
-        return self.solver.threads or self.options.threads
-
-    @property
     def seed(self) -> int:
         return self.source.seed if isinstance(self.source, Recipe) else 0
 
@@ -88,7 +84,7 @@ class Task:
             outcome=outcome,
             time_limit=self.options.time_limit,
             memory_limit=self.options.memory_bytes,
-            threads=self.threads,
+            threads=self.solver.threads or self.options.threads,
             machine=this_machine(),
             finished_at=datetime.now(UTC).isoformat(timespec="seconds"),
             **(self.outline | found),

@@ -23,7 +23,7 @@ from v2vmatch.instances.recipe import Recipe
 from v2vmatch.solvers.judging import pipeline
 from v2vmatch.solvers.result import Options, Result, Timings
 
-ROUND_SECONDS = 0.01  # a solver's repeats on one case fill this much of a round
+ROUND_SECONDS = 0.008  # a solver's repeats on one case fill this much of a round
 _SHORT = 0.02  # seconds: a shorter run feels cold caches, so a round repeats it three times
 _MOST_ANSWERS = 10  # each is judged, and a randomized solver never repeats itself
 _held: dict[sources.Source, Instance] = {}

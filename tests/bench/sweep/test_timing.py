@@ -33,10 +33,10 @@ def test_a_slow_run_is_timed_once_a_round_and_a_fast_one_at_least_three_times():
     assert timing.enough(3, 5, spent=0.1)
 
 
-def test_the_spread_is_the_scatter_of_medians_over_many_samples():
+def test_the_spread_is_the_scatter_of_means_over_many_samples():
     samples = np.random.default_rng(0).normal(100, 10, (2000, 101))
     stated = np.mean([rounds.spread(sample.tolist()) for sample in samples[:200]])
-    assert stated == pytest.approx(np.median(samples, axis=1).std() / 100, rel=0.1)
+    assert stated == pytest.approx(samples.mean(axis=1).std() / 100, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_a_solver_meets_each_size_in_every_round_and_in_changing_order(sweep, fo
     assert read_records(folder) == summary.records
     for record in summary.records:
         assert len(record.rounds) == rounds.ROUNDS
-        assert record.cpu == min(times.cpu for times in record.rounds)
+        assert record.cpu == pytest.approx(np.prod([t.cpu for t in record.rounds]) ** 0.2, 1e-4)
         assert record.repeats == sum(times.repeats for times in record.rounds)
 
 

@@ -90,7 +90,7 @@ def test_load_that_spares_short_runs_moves_no_exponent_but_does_move_the_period(
     idle, busy = study(), study(load=lambda seconds: 1 if seconds < 3e-3 else 3)
     assert [c.fit for c in busy.curves] == [c.fit for c in idle.curves]
     reach = [next(c.reach for c in s.curves if c.family == "machol-wien") for s in (idle, busy)]
-    assert reach[0] >= 660 > reach[1] == 510  # 43 ms and 20 ms when idle
+    assert reach[0] >= 640 > reach[1] == 480  # 39 ms and 17 ms when idle
 
 
 @pytest.mark.parametrize("fixed", [0.0, 1e-4])
@@ -114,7 +114,11 @@ def test_intervals_cover_a_known_exponent_95_times_in_100_under_drifting_noise(r
         for _ in range(250):
             slowness = np.exp(rng.normal(0, 0.02, 80).cumsum() + rng.normal(0, 0.05, 80))
             timed = [
-                replace(r, total=(fixed + 1e-9 * r.size**3) * min(slowness[places[t.key]]))
+                replace(
+                    r,
+                    total=(fixed + 1e-9 * r.size**3)
+                    * np.exp(np.log(slowness[places[t.key]]).mean()),
+                )
                 for r, t in zip(records, tasks, strict=True)
             ]
             fit = scaling.fit_runs(timed, lambda r: r.size, seconds)
