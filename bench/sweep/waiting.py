@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from v2vmatch.bench.sweep.records import Record
 from v2vmatch.formulations.support.grouping import grouped
 
-_MOST_WAITING = 0.15  # of the wall time; an idle machine shows a few percent
+# Shares of the wall time. An idle machine shows up to 2%. Linux may give a worker half the machine
+# against any number of one terminal's processes, so a busy one can show as little as 10%.
+_MOST_WAITING, _MOST_FOR_ONE = 0.06, 0.3
 _LEAST_ROUND = 0.005  # seconds; the shortest runs are a small part of the calls that make them
 _LEAST_SECONDS = 0.05  # in less, one interruption would pass for a busy machine
 
@@ -29,7 +31,7 @@ def busy_notice(records: Sequence[Record]) -> str:
 def waiters(records: Sequence[Record]) -> dict[str, float]:
     """The solvers that were off the CPU for longer than other work explains, with their shares."""
     busy = _kept_waiting(records)
-    most = 2 * _MOST_WAITING if busy <= _MOST_WAITING else 1 - (1 - busy) / 3
+    most = _MOST_FOR_ONE if busy <= _MOST_WAITING else 1 - (1 - busy) / 3
     by_solver = grouped(records, lambda record: record.solver)
     return {name: share for name, runs in by_solver.items() if (share := _waiting(runs)) > most}
 

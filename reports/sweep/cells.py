@@ -59,7 +59,7 @@ def estimate(ratio: Ratio, write: Write = significant) -> tuple[str, str, str]:
     assert ratio.interval is not None
     (low, high), value = ratio.interval, ratio.value
     margin = max(min(value - low, high - value), value / 1000)
-    place = min(math.floor(math.log10(2 * margin)), _place(value))  # of the last digit shown
+    place = min(_place(margin), _place(value))  # of the last digit shown
 
     def shown(number: float, rounding: Callable[[float], int]) -> str:
         last = max(min(place, _place(number)), _place(number) - 2)

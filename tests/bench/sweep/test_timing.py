@@ -129,6 +129,7 @@ def test_no_round_from_this_machine_joins_the_times_of_another(sweep, folder):
     ("waited", "settings", "opening"),
     [
         (0.03, {}, ""),
+        (0.1, {}, "The machine was busy. Runs waited for a core for 10%"),
         (0.6, {}, "The machine was busy. Runs waited for a core for 60%"),
         (0.9, {"function": "my:solve"}, "The machine was busy, or a solver waits."),
     ],
