@@ -42,10 +42,10 @@ def section(approaches: Sequence[Approach]) -> Iterator[Block]:
 
 
 def _picture(approaches: Sequence[Approach]) -> Iterator[Picture]:
-    """On the instances that share their line-up of solvers with the most others."""
+    """On the instances with one line-up of solvers: that in which the most solvers timed out."""
     instances = grouped(approaches, lambda a: cells.instance_name(a.record)).values()
     line_ups = grouped(instances, lambda own: frozenset(a.record.solver for a in own)).values()
-    shown = max(line_ups, key=lambda own: sum(map(len, own)))
+    shown = max(line_ups, key=lambda own: (_late(own), len(own)))
     by_solver = grouped((a for own in shown for a in own), lambda a: a.record.solver)
     limit = approaches[0].record.time_limit
     first = max(limit / 1e4, min(at for own in shown for a in own for at, _ in a.gaps) / 2)
@@ -66,6 +66,10 @@ def _picture(approaches: Sequence[Approach]) -> Iterator[Picture]:
         f"{duration(limit, None)}. No allocation counts as 100%, and no gap as {_FLOOR:.3%}."
     )
     yield Picture("gaps", caption, figure)
+
+
+def _late(instances: Sequence[Sequence[Approach]]) -> int:
+    return len({a.record.solver for own in instances for a in own if a.record.ending == "timeout"})
 
 
 def _gap(approach: Approach, moment: float, limit: float) -> float:

@@ -74,7 +74,7 @@ def _profile(axes: Axes, profile: Profile) -> None:
         look = ax.look(solver, markevery=slice(0, -1, 1 + len(x) // 4))
         axes.step(x, y, where="post", **look)
     axes.set(xscale="log", xlim=(1 / end**0.02, end), xlabel="Time over the best time")
-    ax.log_ticks(axes.xaxis, "{:,.10g}×".format, most=6)
+    ax.log_ticks(axes.xaxis, "{:,.10g}×".format, most=5)
 
 
 def staircase(
