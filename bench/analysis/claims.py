@@ -71,6 +71,7 @@ class Hypothesis:
     """The exponent that a claim gives to one of the ``STAGES``.
 
     With ``over_plain`` it is the exponent of the stage's cost divided by that at K = 1.
+    Without ``fixed_cost`` none is fitted, for runs too few and too cold to tell it.
     """
 
     name: str
@@ -80,6 +81,7 @@ class Hypothesis:
     exponent: float
     families: Callable[[str], bool] = lambda family: True
     over_plain: bool = False
+    fixed_cost: bool = True
 
 
 _HYPOTHESES = (
@@ -177,7 +179,8 @@ def _shape(claim: Hypothesis, basis: Basis) -> Shape:
     if claim.variable == "K" and not claim.exponent:
         return Shape.LINE
     # Counts have no fixed cost, and in a quotient of two times it nearly cancels.
-    return Shape.POWER if basis == "counts" or claim.over_plain else Shape.FIXED_COST
+    plain = basis == "counts" or claim.over_plain or not claim.fixed_cost
+    return Shape.POWER if plain else Shape.FIXED_COST
 
 
 def _over_plain(

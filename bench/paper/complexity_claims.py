@@ -105,8 +105,12 @@ def exhaustive_at_full_size(seed: int, size: tuple[int, int] = FULL_SIZE) -> Cla
 def _bound(records: Sequence[Record], stage: str, in_n: int, in_k: int) -> tuple[ClaimVerdict, str]:
     """Whether the stage is O(N^in_n · K^in_k). No time is quoted, so the words repeat."""
     n, k = (
-        judge_claim(Hypothesis(stage, stage, "N", Relation.AT_MOST, in_n), records),
-        judge_claim(Hypothesis(stage, stage, "K", Relation.AT_MOST, in_k), records),
+        judge_claim(
+            Hypothesis(stage, stage, "N", Relation.AT_MOST, in_n, fixed_cost=False), records
+        ),
+        judge_claim(
+            Hypothesis(stage, stage, "K", Relation.AT_MOST, in_k, fixed_cost=False), records
+        ),
     )
     evidence = f"The {stage} operation count grows as {_power(n)} and as {_power(k)}"
     if STAGES[stage].by_construction:

@@ -27,16 +27,15 @@ def section(found: Breakdown | None) -> Iterator[Block]:
             *_figures(step.time, duration),
             *_figures(step.factor, cells.factor),
             step.cause or None,
-            step.solver,
         ]
         for step in found.steps
     ]
     columns = ["Step", "Time", "Time from", "Time to", "Factor", "Factor from", "Factor to"]
     caption = (
         f"Geometric means with 95% intervals, over {counted(found.instances, 'instance')} of "
-        f"{cells.case_name(found.case)}."
+        f"{cells.case_name(found.case)}. The solvers are {listed(s.solver for s in found.steps)}."
     )
-    yield Table("speedup", caption, [*columns, "Due to", "Solver"], rows)
+    yield Table("speedup", caption, [*columns, "Due to"], rows)
     yield _picture(found)
 
 
