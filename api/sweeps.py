@@ -63,9 +63,10 @@ def sweep(
     from v2vmatch.bench.sweep.overrides import as_list, axes_of, plain, planned
 
     with tempfile.TemporaryDirectory() as scratch, _on_path(scratch):
-        names = [_loadable(solver, Path(scratch)) for solver in as_list(solvers)]
         if isinstance(solvers, Mapping):
             names = [_loadable(one, Path(scratch), name) for name, one in solvers.items()]
+        else:
+            names = [_loadable(solver, Path(scratch)) for solver in as_list(solvers)]
         given = {"solver": names, "family": family, "sizes": sizes, "subchannels": subchannels}
         axes = axes_of(given | {"overlaps": overlaps, "library": library}, "")
         axes |= {"seeds": seeds, "whole": False if float else None}
