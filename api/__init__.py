@@ -4,14 +4,12 @@ The names in ``__all__`` are the public interface. Submodules are internal.
 """
 
 from v2vmatch.calls import (
-    campaign,
     compare,
     formulate,
     generate,
     library,
     plot,
     read_instance,
-    simulate,
     solve,
     solve_batch,
     verify,
@@ -28,6 +26,7 @@ from v2vmatch.formulations.instance import Instance
 from v2vmatch.formulations.labels import Labels
 from v2vmatch.formulations.models.model import Model
 from v2vmatch.formulations.verdict import Verdict
+from v2vmatch.road_calls import campaign, simulate
 from v2vmatch.solvers.result import Result, Status, Timings
 from v2vmatch.solvers.running.plugin import declare
 from v2vmatch.sweeps import report, sweep
